@@ -1,0 +1,1 @@
+"""Simulate fish size spectra."""

@@ -1,0 +1,52 @@
+"""The `sizespec` command: its list of subcommands, and how failures become exit statuses."""
+
+import os
+import signal
+import sys
+from typing import Annotated
+
+import typer
+
+from sizespec_cli.cli.console import note, say
+from sizespec_cli.errors import InputError, RunError
+from sizespec_cli.version import VERSION
+
+app = typer.Typer(
+    add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        say(f"sizespec {VERSION}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Simulate fish size spectra to see how stocks are regulated and what that means for fishing.
+
+    Start with: sizespec run anchovy-plankton
+    """
+
+
+def main() -> None:
+    """Run the command line. Exit status 2 means bad input, 1 a failed run, 130 an interruption."""
+    # The engine uses one thread, and idle BLAS threads only slow the start and fight with other workers.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        app(prog_name="sizespec")
+    except InputError as error:
+        note(f"error: {error}")
+        sys.exit(2)
+    except (RunError, OSError) as error:
+        note(f"error: {error}")
+        sys.exit(1)
+    except MemoryError:
+        note("error: this machine ran out of memory. Use fewer species, classes or workers.")
+        sys.exit(1)

@@ -1,0 +1,1 @@
+"""Arrays into trajectories: rates, transport, stepping, cohorts, parcels."""

@@ -1,0 +1,23 @@
+"""The two ways in which sizespec gives up, and help in wording them."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Bad input (exit status 2). The message names the file, the place and the remedy."""
+
+
+class RunError(RuntimeError):
+    """A run that could not be finished (exit status 1). The message says when, where and what to try."""
+
+
+def suggest(name: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest of the known names, or lists them."""
+    names = list(known)
+    folded = {candidate.casefold(): candidate for candidate in names}
+    if near := get_close_matches(name.casefold(), folded, n=1):
+        return f"Did you mean '{folded[near[0]]}'?"
+    if not names:
+        return "There are none to choose from."
+    return f"Choose from: {', '.join(names[:30])}{', ...' if len(names) > 30 else ''}."

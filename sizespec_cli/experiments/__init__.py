@@ -1,0 +1,1 @@
+"""One run, sweeps, ramps, steady states and convergence."""

@@ -1,0 +1,1 @@
+"""Results and answers into plots and the report."""

@@ -1,0 +1,1 @@
+"""A scenario into the engine's arrays."""

@@ -1,0 +1,1 @@
+"""People's CSV files into clean columns."""

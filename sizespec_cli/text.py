@@ -1,0 +1,22 @@
+"""Keeping users' text as text, wherever it is shown or stored."""
+
+import re
+import unicodedata
+
+
+def printable(text: str) -> str:
+    """The text with control characters spelt out, so that it cannot drive a terminal."""
+    return "".join(
+        c.encode("unicode_escape").decode() if unicodedata.category(c) in ("Cc", "Cs") and c != "\n" else c
+        for c in text
+    )
+
+
+def file_stem(text: str) -> str:
+    """The text as part of a file's name: no folders, no leading dot or dash, at most 80 characters."""
+    return re.sub(r"[^\w.+-]+", "-", text).strip(".-")[:80] or "unnamed"
+
+
+def spreadsheet_cell(text: str) -> str:
+    """The text with an apostrophe before it where a spreadsheet would take it for a formula."""
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) or text[:1] in ("\t", "\r") else text
