@@ -1,0 +1,153 @@
+"""Telling a table's header and body from the titles and footnotes around them."""
+
+import re
+from pathlib import Path
+from statistics import median_high
+
+from sizespec_cli.errors import InputError
+from sizespec_cli.tables.cells import is_missing, is_number, is_text
+from sizespec_cli.tables.records import Record
+
+_MAX_TITLE_ROWS = 50
+_UNIT = re.compile(r"[(\[].*[)\]]")
+
+
+def arrange(path: Path, records: list[Record], delimiter: str) -> tuple[list[str], list[Record], list[str]]:
+    """The headers, the rows of data with one cell for each header, and notes on what was left out."""
+    if not records:
+        raise InputError(f"{path} has only empty cells. Check that it is the file you meant.")
+    start = _header_position(records)
+    header, below = records[start], records[start + 1 :]
+    _refuse_headerless(path, header, len(below))
+    body = [row for row in below if not _is_aside(row, header)]
+    body = body[: len(body) - _footer_length(body)]
+    if not body:
+        raise InputError(f"{path} has a header (line {header.line}) but no rows. Add the data below it.")
+    kept = {row.line for row in body}
+    notes = _skipped(path, records[:start], "above the header")
+    notes += _skipped(path, [row for row in below if row.line not in kept], "that held no data")
+    headers = header.cells
+    if _has_row_names(header, body, delimiter):
+        headers = ["", *headers]
+        notes.append(f"{path}: the header is one cell short, so the first column was taken as row names.")
+    notes += _even_out(path, body, headers, delimiter)
+    return headers, body, notes
+
+
+def _skipped(path: Path, rows: list[Record], where: str) -> list[str]:
+    if not rows:
+        return []
+    words = " ".join(filter(None, rows[0].cells))[:60]
+    count = "1 line" if len(rows) == 1 else f"{len(rows)} lines"
+    return [f"{path}: skipped {count} {where} (line {rows[0].line}: '{words}')."]
+
+
+def _header_position(records: list[Record]) -> int:
+    """The fullest row of words that has only titles above it; else the first row that is no title."""
+    top = records[:_MAX_TITLE_ROWS]
+    width = median_high(row.filled for row in records[-200:])
+    first = next((i for i, row in enumerate(top) if not _is_title(row, width)), 0)
+    if not any(is_number(cell) for row in top[first:] for cell in row.cells):
+        return first
+    best, best_words = first, 0
+    for i in range(first, min(len(top), len(records) - 1)):
+        row = top[i]
+        words = sum(map(is_text, row.cells))
+        if any(map(is_number, row.cells)):
+            if row.filled >= width and (best_words >= width - 1 or records[i + 1].line == row.line + 1):
+                break
+        elif words > max(best_words, width - 2) or (words == best_words and _follows_title(row, top[best])):
+            best, best_words = i, words
+    return best
+
+
+def _follows_title(row: Record, above: Record) -> bool:
+    """Whether `row`, rather than the equally full row of words above it, is the header.
+
+    A title that was split at its commas has spaces in it; a header above a row of words seldom has more.
+    """
+    spaces = [sum(cell.count(" ") for cell in each.cells) for each in (above, row)]
+    return not _is_aside(row, above) and (row.line > above.line + 1 or spaces[0] > spaces[1])
+
+
+def _is_title(row: Record, width: int) -> bool:
+    if _is_comment(row):
+        return True
+    return row.filled == 1 and (width > 2 or (width == 2 and row.cells[0] != ""))
+
+
+def _is_comment(row: Record) -> bool:
+    return row.cells[0].startswith("#") and is_text(row.cells[0]) and row.cells[0] != "#"
+
+
+def _is_aside(row: Record, header: Record) -> bool:
+    """Whether a row below the header is the header again, a comment, or a row of (units)."""
+    if _is_comment(row) and not any(map(is_number, row.cells[1:])):
+        return True
+    if row.cells == header.cells:
+        return any(map(is_text, row.cells))
+    return all(_UNIT.fullmatch(cell) for cell in row.cells if cell)
+
+
+def _footer_length(body: list[Record]) -> int:
+    """How many last rows are footnotes or totals: words under a column of numbers, or after a gap."""
+    count = 0
+    for row in reversed(body[1:]):
+        label = row.cells[0]
+        if label.lower().rstrip(":") not in ("total", "totals") and not (row.filled == 1 and is_text(label)):
+            break
+        count += 1
+    if count == 0:
+        return 0
+    last, after = body[-count - 1], body[-count]
+    set_apart = is_number(last.cells[0]) or after.line > last.line + 1
+    return count if set_apart and last.filled > 1 else 0
+
+
+def _refuse_headerless(path: Path, header: Record, rows: int) -> None:
+    """Columns may be named by whole numbers (years, numbered species), but data must not pass for names."""
+    cells = [cell for cell in header.cells if not is_missing(cell)]
+    numbers = [cell for cell in cells if is_number(cell)]
+    if not numbers or (header.cells[0] == "" and all(cell.isdigit() for cell in numbers)):
+        return
+    labels = all(cell.isdigit() for cell in numbers) and len(set(numbers)) == len(numbers)
+    if len(numbers) == len(cells):
+        is_header = labels and len(cells) == rows
+    else:
+        is_header = (labels and len(cells) > 2) or len(cells) > 3 * len(numbers)
+    if not is_header:
+        raise InputError(
+            f"{path}, line {header.line}: found the number '{numbers[0]}' where a column's name should be. "
+            "Add a first row that names the columns."
+        )
+
+
+def _has_row_names(header: Record, body: list[Record], delimiter: str) -> bool:
+    """Whether this is R's write.table, which writes no header for its column of row names."""
+    if any(len(row.cells) != len(header.cells) + 1 for row in body) or not any(r.cells[-1] for r in body):
+        return False
+    names = [row.cells[0] for row in body]
+    if len(set(names)) < len(names):
+        return False
+    # An unquoted decimal comma also makes each row one cell too long.
+    could_be_split = delimiter == "," and all(row.cells[-1].isdigit() for row in body)
+    counted = names == [str(i + 1) for i in range(len(names))] and len(header.cells) > 1
+    square = sorted(names) == sorted(header.cells)
+    return counted or square or not could_be_split
+
+
+def _even_out(path: Path, body: list[Record], headers: list[str], delimiter: str) -> list[str]:
+    """Give every row one cell for each header, in place."""
+    named = max(i + 1 for i, header in enumerate(headers) if header)
+    short = [row.line for row in body if len(row.cells) < named]
+    for row in body:
+        if any(row.cells[len(headers) :]):
+            remedy = "Name every column, and put quotes round any cell with the delimiter in it"
+            raise InputError(
+                f"{path}, line {row.line}: {len(row.cells)} cells, but the header has {len(headers)}. "
+                f"{remedy}{', such as a number with a comma' if delimiter == ',' else ''}."
+            )
+        row.cells[:] = (row.cells + [""] * len(headers))[: len(headers)]
+    if not short:
+        return []
+    return [f"{path}: {len(short)} of the rows end early (line {short[0]}); their last cells count as blank."]
