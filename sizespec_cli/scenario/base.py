@@ -1,0 +1,86 @@
+"""What every table of a scenario shares: strictness, kinds of number, and the power law."""
+
+from typing import Annotated, Any
+
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+from sizespec_cli.errors import suggest
+
+Positive = Annotated[float, Field(gt=0)]
+NonNegative = Annotated[float, Field(ge=0)]
+Share = Annotated[float, Field(ge=0, le=1)]
+Mass = Annotated[float, Field(ge=1e-30, le=1e15)]
+Exponent = Annotated[float, Field(ge=-20, le=20)]
+Moment = Annotated[float, Field(ge=-1e7, le=1e7)]
+Name = Annotated[str, Field(min_length=1, max_length=200, pattern=r"^[^\x00-\x1f\x7f]*$")]
+
+Key = tuple[str | int, ...]
+
+
+class Problem(ValueError):
+    """A broken rule, with the key below the current table that breaks it."""
+
+    def __init__(self, key: str | Key, message: str) -> None:
+        super().__init__(message)
+        self.key: Key = (key,) if isinstance(key, str) else key
+
+
+def key(description: str, default: Any = ..., **rules: Any) -> Any:
+    """A key of a table. Its description goes into the JSON schema and the reference page."""
+    return Field(default, description=description, **rules)
+
+
+def table(description: str, factory: Any) -> Any:
+    """A key whose default is an empty table or list."""
+    return Field(default_factory=factory, description=description)
+
+
+class Table(BaseModel):
+    """A frozen table that takes no unknown key, no number in quotes, and neither nan nor inf."""
+
+    model_config = ConfigDict(frozen=True, strict=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, data: Any) -> Any:
+        if isinstance(data, dict):
+            known = cls.model_fields
+            for name in data:
+                if name not in known:
+                    raise Problem(name, f"is not a known key. {suggest(name, known)}")
+        return data
+
+    def require_one(self, *names: str) -> None:
+        given = [name for name in names if getattr(self, name) is not None]
+        if not given:
+            raise Problem(names[0], f"is missing. Give {' or '.join(names)}.")
+        if len(given) > 1:
+            raise Problem(given[1], f'cannot stand beside {given[0]}. Remove one, or set it to "none".')
+
+    def require_order(self, low: str, high: str) -> None:
+        if getattr(self, low) >= getattr(self, high):
+            raise Problem(low, f"is not below {high} = {getattr(self, high):g}. Lower it or raise {high}.")
+
+
+class PowerLaw(Table):
+    """`value (w / at)^exponent`."""
+
+    value: NonNegative = key("The value at the mass `at`.")
+    exponent: Exponent = key("The exponent.")
+    at: Mass = key("The reference mass, g.", 1.0)
+
+
+class MassSigmoid(Table):
+    """`1 / (1 + (w / w50)^−steepness)`."""
+
+    w50: Mass | None = key("Mass at one half, g.", None)
+    fraction: Positive | None = key("`w50` as a fraction of `w_inf`, in place of it.", None, le=1e3)
+    steepness: Positive = key("The exponent of the sigmoid.", 10.0, le=1e4)
+
+    @model_validator(mode="after")
+    def _midpoint_given(self) -> "MassSigmoid":
+        self.require_one("w50", "fraction")
+        return self
+
+    def midpoint(self, w_inf: float) -> float:
+        return self.w50 or (self.fraction or 1.0) * w_inf

@@ -1,0 +1,35 @@
+"""The scenarios that ship with sizespec."""
+
+from pathlib import Path
+
+from sizespec_cli.errors import InputError, suggest
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+# A wheel carries them inside the package; a checkout has them at its top.
+FOLDER = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parent / "scenarios"
+
+
+def bundled() -> dict[str, Path]:
+    """Each bundled scenario's file, by name."""
+    names = {path.relative_to(FOLDER).with_suffix("").as_posix(): path for path in FOLDER.rglob("*.toml")}
+    return dict(sorted(names.items()))
+
+
+def locate(wanted: str | Path, folder: Path = Path()) -> tuple[Path, str]:
+    """The file and the name of a scenario, given a path from the folder or a bundled name."""
+    try:
+        path = folder / Path(wanted).expanduser()
+        if path.exists() and not path.is_dir():
+            return path, path.stem
+    except (OSError, ValueError, RuntimeError) as error:
+        raise InputError(f"{wanted}: cannot be opened ({error}). Check the path.") from None
+    known = bundled()
+    if str(wanted) in known:
+        return known[str(wanted)], str(wanted)
+    if path.is_dir():
+        raise InputError(f"{path}: is a folder. Name a TOML file in it.")
+    nearby = [str(other) for other in path.parent.glob("*.toml")]
+    hint = suggest(str(wanted), [*nearby, *known])
+    if not hint.startswith("Did"):
+        hint = "Check the path; `sizespec scenarios` lists the bundled names."
+    raise InputError(f"{path}: no such file or bundled scenario. {hint}")

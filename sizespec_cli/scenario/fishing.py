@@ -1,0 +1,115 @@
+"""Gears: `F = effort × catchability × selectivity`, summed over them."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Discriminator, Field, Tag, model_validator
+
+from sizespec_cli.scenario.base import (
+    Exponent,
+    Mass,
+    MassSigmoid,
+    Name,
+    NonNegative,
+    Problem,
+    Table,
+    key,
+    table,
+)
+from sizespec_cli.scenario.series import Series
+
+Length = Annotated[float, Field(gt=0, le=1e5)]
+
+
+class KnifeEdge(Table):
+    """1 from a size on, and 0 below."""
+
+    type: Literal["knife-edge"]
+    mass: Mass | None = key("Smallest mass caught, g.", None)
+    length: Length | None = key("Smallest length caught, cm, in place of `mass`.", None)
+
+    @model_validator(mode="after")
+    def _size_given(self) -> "KnifeEdge":
+        self.require_one("mass", "length")
+        return self
+
+
+class SigmoidMass(MassSigmoid):
+    """`1 / (1 + (w / w50)^−steepness)`: a trawl with the size limit `w50`."""
+
+    type: Literal["sigmoid-mass"]
+
+
+class Balanced(MassSigmoid):
+    """The sigmoid in mass times `(w / at)^exponent`: fishing in proportion to productivity."""
+
+    type: Literal["balanced"]
+    exponent: Exponent = key("The exponent of productivity.", -0.25)
+    at: Mass = key("Mass at which that factor is 1, g.", 1.0)
+
+
+class _RisingWithLength(Table):
+    l25: Length = key("Length at which a quarter are caught, cm.")
+    l50: Length = key("Length at which half are caught, cm.")
+
+    @model_validator(mode="after")
+    def _rising(self) -> "_RisingWithLength":
+        self.require_order("l25", "l50")
+        return self
+
+
+class SigmoidLength(_RisingWithLength):
+    """Logistic in length."""
+
+    type: Literal["sigmoid-length"]
+
+
+class Dome(_RisingWithLength):
+    """The product of a rising and a falling logistic in length."""
+
+    type: Literal["dome"]
+    l50_right: Length = key("Length at which the falling side is one half, cm.")
+    l25_right: Length = key("Length at which it is one quarter, cm.")
+
+    @model_validator(mode="after")
+    def _falling(self) -> "Dome":
+        self.require_order("l50_right", "l25_right")
+        return self
+
+
+Selectivity = Annotated[KnifeEdge | SigmoidMass | Balanced | SigmoidLength | Dome, Field(discriminator="type")]
+
+
+def needs_lengths(selectivity: Selectivity) -> bool:
+    return isinstance(selectivity, _RisingWithLength) or getattr(selectivity, "length", None) is not None
+
+
+def _number_or_table(value: Any) -> str:
+    return "(table)" if isinstance(value, dict | Table) else "(number)"
+
+
+_Number = Annotated[NonNegative, Tag("(number)")]
+Effort = Annotated[_Number | Annotated[Series, Tag("(table)")], Discriminator(_number_or_table)]
+Catchability = Annotated[
+    _Number | Annotated[dict[Name, NonNegative], Tag("(table)")], Discriminator(_number_or_table)
+]
+
+
+class Gear(Table):
+    """A fishing gear."""
+
+    effort: Effort = key("A number or a series.", 1.0)
+    catchability: Catchability = key("One number, or a table by species, of which the rest escape.", 1.0)
+    selectivity: Selectivity | None = key("For every species that has none of its own.", None)
+    species_selectivity: dict[Name, Selectivity] = table("By species.", dict)
+
+    def catchability_of(self, species: str) -> float:
+        return self.catchability.get(species, 0.0) if isinstance(self.catchability, dict) else self.catchability
+
+    def selectivity_of(self, species: str) -> Selectivity | None:
+        return self.species_selectivity.get(species, self.selectivity)
+
+    @model_validator(mode="after")
+    def _effort_not_negative(self) -> "Gear":
+        if isinstance(self.effort, Series) and min(self.effort.values) < 0:
+            raise Problem("effort", f"falls to {min(self.effort.values):g}. Keep it at zero or above.")
+        return self

@@ -1,0 +1,89 @@
+"""Dotted keys: reading and writing them, setting them, and laying one table over another."""
+
+import json
+import re
+import tomllib
+from collections.abc import Iterator
+from typing import Any
+
+from sizespec_cli.errors import InputError
+from sizespec_cli.scenario.base import Key
+
+REMOVE = "none"
+_PART = r"""\s*("(?:[^"\\]|\\.)*"|'[^']*'|[^.="']*[^.="'\s])\s*"""
+_DOTTED = re.compile(rf"{_PART}(?:\.{_PART})*")
+
+
+def dotted(key: Key) -> str:
+    """The key as TOML spells it."""
+    parts = map(str, key)
+    return ".".join(p if re.fullmatch(r"[A-Za-z0-9_-]+", p) else json.dumps(p, ensure_ascii=False) for p in parts)
+
+
+def split_key(text: str) -> Key:
+    if not _DOTTED.fullmatch(text):
+        raise InputError(f"'{text}' is not a dotted key. Write it like time.years or species.\"N.pout\".w_inf.")
+    try:
+        parts = re.findall(_PART, text)
+        return tuple(tomllib.loads(f"v = {p}")["v"] if p[0] in "\"'" else p for p in parts)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"'{text}' is not a dotted key: {error}.") from None
+
+
+def parse_setting(text: str) -> tuple[Key, Any]:
+    """`KEY=VALUE`, where the value is TOML. Plain words need no quotes."""
+    found = _DOTTED.match(text)
+    if found is None or not text[found.end() :].startswith("="):
+        raise InputError(f"--set {text}: expected KEY=VALUE, such as --set time.years=10.")
+    key, value = split_key(found.group()), text[found.end() + 1 :].strip()
+    try:
+        (parsed,) = tomllib.loads(f"v = {value}").values()
+    except (ValueError, RecursionError):
+        if not value or value[0] in "[{\"'":
+            raise InputError(
+                f'--set {text}: the value is not TOML. Write it like 0.5, "text", [1, 2] or {{ a = 1 }}.'
+            ) from None
+        parsed = value
+    return key, parsed
+
+
+def merged(base: Any, over: Any) -> Any:
+    """`over` laid on `base`. Tables merge key by key unless their `type` differs; "none" removes a key."""
+    if not isinstance(over, dict):
+        return over
+    retyped = isinstance(base, dict) and isinstance(over.get("type"), str) and over["type"] != base.get("type")
+    result = dict(base) if isinstance(base, dict) and not retyped else {}
+    for name, value in over.items():
+        if value is None or (value == REMOVE and name != "title"):
+            result.pop(name, None)
+        else:
+            result[name] = merged(result.get(name), value)
+    return result
+
+
+def with_key(data: Any, key: Key, value: Any) -> Any:
+    """A copy of the data with one key set, as `merged` would. A number picks an item of a list."""
+    head, rest = key[0], key[1:]
+    if isinstance(data, list):
+        if not str(head).isdecimal() or int(head) >= len(data):
+            raise InputError(f"'{head}' is not an item of this list of {len(data)}. Count from 0.")
+        item = data[int(head)]
+        items = list(data)
+        items[int(head)] = with_key(item, rest, value) if rest else merged(item, value)
+        return items
+    if not isinstance(data, dict):
+        raise InputError(f"'{head}' lies below {data!r}, which is not a table. Set the whole value.")
+    if not rest:
+        # Setting `type` alone keeps its neighbours, so that similar types can be swept.
+        return {**data, head: value} if head == "type" else merged(data, {head: value})
+    if head not in data and (value is None or value == REMOVE):
+        return data
+    return {**data, head: with_key(data.get(head, {}), rest, value)}
+
+
+def all_keys(data: Any, above: Key = ()) -> Iterator[Key]:
+    """The key of every table and value, but not of the items in lists."""
+    if isinstance(data, dict):
+        for name, value in data.items():
+            yield (*above, name)
+            yield from all_keys(value, (*above, name))

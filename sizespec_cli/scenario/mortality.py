@@ -1,0 +1,82 @@
+"""Named mortality terms, all per year."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field, model_validator
+
+from sizespec_cli.scenario.base import (
+    Exponent,
+    Mass,
+    MassSigmoid,
+    NonNegative,
+    Positive,
+    PowerLaw,
+    Problem,
+    Table,
+    key,
+)
+
+# Causes of death that the model itself names.
+EMERGENT_CAUSES = ("cannibalism", "predation", "fishing")
+
+
+class ConstantMortality(Table):
+    """The same at all sizes."""
+
+    type: Literal["constant"]
+    rate: NonNegative = key("The rate.")
+
+
+class PowerLawMortality(PowerLaw):
+    """`value (w / at)^exponent`."""
+
+    type: Literal["power-law"]
+    of: Literal["w", "w_inf"] = key("With `w_inf`, the species' asymptotic mass stands for `w`.", "w")
+
+
+class SigmoidMortality(MassSigmoid):
+    """`rate / (1 + (w / w50)^steepness)`: high for the small."""
+
+    type: Literal["sigmoid"]
+    rate: NonNegative = key("The rate of the smallest fish.")
+
+
+class UShapedMortality(PowerLaw):
+    """`value (w / at)^exponent` up to `w_turn`, and from there another power law."""
+
+    type: Literal["u-shaped"]
+    w_turn: Mass = key("Mass at the turn, g.")
+    rise: Exponent | None = key("The exponent above the turn.", None)
+    final_rate: Positive | None = key("The rate reached at `w_inf`, in place of `rise`.", None)
+
+    @model_validator(mode="after")
+    def _rise_given(self) -> "UShapedMortality":
+        self.require_one("rise", "final_rate")
+        if self.final_rate is not None and self.value == 0:
+            raise Problem("value", "cannot rise from zero to final_rate. Make it positive.")
+        return self
+
+
+class StarvationMortality(Table):
+    """`max(−e, 0) / (reserve w)`, where `e` is the net energy."""
+
+    type: Literal["starvation"]
+    reserve: Positive = key("The share of the body that can be burnt.", 0.1, ge=1e-9)
+
+
+class RisingMortality(Table):
+    """The same at all sizes, and growing from zero in proportion to the time since the start."""
+
+    type: Literal["rising"]
+    per_year: NonNegative = key("The yearly increase in the rate.")
+
+
+Mortality = Annotated[
+    ConstantMortality
+    | PowerLawMortality
+    | SigmoidMortality
+    | UShapedMortality
+    | StarvationMortality
+    | RisingMortality,
+    Field(discriminator="type"),
+]

@@ -1,0 +1,71 @@
+"""Numbers that change in steps through time, written out or read from a CSV file."""
+
+from bisect import bisect_right
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+from pydantic import model_validator
+
+from sizespec_cli.errors import InputError, suggest
+from sizespec_cli.scenario.base import Moment, Problem, Table, key
+
+
+class Series(Table):
+    """Each value holds from its time until the next, and the last one to the end.
+
+    In place of `times` and `values`, write `file` (a CSV file, relative to the scenario) and `column`. The
+    times are the column `time` or `year`, or else the first. Give `encoding` if the file needs it.
+    """
+
+    times: list[Moment] = key("Increasing times, years.", min_length=1)
+    values: list[float] = key("One value for each time.")
+    repeat_every: float | None = key("Period after which the series starts again, years.", None, ge=1e-6)
+
+    @model_validator(mode="after")
+    def _well_formed(self) -> "Series":
+        if len(self.values) != len(self.times):
+            raise Problem("values", f"has {len(self.values)} entries for {len(self.times)} times. Match them.")
+        for earlier, later in pairwise(self.times):
+            if later <= earlier:
+                raise Problem("times", f"has {later:g} after {earlier:g}. Sort them and drop repeats.")
+        if self.repeat_every is not None and self.times[-1] - self.times[0] >= self.repeat_every:
+            raise Problem("repeat_every", "is within the span of the times. Make it longer.")
+        return self
+
+    def at(self, time: float) -> float:
+        """The value that holds at this time."""
+        if self.repeat_every is not None:
+            time = self.times[0] + (time - self.times[0]) % self.repeat_every
+        return self.values[max(bisect_right(self.times, time) - 1, 0)]
+
+
+def inline_file(entry: dict[str, Any], folder: Path, default_column: str, place: str) -> dict[str, Any]:
+    """The series `{ file, column }` as `{ times, values }`."""
+    from sizespec_cli.tables.names import match_name
+    from sizespec_cli.tables.table import read_table
+
+    rest = dict(entry)
+    file, wanted = rest.pop("file"), rest.pop("column", default_column)
+    encoding = rest.pop("encoding", None)
+    if not all(isinstance(text, str) for text in (file, wanted, encoding or "")):
+        raise InputError(f"{place}: file, column and encoding must be text. Put them in quotes.")
+    try:
+        table = read_table(folder / Path(file).expanduser(), encoding)
+        time_column = table.find("time", "year", "t") or table.headers[0]
+        others = [header for header in table.headers if header and header != time_column]
+        only = others[0] if len(others) == 1 and "column" not in entry else None
+        column = match_name(wanted, others) or only
+        if column is None:
+            raise InputError(f"{table.path} has no column '{wanted}'. {suggest(wanted, others)}")
+        times, values = table.numbers(time_column), table.numbers(column)
+        for line, time, value in zip(table.lines, times, values, strict=True):
+            if time is None or value is None:
+                raise InputError(
+                    f"{table.path}, line {line}: '{time_column if time is None else column}' is empty. Fill it"
+                    " in, or delete the row to let the one before it hold."
+                )
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+    rows = sorted(zip(times, values, strict=True))
+    return {**rest, "times": [row[0] for row in rows], "values": [row[1] for row in rows]}
