@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from sizespec_cli.cli.console import note, say
+from sizespec_cli.cli.sr_fit import sr_fit
 from sizespec_cli.errors import InputError, RunError
 from sizespec_cli.version import VERSION
 
@@ -32,6 +33,9 @@ def _options(
 
     Start with: sizespec run anchovy-plankton
     """
+
+
+app.command("sr-fit")(sr_fit)
 
 
 def main() -> None:

@@ -40,8 +40,9 @@ def read_text_with_notes(path: Path, encoding: str | None = None) -> tuple[str, 
         if data.startswith(signature):
             raise InputError(f"{path} is {what}.")
     marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
+    notes: list[str] = []
     if known := marked or encoding or _wide_encoding(data):
-        text, notes = _decode(path, data, known), []
+        text = _decode(path, data, known)
     else:
         text, notes = _decode_unmarked(path, data)
     _refuse_binary(path, text)

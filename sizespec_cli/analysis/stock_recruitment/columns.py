@@ -1,0 +1,76 @@
+"""Finding the stock, the recruits and the years among a table's columns."""
+
+import re
+
+from sizespec_cli.errors import InputError, suggest
+from sizespec_cli.tables.cells import is_number
+from sizespec_cli.tables.names import fold, match_name
+from sizespec_cli.tables.table import Table
+
+# For each role, groups of usual names. An earlier group wins; two columns from one group are ambiguous.
+_USUAL_NAMES = {
+    "ssb": (
+        "ssb spawningstockbiomass spawningbiomass spawnerbiomass spawningstock spawnbio stocksize",
+        "spawners spawner escapement",
+        "stock sb s",
+    ),
+    "recruits": ("recruits recruitment recruit rec recs recr", "return returns", "r"),
+    "year": ("year years yr", "broodyear yearclass cohort tsyear", "time"),
+}
+ROLES = tuple(_USUAL_NAMES)
+_STOCK_NAMES = ("FishStock", "StockKeyLabel", "stockid", "stock name", "stock", "species")
+_UNITS = re.compile(
+    r"\s*[(\[](.*)[)\]]$|[ _.]+(t|kt|mt|g|kg|tonnes|tons|thousands|millions|billions)\.?$", re.IGNORECASE
+)
+
+
+def named_column(table: Table, name: str, option: str) -> str:
+    if (column := match_name(name, table.headers)) is None:
+        raise InputError(f"{table.path} has no column '{name}' ({option}). {suggest(name, table.headers)}")
+    return column
+
+
+def find_column(table: Table, role: str, given: str | None) -> str | None:
+    """The column that the user named for this role, or else the one with a usual name."""
+    if given is not None:
+        return named_column(table, given, f"--{role}-column")
+    for group in _USUAL_NAMES[role]:
+        matches = [header for header in table.headers if fold(_UNITS.sub("", header)) in group.split()]
+        matches = [header for header in matches if fold(header) != "stock" or not _holds_names(table, header)]
+        if len(matches) > 1:
+            raise InputError(
+                f"{table.path}: both '{matches[0]}' and '{matches[1]}' could be the column of {role}. "
+                f"Remove one, or choose with --{role}-column NAME."
+            )
+        if matches:
+            return matches[0]
+    return None
+
+
+def required_column(table: Table, role: str, given: str | None) -> str:
+    if (column := find_column(table, role, given)) is None:
+        headers = ", ".join(f"'{header}'" for header in table.headers[:30])
+        raise InputError(
+            f"{table.path}: found no column of {role} among {headers}. Give --{role}-column NAME."
+        )
+    return column
+
+
+def stock_name_column(table: Table) -> str | None:
+    """The column that says which stock a row belongs to, if there is one."""
+    found = (table.find(name) for name in _STOCK_NAMES)
+    return next((column for column in found if column and _holds_names(table, column)), None)
+
+
+def units_of(table: Table, column: str) -> str:
+    """From the header, as in `SSB (t)`, or from ICES's columns of units."""
+    if units := _UNITS.search(column):
+        return units[1] or units[2] or ""
+    source = table.find(f"{column}Units", f"UnitOf{column}")
+    values = set(filter(None, table.texts(source))) if source else set()
+    return values.pop() if len(values) == 1 else ""
+
+
+def _holds_names(table: Table, column: str) -> bool:
+    cells = list(filter(None, table.texts(column)))
+    return 2 * sum(map(is_number, cells)) < len(cells)

@@ -1,0 +1,98 @@
+"""One stock's pairs of spawners and recruits, and which of them can be fitted."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sizespec_cli.errors import InputError
+
+Array = NDArray[np.float64]
+
+MIN_PAIRS = 6  # the fewest at which AICc exists for three parameters and a variance
+EXTINCT = 1e-12  # of the largest stock
+STEADY = 0.01  # a stock whose range is under this share of its largest value says nothing about a curve
+
+
+class UnfitStock(InputError):
+    """A stock with too few usable pairs. Among several stocks, it is skipped."""
+
+
+@dataclass(frozen=True, eq=False)
+class Stock:
+    """`recruits[i]` came from `ssb[i]`, spawned in `years[i]`: the lag has already been applied.
+
+    Steepness refers to `unfished_ssb`, or to the largest stock where that is None.
+    """
+
+    name: str
+    ssb: Array
+    recruits: Array
+    years: Array | None = None
+    lag: float | None = None
+    unfished_ssb: float | None = None
+    unfished_source: str = ""
+    ssb_units: str = ""
+    recruit_units: str = ""
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        for field in ("ssb", "recruits") if self.years is None else ("ssb", "recruits", "years"):
+            try:
+                values = np.array(getattr(self, field), dtype=float)
+            except (TypeError, ValueError):
+                raise InputError(f"{self.name}: {field} must be a sequence of numbers.") from None
+            object.__setattr__(self, field, values)
+            if values.ndim != 1 or values.shape != self.ssb.shape:
+                raise InputError(
+                    f"{self.name}: {field} has shape {values.shape}. Give ssb and recruits (and years, if "
+                    "any) as one-dimensional sequences of the same length."
+                )
+        object.__setattr__(self, "notes", tuple(self.notes))
+
+    @property
+    def relative_range(self) -> float:
+        return float(np.ptp(self.ssb) / self.ssb.max())
+
+
+def usable(stock: Stock) -> Stock:
+    """The stock without the pairs that cannot be fitted, with notes that count them and its S0 settled."""
+    finite = np.isfinite(stock.ssb) & np.isfinite(stock.recruits)
+    positive = finite & (stock.ssb > 0) & (stock.recruits > 0)
+    keep = positive & (stock.ssb >= EXTINCT * stock.ssb[positive].max(initial=0))
+    reasons = {
+        "with a missing or infinite value": ~finite,
+        "with zero or negative stock or recruits": finite & ~positive,
+        f"with the stock as good as extinct (under {EXTINCT:g} of its largest)": positive & ~keep,
+    }
+    dropped = [
+        f"dropped {rows.sum()} of {rows.size} pairs {reason}"
+        for reason, rows in reasons.items()
+        if rows.any()
+    ]
+    if keep.sum() < MIN_PAIRS:
+        raise UnfitStock(_too_few(stock, int(keep.sum()), dropped))
+    unfished, source = stock.unfished_ssb, stock.unfished_source or "as given"
+    if unfished is None or not 0 < unfished < np.inf:
+        unfished, source = float(stock.ssb[keep].max()), "the largest observed stock"
+    return replace(
+        stock,
+        ssb=stock.ssb[keep],
+        recruits=stock.recruits[keep],
+        years=None if stock.years is None else stock.years[keep],
+        unfished_ssb=unfished,
+        unfished_source=source,
+        notes=(*stock.notes, *dropped),
+    )
+
+
+def _too_few(stock: Stock, count: int, dropped: list[str]) -> str:
+    details = "; ".join([*stock.notes, *dropped])
+    if stock.ssb.size and stock.ssb[-1] >= 0 and stock.ssb[-1] <= EXTINCT * np.nanmax(stock.ssb):
+        remedy = "The stock is extinct, so there is no curve to find."
+    else:
+        remedy = "Give more years, or a shorter --lag."
+    return (
+        f"{stock.name}: too few points: {count} usable pairs of stock and recruits, where a fit needs "
+        f"{MIN_PAIRS}{f' ({details})' if details else ''}. {remedy}"
+    )
