@@ -1,0 +1,88 @@
+"""The time loop, and the two functions through which Python enters the compiled engine."""
+
+import math
+
+from sizespec_cli.engine import fields as f
+from sizespec_cli.engine.accelerate import Entry, inlined
+from sizespec_cli.engine.arrays import (
+    NON_FINITE,
+    PAUSE,
+    PAUSED,
+    RUNNING,
+    TOO_STIFF,
+    Causes,
+    Cohorts,
+    Gauges,
+    Ints,
+    Model,
+    Output,
+    Stage,
+    State,
+    Stops,
+    Work,
+)
+from sizespec_cli.engine.cohorts import follow_cohorts
+from sizespec_cli.engine.forcing import apply_stop
+from sizespec_cli.engine.rates import evaluate
+from sizespec_cli.engine.recording import record, sample
+from sizespec_cli.engine.stepping import step
+
+MOST_CHOSEN_STEPS_A_YEAR = 1_000_000
+
+
+@Entry
+def advance(
+    model: Model, causes: Causes, gauges: Gauges, stops: Stops, state: State, cohorts: Cohorts,
+    now: Stage, later: Stage, work: Work, out: Output, budget: int, spare_cohorts: int,
+) -> int:  # fmt: skip
+    """Run through the stops until they end, a buffer fills, or `budget` steps are taken. Returns why.
+
+    Where it returns makes no difference to the numbers.
+    """
+    settings, clock = model.settings[0], state.clock[0]
+    while budget > 0 and clock.retired - clock.flushed < spare_cohorts:
+        arrived = clock.time >= stops.time[clock.stop]
+        if arrived:
+            apply_stop(model, causes.gears, state, stops, now, later)
+        evaluate(model, now, state.alive, work, clock.time)
+        if not _check_and_note_peaks(state, now):
+            return NON_FINITE
+        if clock.time >= clock.next_sample:
+            sample(model, gauges, state, now.fields)
+        if arrived:
+            flags = stops.flags[clock.stop]
+            full = record(model, gauges, state, now, out, flags)
+            clock.stop += 1
+            clock.steps_left = 0
+            if flags & PAUSE or full or clock.stop == len(stops.time):
+                return PAUSED if flags & PAUSE else RUNNING
+
+        begin = clock.time
+        dt = step(model, state, now, later, work, stops.time[clock.stop])
+        if dt == 0.0 or (settings.dt == 0.0 and clock.steps_this_year > MOST_CHOSEN_STEPS_A_YEAR):
+            return TOO_STIFF
+        if len(cohorts.track):
+            middle = begin + 0.5 * dt if settings.two_stage else clock.time
+            follow_cohorts(model, causes, state, cohorts, now.fields, begin, middle)
+            if settings.two_stage:
+                follow_cohorts(model, causes, state, cohorts, later.fields, middle, clock.time)
+        budget -= 1
+    return RUNNING
+
+
+@inlined
+def _check_and_note_peaks(state: State, now: Stage) -> bool:
+    """Whether all is finite. A nan or inf in any class, or in its food, reaches the biomass or the eggs."""
+    for i in range(len(state.alive)):
+        stock = now.totals[f.STOCK, i]
+        if not math.isfinite(stock + now.totals[f.EGGS, i] + now.totals[f.HATCHING, i]):
+            state.clock[0].culprit = i
+            return False
+        state.peak[i] = max(state.peak[i], stock)
+    return True
+
+
+@Entry
+def find_rates(model: Model, stage: Stage, alive: Ints, work: Work, time: float) -> None:
+    """The rates of one state, without a step."""
+    evaluate(model, stage, alive, work, time)

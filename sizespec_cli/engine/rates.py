@@ -1,0 +1,160 @@
+"""The rates that follow from a state. Each function fills fields of a stage, [field, species, class]."""
+
+from typing import Any
+
+from sizespec_cli.engine import fields as f
+from sizespec_cli.engine.accelerate import inlined, kernel, larger, span, total, zeros
+from sizespec_cli.engine.arrays import FIXED, LANES, Floats, Ints, Model, Stage, Work
+from sizespec_cli.engine.eggs import hatching
+from sizespec_cli.engine.sums import list_present, sum_over_kernel, sum_over_species
+
+TINY = 1e-250  # Fewer fish than this are none: it keeps products clear of slow subnormal numbers.
+
+
+@kernel
+def evaluate(model: Model, stage: Stage, alive: Ints, work: Work, time: float) -> None:
+    """All rates of the living species, from the stage's NUMBERS, RESOURCE and FISHING."""
+    settings, traits, now, totals = model.settings[0], model.traits, stage.fields, stage.totals
+    for i in range(len(alive)):
+        if alive[i]:
+            totals[f.STOCK, i] = _weigh(model.species[i], traits, now, i)
+    _mix(model, alive, model.interaction, now[f.BIOMASS], now[f.PREY], work.present)
+    for i in range(len(alive)):
+        if alive[i]:
+            fish = model.species[i]
+            _find_food(model, now, i, work.window)
+            totals[f.EGGS, i] = _spend_food(fish, traits, now, i)
+            totals[f.HATCHING, i] = hatching(fish, totals[f.EGGS, i], traits, now, i, settings.reconstruct)
+            plan = model.over_predators[i]
+            sum_over_kernel(plan, model.table, now[f.HUNTING, i], now[f.PRESSURE, i], work.window)
+    _mix(model, alive, model.eaten_by, now[f.PRESSURE], now[f.PREDATION], work.present)
+    if settings.dynamics != FIXED:
+        _graze(model, alive, now)
+    for i in range(len(alive)):
+        if alive[i]:
+            fish = model.species[i]
+            _add_mortality(fish, traits, now, i, time - settings.start)
+            if settings.reconstruct:
+                _reconstruct(fish, traits, now, i)
+            if fish.diffuses:
+                _diffuse(model, now, i, work.window)
+
+
+@inlined
+def _weigh(fish: Any, traits: Floats, now: Floats, i: int) -> float:
+    """BIOMASS = w n. Returns its sum, g."""
+    stock = zeros()
+    for first in range(fish.first, fish.stop, LANES):
+        k = span(first)
+        biomass = traits[f.MASS, i, k] * now[f.NUMBERS, i, k]
+        now[f.BIOMASS, i, k] = biomass
+        stock += biomass
+    return total(stock)
+
+
+@inlined
+def _mix(model: Model, alive: Ints, weights: Floats, source: Floats, out: Floats, present: Ints) -> None:
+    """out[i] = Σ_j weights[i, j] source[j]. No fish eats a larger one, so only those that reach a class count."""
+    for first in range(model.settings[0].fish_first, model.settings[0].fish_stop, LANES):
+        count = list_present(model.species, alive, first, present)
+        sum_over_species(weights, source, out, first, present, count)
+
+
+@inlined
+def _find_food(model: Model, now: Floats, i: int, window: Floats) -> None:
+    """FOOD = Σ φ (θ_R w′ u_R Δx + Σ_j θ_ij w′ n_j), g. PREY comes in holding the fish's part."""
+    fish, plan = model.species[i], model.over_prey[i]
+    for first in range(plan.source_first, plan.source_stop, LANES):
+        k = span(first)
+        plankton = fish.grazing * model.resource[f.WEIGHT, k] * now[f.RESOURCE, fish.pasture, k]
+        now[f.PREY, i, k] = plankton + now[f.PREY, i, k] if first >= model.settings[0].fish_first else plankton
+    sum_over_kernel(plan, model.table, now[f.PREY, i], now[f.FOOD, i], window)
+
+
+@inlined
+def _spend_food(fish: Any, traits: Floats, now: Floats, i: int) -> float:
+    """With E = V × FOOD: 1 − f = 1 / (1 + E / H), e = α (1 − f) E − metabolism, g = (1 − ψ) max(e, 0).
+
+    Returns the eggs laid per year, ε Σ ψ max(e, 0) n / w_egg.
+    """
+    spawned = zeros()
+    for first in range(fish.first, fish.stop, LANES):
+        k = span(first)
+        numbers = now[f.NUMBERS, i, k]
+        met = traits[f.SEARCH, i, k] * now[f.FOOD, i, k]
+        hunger = 1.0 / (1.0 + met * traits[f.PER_INTAKE, i, k])
+        energy = fish.assimilation * hunger * met - traits[f.METABOLISM, i, k]
+        surplus, allocation = larger(energy, 0.0), traits[f.ALLOCATION, i, k]
+        growth = (1.0 - allocation) * surplus
+        spawned += allocation * surplus * numbers
+        now[f.HUNGER, i, k] = hunger
+        now[f.ENERGY, i, k] = energy
+        now[f.GROWTH, i, k] = growth
+        now[f.UP, i, k] = growth * traits[f.PER_GRAM, i, k]
+        now[f.HUNTING, i, k] = hunger * traits[f.CROWDED_SEARCH, i, k] * numbers
+    return fish.eggs_per_energy * total(spawned)
+
+
+@inlined
+def _graze(model: Model, alive: Ints, now: Floats) -> None:
+    """GRAZING = Σ_i θ_iR PRESSURE_i over the species that share a resource, per year."""
+    settings = model.settings[0]
+    for pasture in range(settings.pastures):
+        for first in range(settings.resource_first, settings.resource_stop, LANES):
+            now[f.GRAZING, pasture, span(first)] = zeros()
+    for i in range(len(alive)):
+        fish = model.species[i]
+        if alive[i]:
+            for first in range(settings.resource_first, min(settings.resource_stop, fish.stop), LANES):
+                k = span(first)
+                now[f.GRAZING, fish.pasture, k] += fish.grazing * now[f.PRESSURE, i, k]
+
+
+@inlined
+def _add_mortality(fish: Any, traits: Floats, now: Floats, i: int, elapsed: float) -> None:
+    """MORTALITY = predation + fishing + the named terms, per year."""
+    for first in range(fish.first, fish.stop, LANES):
+        k = span(first)
+        mortality = now[f.PREDATION, i, k] + now[f.FISHING, i, k] + traits[f.BACKGROUND, i, k]
+        if fish.starving > 0.0:
+            mortality += fish.starving * larger(0.0 - now[f.ENERGY, i, k], 0.0) * traits[f.PER_MASS, i, k]
+        now[f.MORTALITY, i, k] = mortality + fish.rising * elapsed
+
+
+@inlined
+def _reconstruct(fish: Any, traits: Floats, now: Floats, i: int) -> None:
+    """Make UP second order: scale it by the flux at a class's upper edge over the class's mean flux.
+
+    That ratio is 1 − s + s²/3, where s = (J₋ − J₊) / (J₋ + 2 J + J₊) is half the fall of ln J across the
+    class. It is smooth, lies between 1/4 and about 7/3, and is blind to a zigzag, so it cannot feed one.
+    """
+    k0, last = fish.first, fish.last
+    from_first, from_last = now[f.UP, i, k0], now[f.UP, i, last]
+    for first in range(k0, fish.stop, LANES):
+        k = span(first)
+        now[f.FLUX, i, k] = now[f.UP, i, k] * now[f.NUMBERS, i, k]
+    for first in range(k0, fish.stop, LANES):
+        k = span(first)
+        before, after = now[f.FLUX, i, k - 1], now[f.FLUX, i, k + 1]
+        fall = traits[f.STRETCH, i, k] * (before - after) / (before + 2.0 * now[f.FLUX, i, k] + after + TINY)
+        now[f.UP, i, k] *= 1.0 - fall * (1.0 - fall * (1.0 / 3.0))
+    here, beyond = now[f.FLUX, i, k0], now[f.FLUX, i, k0 + 1]
+    fall = traits[f.STRETCH, i, k0] * (here - beyond) / (here + beyond + TINY)
+    now[f.UP, i, k0] = from_first * (1.0 - fall * (1.0 - fall / 3.0))
+    # This gives the last class and the one beyond it the true mean mass, also where fish pile up at w_inf.
+    now[f.UP, i, last] = max(from_last - 0.5 * now[f.MORTALITY, i, last], 0.0)
+
+
+@inlined
+def _diffuse(model: Model, now: Floats, i: int, window: Floats) -> None:
+    """D = (1 − ψ) α² (1 − f) V SPREAD, g² per year, as jumps up and down with mean 0 and variance D."""
+    fish, plan, traits = model.species[i], model.over_prey[i], model.traits
+    for first in range(plan.source_first, plan.source_stop, LANES):
+        now[f.PREY, i, span(first)] *= model.resource[f.NODE_MASS, span(first)]
+    sum_over_kernel(plan, model.table, now[f.PREY, i], now[f.SPREAD, i], window)
+    for first in range(fish.first, fish.stop, LANES):
+        k = span(first)
+        eaten = now[f.HUNGER, i, k] * traits[f.SEARCH, i, k] * now[f.SPREAD, i, k]
+        diffusion = fish.assimilation * fish.assimilation * (1.0 - traits[f.ALLOCATION, i, k]) * eaten
+        now[f.UP, i, k] += diffusion * traits[f.JUMP_UP, i, k]
+        now[f.DOWN, i, k] = diffusion * traits[f.JUMP_DOWN, i, k]

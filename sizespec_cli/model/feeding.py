@@ -1,0 +1,104 @@
+"""Kernels laid out as the engine's sums, and search rates."""
+
+from typing import Any, NamedTuple, get_args
+
+import numpy as np
+
+from sizespec_cli.engine.arrays import BANDED, BOX, DENSE, LANES, MARGIN, SUM, Floats, Records
+from sizespec_cli.model.functions import power
+from sizespec_cli.model.grid import Classes, Grid
+from sizespec_cli.model.kernels import preference
+from sizespec_cli.scenario.base import PowerLaw
+from sizespec_cli.scenario.kernels import RatioKernel
+from sizespec_cli.scenario.resource import Resource
+from sizespec_cli.scenario.species import Species
+from sizespec_cli.scenario.spectrum import SpectrumScenario
+
+# The tails of a kernel are dropped where they are below this share of its peak.
+_NEGLIGIBLE = 1e-15
+
+
+class _Layout(NamedTuple):
+    """Where a kernel is in the table. Prey are `near` to `far` classes below their predator."""
+
+    kind: int
+    near: int
+    far: int
+    over_prey: tuple[int, int]  # origin and stride
+    over_predators: tuple[int, int]
+
+
+def taps(kernel: object, grid: Grid) -> Floats:
+    """A kernel of the size ratio alone, for prey 0, 1, 2... classes below the predator."""
+    below = -grid.dx * np.arange(grid.used.stop - grid.used.start)
+    return preference(kernel, np.zeros(1), grid.cells(below))[0]
+
+
+def kernel_rows(species: Species, classes: Classes, grid: Grid, rows: Any = slice(None)) -> Floats:
+    """φ [the species' classes, or some of them; every class], as the engine uses it."""
+    in_use = np.zeros(grid.size)
+    in_use[grid.used] = 1
+    x = grid.nodes.x[classes.where] if _depends_on_ratio(species.kernel) else classes.x
+    return preference(species.kernel, x[rows], grid.nodes) * in_use
+
+
+def search_law(species: Species, resource: Resource, grid: Grid) -> PowerLaw:
+    """V. For a target feeding level, the food is the grid's own sum over the capacity's uncut power law."""
+    search = species.search
+    if isinstance(search, PowerLaw):
+        return search
+    weights = taps(species.kernel, grid)
+    prey = search.at * np.exp(-grid.dx * np.arange(len(weights)))
+    food = weights @ (prey * power(resource.capacity, prey)) * grid.numbers_per_density
+    met = power(species.max_intake, search.at) * search.feeding_level / (1 - search.feeding_level)
+    return PowerLaw.model_construct(value=float(met / food), exponent=search.exponent, at=search.at)
+
+
+def kernel_sums(scenario: SpectrumScenario, grid: Grid, interaction: Floats) -> tuple[Floats, Records, Records]:
+    """The table of all kernels, and each species' sums over its prey and over its own classes."""
+    pieces: list[Floats] = []
+    shared: dict[object, _Layout] = {}
+    over_prey, over_predators = np.zeros((2, len(grid.species)), SUM)
+    resource = np.flatnonzero(grid.resource_share)
+    resource_stop = int(resource[-1]) + 1 if len(resource) else 0
+    for i, (species, classes) in enumerate(zip(scenario.species.values(), grid.species, strict=True)):
+        if not _depends_on_ratio(species.kernel):
+            layout = _lay_dense(kernel_rows(species, classes, grid), classes, pieces)
+        elif (layout := shared.get(species.kernel)) is None:  # type: ignore[assignment]
+            layout = shared[species.kernel] = _lay_banded(taps(species.kernel, grid), pieces)
+        own = classes.first, classes.where.stop
+        first = max(own[0] - layout.far, grid.used.start) // LANES * LANES
+        stop = own[1] - layout.near if interaction[i].any() else min(own[1] - layout.near, resource_stop)
+        over_prey[i] = (layout.kind, *layout.over_prey, -layout.far, -layout.near, *own, first, stop)
+        if scenario.resource.dynamics == "fixed":  # It needs no mortality.
+            first = max(first, grid.fish_first) if interaction[i].any() else stop
+        over_predators[i] = (layout.kind, *layout.over_predators, layout.near, layout.far, first, stop, *own)
+    return np.concatenate(pieces), over_prey.copy(), over_predators.copy()
+
+
+def _depends_on_ratio(kernel: object) -> bool:
+    return isinstance(kernel, get_args(RatioKernel))
+
+
+def _append(pieces: list[Floats], values: Floats) -> int:
+    """Add the values, with zeros on both sides, and return the index of the first."""
+    pieces += [np.zeros(2 * MARGIN), values.ravel(), np.zeros(2 * MARGIN)]
+    return sum(map(len, pieces[:-2]))
+
+
+def _lay_banded(weights: Floats, pieces: list[Floats]) -> _Layout:
+    counted = np.flatnonzero(weights >= _NEGLIGIBLE * weights.max()) if weights.max() > 0 else np.zeros(1, int)
+    near, far = int(counted[0]), int(counted[-1])
+    band = weights[near : far + 1]
+    flat = len(band) > LANES and np.ptp(band[1:-1]) == 0
+    forward, backward = _append(pieces, band) - near, _append(pieces, band[::-1]) + far
+    return _Layout(BOX if flat else BANDED, near, far, (forward, -1), (backward, -1))
+
+
+def _lay_dense(rows: Floats, classes: Classes, pieces: list[Floats]) -> _Layout:
+    predators, prey = np.nonzero(rows)
+    apart = classes.first + predators - prey if len(prey) else np.zeros(1, int)
+    padded = np.pad(rows, ((0, LANES), (0, 0)))
+    forward = _append(pieces, padded.T) - classes.first
+    backward = _append(pieces, padded) - classes.first * padded.shape[1]
+    return _Layout(DENSE, int(apart.min()), int(apart.max()), (forward, len(padded)), (backward, padded.shape[1]))

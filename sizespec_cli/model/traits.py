@@ -1,0 +1,74 @@
+"""One species as the engine's traits and constants."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from sizespec_cli.engine import fields as f
+from sizespec_cli.engine.arrays import Floats
+from sizespec_cli.model.functions import power
+from sizespec_cli.model.grid import Classes
+from sizespec_cli.model.maturity import allocation, egg_limit
+from sizespec_cli.scenario.base import PowerLaw
+from sizespec_cli.scenario.species import Species
+
+
+def traits_of(species: Species, classes: Classes, search: PowerLaw, dx: float) -> dict[int, Floats]:
+    """All traits but BACKGROUND, in the species' classes."""
+    w = classes.w
+    crowding = species.crowding
+    crowded = np.maximum(1, (w / crowding.w_fill) ** -crowding.exponent) if crowding else 1.0
+    return _movement(classes, dx) | {
+        f.MASS: w,
+        f.PER_MASS: 1 / w,
+        f.LOG_MASS: classes.x,
+        f.SEARCH: power(search, w),
+        f.CROWDED_SEARCH: power(search, w) * crowded,
+        f.PER_INTAKE: 1 / power(species.max_intake, w) if species.max_intake else np.zeros_like(w),
+        f.METABOLISM: power(species.metabolism, w) + power(species.activity, species.w_inf) * w,
+        f.ALLOCATION: allocation(species, classes),
+    }
+
+
+def _movement(classes: Classes, dx: float) -> dict[int, Floats]:
+    """How growth and diffusion move fish between classes.
+
+    Upwinding moves fish a whole class at the rate that conserves mass. Its egg class does not diffuse, which
+    would create mass; the second-order scheme reflects at both ends.
+    """
+    w, regular = classes.w, classes.regular
+    gaps = np.diff(w, prepend=w[0] * math.exp(-dx), append=w[-1] * math.exp(dx))
+    below, above = gaps[:-1], gaps[1:]
+    up, down = 1 / (above * (above + below)), 1 / (below * (above + below))
+    if not classes.second_order:
+        up[0] = down[0] = 0
+        return {f.PER_GRAM: 1 / above, f.JUMP_UP: up, f.JUMP_DOWN: down}
+    x, width = classes.x[:regular], classes.width[:regular]
+    per_gram, stretch = np.zeros((2, len(w)))
+    per_gram[:regular] = 1 / (w[:regular] * width)
+    stretch[:regular] = width / np.gradient(x)
+    up, down = per_gram / (2 * above), per_gram / (2 * below)
+    up[regular - 1] = down[0] = 0
+    return {f.PER_GRAM: per_gram, f.STRETCH: stretch, f.JUMP_UP: up, f.JUMP_DOWN: down}
+
+
+def constants_of(species: Species, classes: Classes) -> dict[str, Any]:
+    """The fields of the species' record that depend on it alone."""
+    limit, limit_a, limit_b = egg_limit(species)
+    return {
+        "first": classes.first,
+        "last": classes.first + classes.regular - 1,
+        "stop": classes.where.stop,
+        "diffuses": species.diffusion,
+        "limit": limit,
+        "limit_a": limit_a,
+        "limit_b": limit_b,
+        "assimilation": species.assimilation,
+        "grazing": species.resource_interaction,
+        "eggs_per_energy": species.reproduction.efficiency / species.w_egg,
+        "egg_width": classes.numbers_per_density[0],
+        "egg_reach": (classes.x[0] - classes.low[0]) / (classes.x[1] - classes.x[0]),
+        "log_egg": math.log(species.w_egg),
+        "log_largest": math.log(min(species.w_inf, species.w_top)),
+    }
