@@ -8,7 +8,10 @@ from typing import Annotated
 import typer
 
 from sizespec_cli.cli.console import note, say
+from sizespec_cli.cli.run import run
+from sizespec_cli.cli.scenarios import check, scenarios
 from sizespec_cli.cli.sr_fit import sr_fit
+from sizespec_cli.cli.summary import info
 from sizespec_cli.errors import InputError, RunError
 from sizespec_cli.version import VERSION
 
@@ -35,7 +38,14 @@ def _options(
     """
 
 
-app.command("sr-fit")(sr_fit)
+for _command in (
+    run,
+    sr_fit,
+    info,
+    check,
+    scenarios,
+):
+    app.command(_command.__name__.replace("_", "-"))(_command)
 
 
 def main() -> None:

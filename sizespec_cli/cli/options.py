@@ -14,3 +14,12 @@ Settings = Annotated[
     typer.Option("--set", metavar="KEY=VALUE", help="Change a dotted key to a TOML value. May be repeated."),
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON instead of a table.")]
+OutputResult = Annotated[
+    Path | None, typer.Option("--output", "-o", metavar="FILE", help="The result. [default: outputs/NAME.h5]")
+]
+Jobs = Annotated[
+    int | None, typer.Option("--jobs", "-j", metavar="N", help="Processes for a sweep. [default: all cores]")
+]
+Scheduler = Annotated[
+    str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run a sweep on this Dask cluster.")
+]

@@ -54,7 +54,14 @@ def _save(state: State, cohorts: Cohorts, slot: int) -> None:
 
 @inlined
 def _carry(
-    model: Model, causes: Causes, rates: Floats, i: int, cohorts: Cohorts, slot: int, time: float, until: float
+    model: Model,
+    causes: Causes,
+    rates: Floats,
+    i: int,
+    cohorts: Cohorts,
+    slot: int,
+    time: float,
+    until: float,
 ) -> None:
     """By the midpoint rule, in parts that cross at most half a class. Rates are linear between classes."""
     fish, traits, cohort = model.species[i], model.traits, cohorts.now[slot, i]
@@ -63,7 +70,9 @@ def _carry(
         k, share = _locate(traits, i, k, fish.stop, cohort[0])
         speed = _speed(traits, rates, i, k, share) if cohort[0] < fish.log_largest else 0.0
         part = half_class / speed if speed * left > half_class else left
-        middle, share = _locate(traits, i, k, fish.stop, min(cohort[0] + 0.5 * part * speed, fish.log_largest))
+        middle, share = _locate(
+            traits, i, k, fish.stop, min(cohort[0] + 0.5 * part * speed, fish.log_largest)
+        )
         speed = max(_speed(traits, rates, i, middle, share), 0.5 * speed)
         cohort[0] = min(cohort[0] + part * speed, fish.log_largest)
         elapsed = until - left + 0.5 * part - model.settings[0].start

@@ -47,7 +47,9 @@ def _count_catch(model: Model, gears: Floats, state: State) -> None:
 
 
 @inlined
-def _set_effort(model: Model, gears: Floats, state: State, effort: Floats, now: Floats, later: Floats) -> None:
+def _set_effort(
+    model: Model, gears: Floats, state: State, effort: Floats, now: Floats, later: Floats
+) -> None:
     for gear in range(len(gears)):
         state.effort[gear] = effort[gear]
     for i in range(len(state.alive)):
@@ -60,7 +62,9 @@ def _set_effort(model: Model, gears: Floats, state: State, effort: Floats, now: 
 
 
 @inlined
-def _set_capacity(model: Model, state: State, level: float, exponent: float, now: Floats, later: Floats) -> None:
+def _set_capacity(
+    model: Model, state: State, level: float, exponent: float, now: Floats, later: Floats
+) -> None:
     settings = model.settings[0]
     for k in range(settings.resource_first, settings.resource_stop):
         capacity = level * math.exp(exponent * model.resource[f.LOG_RATIO, k])

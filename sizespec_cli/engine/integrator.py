@@ -80,7 +80,11 @@ class Integrator:
         quantities = 1 + f.FIRST_TERM + len(causes.rate)
         self._cohorts = _new_cohorts(settings, cohort_ages, self._spare, count, quantities)
         self._window = np.zeros(1, np.int64)
-        self._shapes = (len(gauges.weights) + f.TOTALS, count), (kept_fields, count, classes), causes.gears.shape
+        self._shapes = (
+            (len(gauges.weights) + f.TOTALS, count),
+            (kept_fields, count, classes),
+            causes.gears.shape,
+        )
 
     def run(self, windows: Iterable[a.Stops]) -> Iterator[Batch]:
         """Run through the windows of stops, or those that a restored run has left."""

@@ -67,7 +67,9 @@ def _find_food(model: Model, now: Floats, i: int, window: Floats) -> None:
     for first in range(plan.source_first, plan.source_stop, LANES):
         k = span(first)
         plankton = fish.grazing * model.resource[f.WEIGHT, k] * now[f.RESOURCE, fish.pasture, k]
-        now[f.PREY, i, k] = plankton + now[f.PREY, i, k] if first >= model.settings[0].fish_first else plankton
+        now[f.PREY, i, k] = (
+            plankton + now[f.PREY, i, k] if first >= model.settings[0].fish_first else plankton
+        )
     sum_over_kernel(plan, model.table, now[f.PREY, i], now[f.FOOD, i], window)
 
 

@@ -72,7 +72,15 @@ def _solve(model: Model, state: State, now: Stage, later: Stage, work: Work, dt:
     for pasture in range(settings.pastures):
         if settings.dynamics != FIXED and (settings.pastures == 1 or state.alive[pasture]):
             renew_resource(
-                settings, model.resource, state.capacity, pasture, now.fields, later.fields, resource, dt, second
+                settings,
+                model.resource,
+                state.capacity,
+                pasture,
+                now.fields,
+                later.fields,
+                resource,
+                dt,
+                second,
             )
 
 

@@ -14,7 +14,15 @@ from sizespec_cli.engine.rates import TINY
 
 @kernel
 def move_fish(
-    fish: Any, i: int, rates: Floats, old: Floats, new: Floats, rows: Floats, inflow: float, dt: float, brake: bool
+    fish: Any,
+    i: int,
+    rates: Floats,
+    old: Floats,
+    new: Floats,
+    rows: Floats,
+    inflow: float,
+    dt: float,
+    brake: bool,
 ) -> None:
     """Solve new = old + dt × (dn/dt at `new`) for one species, with `inflow` eggs per year.
 

@@ -63,7 +63,9 @@ class Built:
 def build(scenario: SpectrumScenario) -> Built:
     scenario = with_community_drawn(scenario)
     grid, names = make_grid(scenario), list(scenario.species)
-    interaction = np.array([[scenario.interaction.get(i, {}).get(j, 0.0) for j in names] for i in names], float)
+    interaction = np.array(
+        [[scenario.interaction.get(i, {}).get(j, 0.0) for j in names] for i in names], float
+    )
     terms = list(dict.fromkeys(term for one in scenario.species.values() for term in one.mortality))
     with np.errstate(all="ignore"):  # Overflows are reported below, by name.
         search = [search_law(one, scenario.resource, grid) for one in scenario.species.values()]
@@ -102,12 +104,17 @@ def _species(
 
 def _causes(scenario: SpectrumScenario, grid: Grid, terms: list[str]) -> a.Causes:
     count = len(grid.species)
-    gears, rate = aligned_zeros(len(scenario.gears), count, grid.size), aligned_zeros(len(terms), count, grid.size)
+    gears, rate = (
+        aligned_zeros(len(scenario.gears), count, grid.size),
+        aligned_zeros(len(terms), count, grid.size),
+    )
     rising, starving = np.zeros((len(terms), count)), np.zeros((len(terms), count))
     for i, ((name, species), classes) in enumerate(zip(scenario.species.items(), grid.species, strict=True)):
         for row, gear in zip(gears, scenario.gears.values(), strict=True):
             if catchability := gear.catchability_of(name):
-                row[i, classes.where] = catchability * selectivity(gear.selectivity_of(name), species, classes)
+                row[i, classes.where] = catchability * selectivity(
+                    gear.selectivity_of(name), species, classes
+                )
         for label, term in species.mortality.items():
             place = terms.index(label)
             rate[place, i, classes.where] = classes.mean(partial(mortality_rate, term, species))

@@ -54,7 +54,9 @@ def search_law(species: Species, resource: Resource, grid: Grid) -> PowerLaw:
     return PowerLaw.model_construct(value=float(met / food), exponent=search.exponent, at=search.at)
 
 
-def kernel_sums(scenario: SpectrumScenario, grid: Grid, interaction: Floats) -> tuple[Floats, Records, Records]:
+def kernel_sums(
+    scenario: SpectrumScenario, grid: Grid, interaction: Floats
+) -> tuple[Floats, Records, Records]:
     """The table of all kernels, and each species' sums over its prey and over its own classes."""
     pieces: list[Floats] = []
     shared: dict[object, _Layout] = {}
@@ -87,7 +89,9 @@ def _append(pieces: list[Floats], values: Floats) -> int:
 
 
 def _lay_banded(weights: Floats, pieces: list[Floats]) -> _Layout:
-    counted = np.flatnonzero(weights >= _NEGLIGIBLE * weights.max()) if weights.max() > 0 else np.zeros(1, int)
+    counted = (
+        np.flatnonzero(weights >= _NEGLIGIBLE * weights.max()) if weights.max() > 0 else np.zeros(1, int)
+    )
     near, far = int(counted[0]), int(counted[-1])
     band = weights[near : far + 1]
     flat = len(band) > LANES and np.ptp(band[1:-1]) == 0
@@ -101,4 +105,6 @@ def _lay_dense(rows: Floats, classes: Classes, pieces: list[Floats]) -> _Layout:
     padded = np.pad(rows, ((0, LANES), (0, 0)))
     forward = _append(pieces, padded.T) - classes.first
     backward = _append(pieces, padded) - classes.first * padded.shape[1]
-    return _Layout(DENSE, int(apart.min()), int(apart.max()), (forward, len(padded)), (backward, padded.shape[1]))
+    return _Layout(
+        DENSE, int(apart.min()), int(apart.max()), (forward, len(padded)), (backward, padded.shape[1])
+    )

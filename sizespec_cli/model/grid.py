@@ -130,7 +130,9 @@ def make_grid(scenario: SpectrumScenario) -> Grid:
     shown = slice(used.start, max(classes.first + classes.regular for classes in species))
     share = np.zeros(size)
     if sharp:
-        share[shown] = nodes.share(math.log(resource.w_min) - dx + 1e-8, math.log(resource.w_max) - 1e-8)[shown]
+        share[shown] = nodes.share(math.log(resource.w_min) - dx + 1e-8, math.log(resource.w_max) - 1e-8)[
+            shown
+        ]
     else:
         share[shown] = nodes.share(math.log(resource.w_min), math.log(resource.w_max))[shown]
     return Grid(nodes, dx, math.expm1(dx) if sharp else dx, used, shown, share, species)

@@ -17,7 +17,9 @@ def preference(kernel: object, predator: Floats, prey: Cells) -> Floats:
     values = _preference(kernel, x, prey)
     # No fish eats its like or larger: a cell that holds both counts only through the share that is smaller.
     smaller = prey.share(high=x - 1e-6 * prey.sharp)
-    return np.minimum(values, _height(kernel) * smaller) if isinstance(kernel, BoxKernel) else values * smaller
+    return (
+        np.minimum(values, _height(kernel) * smaller) if isinstance(kernel, BoxKernel) else values * smaller
+    )
 
 
 @singledispatch

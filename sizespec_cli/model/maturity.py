@@ -31,7 +31,12 @@ def allocation(species: Species, classes: Classes) -> Floats:
     """ψ, the share of surplus energy that goes to eggs."""
     rule = species.reproduction
     rising = np.minimum(classes.w / species.w_inf, 1) ** rule.exponent
-    share = mature_share(species, classes) * rising * (1 - rule.activity_share) / (1 - rule.activity_share * rising)
+    share = (
+        mature_share(species, classes)
+        * rising
+        * (1 - rule.activity_share)
+        / (1 - rule.activity_share * rising)
+    )
     # In mizer, a class that starts at exactly the asymptotic mass still follows the rule.
     grown = classes.x > math.log(species.w_inf) + (1e-12 if classes.sharp else -1e-12)
     return np.where(grown, 1.0, np.minimum(share, 1.0))

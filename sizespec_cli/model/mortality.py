@@ -41,5 +41,7 @@ def _u_shaped(term: terms.UShapedMortality, species: Species, w: Floats) -> Floa
 
 
 @mortality_rate.register
-def _of_the_moment(term: terms.StarvationMortality | terms.RisingMortality, species: Species, w: Floats) -> Floats:
+def _of_the_moment(
+    term: terms.StarvationMortality | terms.RisingMortality, species: Species, w: Floats
+) -> Floats:
     return np.zeros_like(w)

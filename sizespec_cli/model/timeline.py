@@ -39,7 +39,9 @@ def timeline(scenario: SpectrumScenario, saves: bool, pause_every: int | None) -
 def last_change(scenario: SpectrumScenario) -> float:
     """The time after which nothing from outside changes any more; inf if there is none."""
     series = [one for _, one in scenario.forcing_series()]
-    rising = any(term.type == "rising" for one in scenario.species.values() for term in one.mortality.values())
+    rising = any(
+        term.type == "rising" for one in scenario.species.values() for term in one.mortality.values()
+    )
     if rising or scenario.resource.noise or any(one.repeat_every for one in series):
         return math.inf
     times = [time for one in series for time in one.times] + [event.at for event in scenario.events]

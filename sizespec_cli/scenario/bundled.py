@@ -1,5 +1,7 @@
 """The scenarios that ship with sizespec."""
 
+import re
+import tomllib
 from pathlib import Path
 
 from sizespec_cli.errors import InputError, suggest
@@ -33,3 +35,20 @@ def locate(wanted: str | Path, folder: Path = Path()) -> tuple[Path, str]:
     if not hint.startswith("Did"):
         hint = "Check the path; `sizespec scenarios` lists the bundled names."
     raise InputError(f"{path}: no such file or bundled scenario. {hint}")
+
+
+def titles() -> dict[str, str]:
+    return {name: tomllib.loads(path.read_text("utf-8"))["title"] for name, path in bundled().items()}
+
+
+def portable_text(name: str) -> str:
+    """A bundled scenario's text, made to work from any folder: what it extends is called by its bundled name."""
+    known = bundled()
+    if name not in known:
+        raise InputError(f"'{name}' is not a bundled scenario. {suggest(name, known)}")
+
+    def by_name(match: re.Match[str]) -> str:
+        parent = (known[name].parent / match[1]).resolve().relative_to(FOLDER.resolve())
+        return f'extends = "{parent.with_suffix("").as_posix()}"'
+
+    return re.sub(r'^extends = "(.*)"', by_name, known[name].read_text("utf-8"), flags=re.MULTILINE)

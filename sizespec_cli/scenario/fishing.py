@@ -76,7 +76,9 @@ class Dome(_RisingWithLength):
         return self
 
 
-Selectivity = Annotated[KnifeEdge | SigmoidMass | Balanced | SigmoidLength | Dome, Field(discriminator="type")]
+Selectivity = Annotated[
+    KnifeEdge | SigmoidMass | Balanced | SigmoidLength | Dome, Field(discriminator="type")
+]
 
 
 def needs_lengths(selectivity: Selectivity) -> bool:
@@ -103,7 +105,9 @@ class Gear(Table):
     species_selectivity: dict[Name, Selectivity] = table("By species.", dict)
 
     def catchability_of(self, species: str) -> float:
-        return self.catchability.get(species, 0.0) if isinstance(self.catchability, dict) else self.catchability
+        return (
+            self.catchability.get(species, 0.0) if isinstance(self.catchability, dict) else self.catchability
+        )
 
     def selectivity_of(self, species: str) -> Selectivity | None:
         return self.species_selectivity.get(species, self.selectivity)

@@ -17,12 +17,16 @@ _DOTTED = re.compile(rf"{_PART}(?:\.{_PART})*")
 def dotted(key: Key) -> str:
     """The key as TOML spells it."""
     parts = map(str, key)
-    return ".".join(p if re.fullmatch(r"[A-Za-z0-9_-]+", p) else json.dumps(p, ensure_ascii=False) for p in parts)
+    return ".".join(
+        p if re.fullmatch(r"[A-Za-z0-9_-]+", p) else json.dumps(p, ensure_ascii=False) for p in parts
+    )
 
 
 def split_key(text: str) -> Key:
     if not _DOTTED.fullmatch(text):
-        raise InputError(f"'{text}' is not a dotted key. Write it like time.years or species.\"N.pout\".w_inf.")
+        raise InputError(
+            f"'{text}' is not a dotted key. Write it like time.years or species.\"N.pout\".w_inf."
+        )
     try:
         parts = re.findall(_PART, text)
         return tuple(tomllib.loads(f"v = {p}")["v"] if p[0] in "\"'" else p for p in parts)
@@ -51,7 +55,9 @@ def merged(base: Any, over: Any) -> Any:
     """`over` laid on `base`. Tables merge key by key unless their `type` differs; "none" removes a key."""
     if not isinstance(over, dict):
         return over
-    retyped = isinstance(base, dict) and isinstance(over.get("type"), str) and over["type"] != base.get("type")
+    retyped = (
+        isinstance(base, dict) and isinstance(over.get("type"), str) and over["type"] != base.get("type")
+    )
     result = dict(base) if isinstance(base, dict) and not retyped else {}
     for name, value in over.items():
         if value is None or (value == REMOVE and name != "title"):

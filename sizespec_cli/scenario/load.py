@@ -49,7 +49,9 @@ def changed(scenario: S, settings: Settings) -> S:
 def validate(data: dict[str, Any], origins: Mapping[Key, str], name: str) -> Scenario:
     source, model = origins[()], data.get("model", "size-spectrum")
     if isinstance(data.get("format"), int) and data["format"] > FORMAT:
-        raise InputError(f"{source}: format = {data['format']} is newer than this sizespec. Upgrade sizespec.")
+        raise InputError(
+            f"{source}: format = {data['format']} is newer than this sizespec. Upgrade sizespec."
+        )
     if not isinstance(model, str) or model not in MODELS:
         raise InputError(f"{source}: model = {model!r} is not a known model. {suggest(str(model), MODELS)}")
     try:
@@ -69,7 +71,9 @@ def _parse(text: str, source: str) -> dict[str, Any]:
     except RecursionError:
         too_deep = True
     if too_deep:
-        raise InputError(f"{source}: its tables or lists are nested too deeply to be a scenario. Flatten them.")
+        raise InputError(
+            f"{source}: its tables or lists are nested too deeply to be a scenario. Flatten them."
+        )
     return data
 
 

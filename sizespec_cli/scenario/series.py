@@ -25,7 +25,9 @@ class Series(Table):
     @model_validator(mode="after")
     def _well_formed(self) -> "Series":
         if len(self.values) != len(self.times):
-            raise Problem("values", f"has {len(self.values)} entries for {len(self.times)} times. Match them.")
+            raise Problem(
+                "values", f"has {len(self.values)} entries for {len(self.times)} times. Match them."
+            )
         for earlier, later in pairwise(self.times):
             if later <= earlier:
                 raise Problem("times", f"has {later:g} after {earlier:g}. Sort them and drop repeats.")

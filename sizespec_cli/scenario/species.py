@@ -173,6 +173,7 @@ class Community(Table):
                 self.member(getattr(self, end))
             except ValueError as error:
                 raise Problem(
-                    end, "gives a species whose egg, maturity and asymptotic masses are out of order. Move it."
+                    end,
+                    "gives a species whose egg, maturity and asymptotic masses are out of order. Move it.",
                 ) from error
         return self

@@ -12,8 +12,8 @@ from sizespec_cli.scenario.base import Key, Name, NonNegative, Positive, Problem
 from sizespec_cli.scenario.common import Scenario
 from sizespec_cli.scenario.diagnostics import Diagnostics
 from sizespec_cli.scenario.fishing import Gear, needs_lengths
-from sizespec_cli.scenario.keys import dotted
 from sizespec_cli.scenario.kernels import WideningKernel
+from sizespec_cli.scenario.keys import dotted
 from sizespec_cli.scenario.resource import Resource
 from sizespec_cli.scenario.series import Series
 from sizespec_cli.scenario.species import Community, Species, Traits
@@ -71,7 +71,9 @@ class SpectrumScenario(Scenario):
                 found.append(f"{dotted(place)} ends at {last:g}, so its last value holds until {end:g}.")
         for number, event in enumerate(self.events):
             if event.at > end:
-                found.append(f"events.{number}.at = {event.at:g} is after the end, {end:g}: it never happens.")
+                found.append(
+                    f"events.{number}.at = {event.at:g} is after the end, {end:g}: it never happens."
+                )
         if self.resource.immigration and self.resource.dynamics != "logistic":
             found.append(f'resource.immigration has no effect with dynamics = "{self.resource.dynamics}".')
         return found

@@ -10,10 +10,7 @@ from sizespec_cli.scenario import limits
 from sizespec_cli.scenario.base import Name, Positive, Problem, Table, key, table
 
 # An axis becomes a dimension at the root of the result, beside these.
-_TAKEN = (
-    "time species w year gear cause age replicate birth_time size window series summary members yield signals"
-    " stock_recruitment traits steady mode spectra rates cohorts"
-).split()
+_TAKEN = ["time", "species", "w", "year", "gear", "cause", "age", "replicate", "birth_time", "size", "window", "series", "summary", "members", "yield", "signals", "stock_recruitment", "traits", "steady", "mode", "spectra", "rates", "cohorts"]
 
 
 class Range(Table):

@@ -66,6 +66,9 @@ class Start(Table):
             raise Problem("result", "is missing. Name the result to start from.")
         for name, saved in self.species.items():
             rising = saved.w == sorted(set(saved.w)) and self.resource_w == sorted(set(self.resource_w))
-            if not rising or (len(saved.numbers), len(saved.resource)) != (len(saved.w), len(self.resource_w)):
+            if not rising or (len(saved.numbers), len(saved.resource)) != (
+                len(saved.w),
+                len(self.resource_w),
+            ):
                 raise Problem(("species", name), "needs rising masses, and one number for each of them.")
         return self

@@ -5,14 +5,15 @@ import logging
 import os
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import nullcontext
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
-from filelock import FileLock
 from numba.core import event
+
+from sizespec_cli.locks import lock
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -59,9 +60,13 @@ def _compile(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Callab
         dispatcher = numba.njit(function, cache=folder is not None, nogil=True, **_OPTIONS)
     finally:
         numba.config.CACHE_DIR = previous
-    lock: AbstractContextManager[Any] = FileLock(folder / "lock") if folder else nullcontext()
     signature = tuple(map(numba.typeof, arguments))
-    with lock, event.install_listener("numba:compile", _Announcer()):
+    with (
+        (folder / "lock").open("a") if folder else nullcontext() as turn,
+        event.install_listener("numba:compile", _Announcer()),
+    ):
+        if turn:
+            lock(turn, wait=True)
         try:
             dispatcher.compile(signature)
         except OSError:
@@ -81,7 +86,9 @@ class _Announcer(event.Listener):
 
 @cache
 def _announce() -> None:
-    logging.getLogger("sizespec").warning("Compiling the engine. This is done once; later runs start at once.")
+    logging.getLogger("sizespec").warning(
+        "Compiling the engine. This is done once; later runs start at once."
+    )
 
 
 @cache

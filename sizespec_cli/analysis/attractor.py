@@ -1,0 +1,100 @@
+"""What a species ends up doing: an equilibrium, a cycle, something irregular, drifting, or collapse."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+STEADY = 1e-3  # a relative range of biomass below this is an equilibrium
+_FADED = 0.05  # and so is a fading oscillation below this
+_VANISHED = 1e-6  # of its peak: a falling stock below this has collapsed
+_REPEATS = 0.2  # a series repeats where it differs from itself by less than this many standard deviations
+_SAMPLES = 4096
+
+
+@dataclass(frozen=True)
+class EndState:
+    kind: str
+    period: float = math.nan
+
+
+def classify(time: Array, biomass: Array, peak: float, collapsed: bool = False) -> EndState:
+    """Judge the last stretch of a run. It must be sampled more finely than any cycle, or unevenly."""
+    highest = biomass.max()
+    falling = biomass[-1] < (1 - STEADY) * biomass[0]
+    if collapsed or biomass[-1] <= 0 or (falling and biomass[len(biomass) // 2 :].max() < _VANISHED * peak):
+        return EndState("collapsed")
+    if len(time) < 3:
+        return EndState("drifting")
+    spread = np.ptp(biomass) / highest
+    if spread < STEADY:
+        return EndState("equilibrium")
+    even = np.linspace(time[0], time[-1], _SAMPLES)
+    values = np.interp(even, time, biomass / highest)
+    lag = _period(values)
+    if lag is None:
+        return EndState("drifting" if _has_trend(values) else "irregular")
+    period, width = lag * (even[1] - even[0]), math.ceil(lag)
+    first, last = values[: width + 1], values[-width - 1 :]
+    change = np.ptp(last) / np.ptp(first)
+    if abs(change - 1) < 0.05 and abs(last.mean() - first.mean()) < 0.1 * np.ptp(last):
+        return EndState("cycle", period)
+    faded = change < 0.8 and np.ptp(last) < _FADED and abs(last.mean() - first.mean()) < 10 * STEADY
+    return EndState("equilibrium" if faded else "drifting", period)
+
+
+def mean_over_end(time: Array, values: Array, state: EndState) -> float:
+    """The mean in time: over whole periods where there is one, and the last value where all is still."""
+    if len(time) < 2 or (state.kind in ("equilibrium", "collapsed") and math.isnan(state.period)):
+        return float(values[-1])
+    span = time[-1] - time[0]
+    if not math.isnan(state.period):
+        span = state.period * math.floor(span / state.period)
+    times = np.append(time[-1] - span, time[time > time[-1] - span])
+    return float(np.trapezoid(np.interp(times, time, values), times) / span)
+
+
+def summary_of(time: Array, series: dict[str, Array], states: list[EndState]) -> dict[str, Array]:
+    """A result's `/summary`, from biomass, ssb, abundance and yield [time, species] over the last stretch."""
+    summary = {
+        "summary/state": np.array([state.kind for state in states], object),
+        "summary/period": np.array([state.period for state in states]),
+    }
+    for name, values in series.items():
+        means = [mean_over_end(time, column, state) for column, state in zip(values.T, states, strict=True)]
+        summary[f"summary/{name}"] = np.array(means)
+        if name != "abundance":
+            summary[f"summary/{name}_min"] = values.min(axis=0)
+            summary[f"summary/{name}_max"] = values.max(axis=0)
+    return summary
+
+
+def _period(values: Array) -> float | None:
+    """The shortest shift, in samples, after which the series has the same shape. It must fit 2.5 times."""
+    count = len(values)
+    centred = values - values.mean()
+    lags = np.arange(int(count / 2.5))
+    products = np.fft.irfft(np.abs(np.fft.rfft(centred, 2 * count)) ** 2)[lags]
+    sums, squares = (np.append(0, np.cumsum(centred**power)) for power in (1, 2))
+    overlap = count - lags
+    early, late = sums[overlap], sums[-1] - sums[lags]
+    variances = (squares[overlap] - early**2 / overlap) * (squares[-1] - squares[lags] - late**2 / overlap)
+    # Half the squared distance between the series and its shifted self, each scaled to unit variance.
+    distance = 1 - (products - early * late / overlap) / np.sqrt(np.maximum(variances, 1e-300))
+    before, here, after = distance[:-2], distance[1:-1], distance[2:]
+    apart_before = np.maximum.accumulate(here) > 0.5
+    dips = np.flatnonzero((here < before) & (here <= after) & apart_before & (here < _REPEATS**2 / 2))
+    if not len(dips):
+        return None
+    k = dips[0]
+    return float(k + 1 + 0.5 * (before[k] - after[k]) / (before[k] - 2 * here[k] + after[k]))
+
+
+def _has_trend(values: Array) -> bool:
+    """Whether the series is too slow to have crossed its mean more than a few times, or is dying down."""
+    crossings = np.count_nonzero(np.diff(values > values.mean()))
+    first, _, last = np.array_split(values, 3)
+    return bool(crossings < 4 or np.ptp(last) < 0.1 * np.ptp(first))

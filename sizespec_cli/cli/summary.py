@@ -1,0 +1,51 @@
+"""Printing a result's summary, and `sizespec info`."""
+
+from typing import TYPE_CHECKING, Any
+
+from sizespec_cli.cli.console import print_json, say, table, warn
+from sizespec_cli.cli.options import AsJson, ResultArgument
+
+if TYPE_CHECKING:
+    from sizespec_cli.results.read import Result
+
+
+def print_summary(result: "Result", as_json: bool, **more: Any) -> None:
+    from sizespec_cli.analysis.summary import facts, sections
+
+    found = sections(result)
+    if as_json:
+        print_json(facts(result) | {section.name: section.rows for section in found} | more)
+    else:
+        say(f"{result.path}: {result.scenario.title or result.kind}")
+        if result.attributes.get("outcome") == "settled":
+            say(f"Settled, and stopped early at time {result.read('time', -1):g}.")
+        for section in found:
+            say()
+            table(*section.shown(), title=section.title)
+    for warning in result.warnings:
+        warn(warning)
+
+
+def info(path: ResultArgument, as_json: AsJson = False) -> None:
+    """Summarise a result and list its variables."""
+    from sizespec_cli.results.read import open_result
+
+    with open_result(path) as result:
+        variables = {
+            name: {"axes": dict(zip(result.axes(name), result.shape(name), strict=True))}
+            | result.attributes_of(name)
+            for name in result
+        }
+        print_summary(result, as_json, variables=variables)
+        if not as_json:
+            attributes = result.attributes
+            rows = [
+                (
+                    name,
+                    ", ".join(f"{axis} {size}" for axis, size in about["axes"].items()),
+                    about.get("units", ""),
+                )
+                for name, about in variables.items()
+            ]
+            title = f"\nA {attributes.get('status')} {result.kind}, in format {attributes['format']}, from sizespec"
+            table(["variable", "axes", "units"], rows, f"{title} {attributes['version']}")

@@ -1,0 +1,1 @@
+"""One run of the size-spectrum model, as records."""
