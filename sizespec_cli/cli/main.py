@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from sizespec_cli.cli.accuracy import converge, steady
 from sizespec_cli.cli.console import note, say
 from sizespec_cli.cli.run import run
 from sizespec_cli.cli.scenarios import check, scenarios
@@ -42,6 +43,8 @@ for _command in (
     run,
     sr_fit,
     info,
+    steady,
+    converge,
     check,
     scenarios,
 ):

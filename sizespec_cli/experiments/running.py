@@ -55,6 +55,7 @@ def run_scenario(
             elif is_ramp:
                 from sizespec_cli.experiments.ramp import run_ramps
 
+                assert isinstance(scenario, SpectrumScenario)
                 run_ramps(scenario, output, workers, progress)
             else:
                 _run_single(scenario, output, progress)

@@ -1,6 +1,6 @@
 """A sweep: its members run anywhere, reach the journal as they finish, and are put in order at the end."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -73,7 +73,9 @@ def run_member(text: str, number: int) -> Record:
     return run_in_memory(simulation_of(member, details=False))
 
 
-def write_members(writer: Writer, scenario: Scenario, read: Callable[[int], Record], size: int) -> None:
+def write_members(
+    writer: Writer, scenario: Scenario, read: Callable[[int], Record], size: int, warnings: Sequence[str] = ()
+) -> None:
     """Write a sweep's result from its members' records, `size` bytes in all, a block at a time."""
     sweep = scenario.sweep
     assert sweep is not None
@@ -100,7 +102,7 @@ def write_members(writer: Writer, scenario: Scenario, read: Callable[[int], Reco
             writer.put_members(
                 records, coordinates, sweep.sizes, tuple(map(int, np.unravel_index(first, shape)))
             )
-    writer.append({"@warnings": "\n".join([*scenario.cautions(), *tally.warnings(sweep.count)])})
+    writer.append({"@warnings": "\n".join([*scenario.cautions(), *warnings, *tally.warnings(sweep.count)])})
 
 
 def _as_member(record: Record) -> Record:

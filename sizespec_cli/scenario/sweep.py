@@ -10,7 +10,10 @@ from sizespec_cli.scenario import limits
 from sizespec_cli.scenario.base import Name, Positive, Problem, Table, key, table
 
 # An axis becomes a dimension at the root of the result, beside these.
-_TAKEN = ["time", "species", "w", "year", "gear", "cause", "age", "replicate", "birth_time", "size", "window", "series", "summary", "members", "yield", "signals", "stock_recruitment", "traits", "steady", "mode", "spectra", "rates", "cohorts"]
+_TAKEN = re.compile(
+    "time|species|w|year|gear|cause|age|replicate|birth_time|size|mode|at|series|summary|members|yield|signals"
+    "|stock_recruitment|traits|steady|crossings|regulation|parcels?"
+)
 
 
 class Range(Table):
@@ -102,7 +105,7 @@ class Sweep(Table):
     def _usable(self) -> "Sweep":
         owners: dict[str, str] = {}
         for name, axis in self.axes.items():
-            if name in _TAKEN or not re.fullmatch(r"[^\W\d][\w-]{0,63}", name):
+            if _TAKEN.fullmatch(name) or not re.fullmatch(r"[^\W\d][\w-]{0,63}", name):
                 raise Problem(("axes", name), "cannot name an axis. Use another word, of letters, _ and -.")
             for dotted in axis.keys:
                 if owners.setdefault(dotted, name) != name:
@@ -120,4 +123,4 @@ class Ramp(Table):
     rate: Positive = key("Yearly rise of the added mortality.", 0.02)
     relative_to: Name | None = key("A mortality term whose rate at maturity multiplies `rate`.", None)
     max_years: int = key("A ramp that has not ended by then is stopped, and says so.", 3000, ge=2, le=100_000)
-    end_below: float = key("It ends when the stock is this share of its largest.", 1e-4, gt=0, lt=1)
+    end_below: float = key("It ends when the stock is this share of its largest.", 1e-8, gt=0, lt=1)

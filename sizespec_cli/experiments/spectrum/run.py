@@ -88,6 +88,15 @@ class SpectrumRun:
             if self._settled[0]:
                 return
 
+    def at_rest(self, numbers: a.Floats, resource: a.Floats) -> Record:
+        """The whole result of a run that starts from this state and takes no step."""
+        fields = self.integrator.now.fields
+        fields[f.NUMBERS], fields[f.RESOURCE, : len(resource)] = numbers, resource
+        window = next(timeline(self.built.scenario, self._details, None))
+        batch = next(self.integrator.run([a.Stops(*(column[:1] for column in window))]))
+        self._note_outflow(batch)
+        return self.opening() | self._recorder.piece(batch) | self.closing()
+
     def closing(self) -> Record:
         built, integrator = self.built, self.integrator
         settle = built.scenario.time.settle

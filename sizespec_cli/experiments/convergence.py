@@ -1,0 +1,145 @@
+"""How far a scenario's answers are from those of infinitely fine grids and steps."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from sizespec_cli.analysis.extrapolation import extrapolate, rounded_down
+from sizespec_cli.errors import InputError, RunError
+from sizespec_cli.experiments.simulation import Progress, run_in_memory, simulation_of
+from sizespec_cli.experiments.workers import Workers
+from sizespec_cli.results.layout import Record
+from sizespec_cli.scenario.common import Scenario
+from sizespec_cli.scenario.load import changed, parse_scenario
+from sizespec_cli.scenario.spectrum import SpectrumScenario
+
+# How many times finer the classes and the steps are in each run, the slowest first.
+_LEVELS = ((4, 1), (1, 4), (2, 1), (1, 2), (1, 1))
+_QUANTITIES = ("biomass", "ssb", "yield")
+_SHARE_FOR_SIZE, _SHARE_FOR_TIME = 0.6, 0.3  # of the tolerance; the rest is a margin
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """The errors are those of `value`, as shares of the limit of the mean."""
+
+    species: str
+    quantity: str
+    value: float
+    limit: float
+    size_error: float
+    time_error: float
+    size_order: float
+    time_order: float
+    regular: bool
+
+
+@dataclass(frozen=True)
+class Convergence:
+    estimates: list[Estimate]
+    tolerance: float
+    settings: dict[str, float]  # those that should meet the tolerance
+    end_states: dict[str, list[dict[str, Any]]]
+    warnings: list[str]
+
+
+def converge(scenario: Scenario, tolerance: float, workers: Workers, progress: Progress) -> Convergence:
+    if not isinstance(scenario, SpectrumScenario):
+        raise InputError(f"{scenario.source}: this model has no size grid or time step to refine.")
+    if not 1e-6 <= tolerance < 1:
+        raise InputError(f"--tolerance {tolerance}: give a share from 1e-6 to below 1, such as 0.01 for 1 %.")
+    lean = {"sweep": None, "ramp": None, "diagnostics.spectra": False, "diagnostics.cohorts.enabled": False}
+    base = changed(scenario, lean)
+    for level in _LEVELS:  # Refuse a job past the limits before any of it runs.
+        changed(base, _refined(base, *level))
+    runs: dict[tuple[int, int], Record] = {}
+    for number, outcome in workers.map(run_level, base.to_toml(), iter(range(len(_LEVELS))), len(_LEVELS)):
+        if isinstance(outcome, str):
+            raise RunError(f"{scenario.source}: with {_refined(base, *_LEVELS[number])}, {outcome}")
+        runs[_LEVELS[number]] = outcome
+        progress(len(runs), len(_LEVELS), "runs")
+    estimates = list(_estimates(base, runs))
+    states = {
+        name: [_refined(base, *level) | {"state": runs[level]["summary/state"][i]} for level in sorted(runs)]
+        for i, name in enumerate(base.species_names)
+    }
+    warnings = list(_warnings(estimates, states, tolerance))
+    if scenario.sweep or scenario.ramp:
+        warnings.append("Only the base run was refined, not the members of its sweep or ramp.")
+    return Convergence(estimates, tolerance, _sufficient(base, estimates, tolerance), states, warnings)
+
+
+def _refined(scenario: SpectrumScenario, classes: float, steps: float) -> dict[str, float]:
+    """A chosen step's length goes with the root of its tolerance."""
+    time = scenario.time
+    if time.dt is None:
+        return {"grid.dx": scenario.grid.dx / classes, "time.tolerance": max(time.tolerance / steps**2, 1e-9)}
+    return {"grid.dx": scenario.grid.dx / classes, "time.dt": min(time.dt, time.save_every, 1.0) / steps}
+
+
+def run_level(text: str, number: int) -> Record:
+    scenario = parse_scenario(text, "the scenario")
+    assert isinstance(scenario, SpectrumScenario)
+    record = run_in_memory(
+        simulation_of(changed(scenario, _refined(scenario, *_LEVELS[number])), details=False)
+    )
+    return {key: value for key, value in record.items() if key.startswith("summary/")}
+
+
+def _estimates(scenario: SpectrumScenario, runs: dict[tuple[int, int], Record]) -> Iterator[Estimate]:
+    size_order = 2 if scenario.grid.scheme == "second-order" else 1
+    time_order = 2 if scenario.time.dt is None else size_order
+    for i, species in enumerate(scenario.species_names):
+        states = {run["summary/state"][i] for run in runs.values()}
+        parts = ("", "_min", "_max") if states & {"cycle", "irregular"} else ("",)
+        for quantity in () if states == {"collapsed"} else _QUANTITIES:
+            scale = 0.0
+            for part in parts:
+                at = {level: float(run[f"summary/{quantity}{part}"][i]) for level, run in runs.items()}
+                size = extrapolate(at[1, 1], at[2, 1], at[4, 1], size_order)
+                time = extrapolate(at[1, 1], at[1, 2], at[1, 4], time_order)
+                limit = max(at[1, 1] - size.error - time.error, 0.0)
+                if not (scale := scale or limit or max(at.values())):
+                    break
+                regular = (size if abs(size.error) > abs(time.error) else time).regular
+                errors = size.error / scale, time.error / scale
+                yield Estimate(
+                    species, quantity + part, at[1, 1], limit, *errors, size.order, time.order, regular
+                )
+
+
+def _sufficient(scenario: SpectrumScenario, estimates: list[Estimate], tolerance: float) -> dict[str, float]:
+    """The scenario's own settings where they will do."""
+    classes = steps = 1.0
+    if any(abs(one.size_error) + abs(one.time_error) > tolerance for one in estimates):
+        for one in estimates:
+            classes = max(
+                classes, (abs(one.size_error) / (_SHARE_FOR_SIZE * tolerance)) ** (1 / one.size_order)
+            )
+            steps = max(steps, (abs(one.time_error) / (_SHARE_FOR_TIME * tolerance)) ** (1 / one.time_order))
+    wanted = zip(_refined(scenario, classes, steps).items(), (classes, steps), strict=True)
+    return {key: rounded_down(value) if finer > 1 else value for (key, value), finer in wanted}
+
+
+def _warnings(
+    estimates: list[Estimate], states: dict[str, list[dict[str, Any]]], tolerance: float
+) -> Iterator[str]:
+    for species, levels in states.items():
+        kinds = [level["state"] for level in levels]
+        if other := next((level for level in levels if level["state"] != kinds[0]), None):
+            where = ", ".join(f"{key} = {value:g}" for key, value in other.items() if key != "state")
+            yield (
+                f"The kind of attractor changes with resolution: '{species}' ends as {kinds[0]} as given, but as"
+                f" {other['state']} with {where}. Its limits are unreliable; try `sizespec steady`."
+            )
+        elif kinds[0] in ("irregular", "drifting"):
+            yield f"'{species}' is {kinds[0]} at the end, so its means also depend on time.years."
+    rough = [
+        f"{one.species} {one.quantity}"
+        for one in estimates
+        if not one.regular and np.hypot(one.size_error, one.time_error) > tolerance
+    ]
+    if rough:
+        yield f"Not yet converging at the scheme's order, so only rough estimates: {', '.join(rough)}."

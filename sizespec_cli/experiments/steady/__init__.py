@@ -1,0 +1,1 @@
+"""Equilibria, found directly, and their stability."""

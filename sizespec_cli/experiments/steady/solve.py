@@ -1,0 +1,161 @@
+"""Finding an equilibrium by a Newton-Krylov method, whether or not it is stable.
+
+The unknowns are logarithms: of each species' egg flux, of its numbers per egg, and of the resource. The
+equations say that each egg replaces itself, and that the spectra are those that their own rates keep up. The
+empty sea does not solve them, and their Jacobian is close to the identity, so GMRES needs few iterations on
+any grid. A species that cannot replace itself is held at a trace, which tells whether it could invade.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse.linalg import LinearOperator, gmres
+
+from sizespec_cli.engine import fields as f
+from sizespec_cli.engine.arrays import PAUSED, Floats
+from sizespec_cli.errors import RunError
+from sizespec_cli.experiments.spectrum.run import new_integrator
+from sizespec_cli.experiments.steady.system import System
+from sizespec_cli.model.build import build
+from sizespec_cli.model.gauges import make_panel
+from sizespec_cli.model.timeline import timeline
+
+TOLERANCE = 1e-9
+_ITERATIONS = 80
+_LONGEST_STEP = 1.5  # in any logarithm that matters
+_FLOOR = 1e-8  # Classes with a smaller share of their species' biomass are treated linearly, so may be empty.
+_RARE = 1e-5  # A falling species is taken as extinct once its eggs are this share of the guess.
+_TRACE = 1e-30
+_WARM_UP_YEARS = (20, 100, 500)
+
+
+@dataclass(frozen=True)
+class Equilibrium:
+    """An absent species keeps a trace in `fish`."""
+
+    system: System
+    fish: Floats
+    food: Floats
+    present: np.ndarray
+
+    def state(self) -> tuple[Floats, Floats]:
+        """The engine's arrays, with no traces."""
+        numbers, resource = self.system.unflatten(self.fish * self.present[self.system.owner], self.food)
+        return numbers.copy(), resource.copy()
+
+
+def find_equilibrium(system: System, near: Equilibrium | None = None) -> Equilibrium:
+    """Start from a nearby equilibrium on the same classes, or else from the means of ever longer rough runs."""
+    if near and (near.fish.shape, near.food.shape) == (system.mass.shape, system.capacity.shape):
+        found = _Newton(system, near.fish, near.food, near.present).solve()
+        if found:
+            return found
+    for years in _WARM_UP_YEARS:
+        fish, food, present = _warm_up(system, years)
+        if found := _Newton(system, fish, food, present).solve():
+            return found
+    raise RunError(
+        f"{system.built.scenario.source}: no equilibrium was found. There is none if nothing limits a species."
+        " See what `sizespec run` gives, and start from its result or from a nearby equilibrium with start.result."
+    )
+
+
+def _warm_up(system: System, years: int) -> tuple[Floats, Floats, np.ndarray]:
+    """The mean state over the second half of a rough run, and which species are not vanishing in it."""
+    scenario = system.built.scenario
+    rough = {"years": years, "dt": None, "tolerance": 3e-3, "save_every": years / 80, "settle": None}
+    built = build(scenario.model_copy(update={"time": scenario.time.model_copy(update=rough)}))
+    integrator = new_integrator(built, make_panel(built, False, False), 0, f.RESOURCE + 1)
+    states = [np.zeros((2, *built.initial[0].shape))]
+    states[0][f.NUMBERS], states[0][f.RESOURCE, : len(built.initial[1])] = built.initial
+    for batch in integrator.run(timeline(built.scenario, True, None)):
+        states += list(batch.snapshots.copy())
+        if batch.outcome > PAUSED:
+            break
+    mean = np.mean(states[len(states) // 2 :], axis=0)
+    fish, food = system.flatten(mean[f.NUMBERS], mean[f.RESOURCE])
+    return fish, food, system.by_species(system.mass * fish) > 1e-8 * integrator.state.peak
+
+
+class _Newton:
+    def __init__(self, system: System, fish: Floats, food: Floats, present: np.ndarray) -> None:
+        self._system, self._present = system, present.copy()
+        self._count = count = len(present)
+        with np.errstate(all="ignore"):
+            shape = system.fish_per_egg(system.flows(fish, food))
+            per_egg = system.by_species(system.mass * shape)
+            stocks = system.by_species(system.mass * fish)
+            # An absent species would come back as a thousandth of the largest stock, or of the one at the start.
+            started = system.by_species(system.mass * system.flatten(*system.built.initial)[0])
+            stocks = np.where(
+                present, stocks, 1e-3 * max(stocks[present].max(initial=0) or started.max(), 1e-100)
+            )
+            self._guess = np.log(stocks / per_egg)
+            self._floor = _FLOOR * np.concatenate([per_egg[system.owner] / system.mass, system.capacity])
+            self._y = np.concatenate([self._guess, np.log(np.concatenate([shape, food]) + self._floor)])
+        self._y[:count][~present] += np.log(_TRACE)
+        self._returns = np.zeros(count, int)
+
+    def solve(self) -> Equilibrium | None:
+        with np.errstate(all="ignore"):
+            for _ in range(_ITERATIONS + 4 * self._count):
+                residual, replacement = self._residual(self._y)
+                if not np.isfinite(residual).all():
+                    return None
+                converged = np.abs(residual).max() < TOLERANCE
+                if self._change_who_is_present(replacement, converged):
+                    continue
+                if converged:
+                    return Equilibrium(self._system, *self._state(self._y), self._present)
+                self._step(residual)
+        return None
+
+    def _state(self, y: Floats) -> tuple[Floats, Floats]:
+        values = np.maximum(np.exp(y[self._count :]) - self._floor, 0)
+        classes = len(self._system.owner)
+        return values[:classes] * np.exp(y[: self._count])[self._system.owner], values[classes:]
+
+    def _residual(self, y: Floats) -> tuple[Floats, Floats]:
+        """And the logarithm of each species' eggs per egg."""
+        system = self._system
+        flows = system.flows(*self._state(y))
+        kept_up = np.log(
+            np.concatenate([system.fish_per_egg(flows), system.food_at_rest(flows)]) + self._floor
+        )
+        replacement = np.maximum(np.log(flows.hatching) - y[: self._count], -50)
+        return np.concatenate([-replacement * self._present, y[self._count :] - kept_up]), replacement
+
+    def _change_who_is_present(self, replacement: Floats, converged: bool) -> bool:
+        eggs = self._y[: self._count]
+        dying = self._present & (replacement < -1e-3) & (eggs < self._guess + np.log(_RARE))
+        # One that has already failed to hold on stays out: its growth rate then shows among the eigenvalues.
+        invading = ~self._present & (replacement > 1e-6) & (self._returns < 2) & converged
+        eggs[dying] = self._guess[dying] + np.log(_TRACE)
+        eggs[invading] = self._guess[invading]
+        self._returns += invading
+        self._present ^= dying | invading
+        return bool((dying | invading).any())
+
+    def _step(self, residual: Floats) -> None:
+        """A Newton step, held back on the egg fluxes while far away, so that it heads where the stock would."""
+        y, size = self._y, float(np.linalg.norm(residual))
+        brake = np.zeros(len(y))
+        brake[: self._count] = np.where(
+            self._present, 0.3 * np.minimum(np.abs(residual[: self._count]), 1), 1.0
+        )
+
+        def times_jacobian(v: Floats) -> Floats:
+            h = 1e-7 / max(np.abs(v).max(), 1e-300)
+            return (self._residual(y + h * v)[0] - residual) / h + brake * v
+
+        operator = LinearOperator((len(y), len(y)), times_jacobian, dtype=float)
+        step = gmres(operator, -residual, rtol=1e-3, restart=40 + 6 * self._count, maxiter=1)[0]
+        step[: self._count] *= self._present
+        length = min(
+            1.0, _LONGEST_STEP / max(np.abs(step[: self._count]).max(), 0.25 * np.abs(step).max(), 1e-300)
+        )
+        for _ in range(6):
+            if np.linalg.norm(self._residual(y + length * step)[0]) < 1.1 * size:
+                break
+            length /= 2
+        self._y = y + length * step
