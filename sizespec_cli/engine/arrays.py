@@ -41,7 +41,8 @@ SUM = _record("kind origin stride low high first stop source_first source_stop")
 # `dt` is 0 where steps are chosen. With `two_stage` each step is corrected; otherwise only every
 # `probe_every`-th is, from `probe_from` on, to measure its error.
 SETTINGS = _record(
-    "reconstruct two_stage probe_every dynamics pastures resource_first resource_stop fish_first fish_stop",
+    "reconstruct two_stage probe_every dynamics fixed_food pastures"
+    " resource_first resource_stop fish_first fish_stop",
     "start dt longest_dt tolerance probe_from dx remove_below sample_every birth_every age_step",
 )
 

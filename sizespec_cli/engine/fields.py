@@ -37,7 +37,9 @@ JUMP_UP = 9  # rates of jumping, per unit of diffusion D
 JUMP_DOWN = 10
 BACKGROUND = 11  # the sum of the mortality terms that depend on mass alone
 LOG_MASS = 12
-TRAITS = 13
+FIXED_FOOD = 13  # the part of FOOD that comes from a resource that never changes
+FIXED_SPREAD = 14
+TRAITS = 15
 
 # The resource, [trait, class].
 NODE_MASS = 0  # w on the common grid

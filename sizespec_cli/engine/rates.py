@@ -71,6 +71,9 @@ def _find_food(model: Model, now: Floats, i: int, window: Floats) -> None:
             plankton + now[f.PREY, i, k] if first >= model.settings[0].fish_first else plankton
         )
     sum_over_kernel(plan, model.table, now[f.PREY, i], now[f.FOOD, i], window)
+    if model.settings[0].fixed_food:
+        for first in range(fish.first, fish.stop, LANES):
+            now[f.FOOD, i, span(first)] += model.traits[f.FIXED_FOOD, i, span(first)]
 
 
 @inlined
@@ -156,7 +159,11 @@ def _diffuse(model: Model, now: Floats, i: int, window: Floats) -> None:
     sum_over_kernel(plan, model.table, now[f.PREY, i], now[f.SPREAD, i], window)
     for first in range(fish.first, fish.stop, LANES):
         k = span(first)
-        eaten = now[f.HUNGER, i, k] * traits[f.SEARCH, i, k] * now[f.SPREAD, i, k]
+        eaten = (
+            now[f.HUNGER, i, k]
+            * traits[f.SEARCH, i, k]
+            * (now[f.SPREAD, i, k] + traits[f.FIXED_SPREAD, i, k])
+        )
         diffusion = fish.assimilation * fish.assimilation * (1.0 - traits[f.ALLOCATION, i, k]) * eaten
         now[f.UP, i, k] += diffusion * traits[f.JUMP_UP, i, k]
         now[f.DOWN, i, k] = diffusion * traits[f.JUMP_DOWN, i, k]

@@ -10,11 +10,11 @@ from sizespec_cli.engine import arrays as a
 from sizespec_cli.engine import fields as f
 from sizespec_cli.engine.arrays import Floats, aligned_zeros
 from sizespec_cli.errors import InputError
-from sizespec_cli.model.feeding import kernel_sums, search_law
+from sizespec_cli.model.feeding import kernel_sums, never_changes, search_law, sums_over_prey
 from sizespec_cli.model.functions import power
 from sizespec_cli.model.gears import selectivity
 from sizespec_cli.model.grid import Classes, Grid, make_grid
-from sizespec_cli.model.initial import initial_state
+from sizespec_cli.model.initial import capacity_at, initial_state
 from sizespec_cli.model.mortality import mortality_rate
 from sizespec_cli.model.traits import constants_of, traits_of
 from sizespec_cli.scenario.base import PowerLaw
@@ -81,6 +81,8 @@ def build(scenario: SpectrumScenario) -> Built:
             *kernel_sums(scenario, grid, interaction),
         )
         initial = initial_state(scenario, grid)
+        if never_changes(scenario.resource):
+            _serve_fixed_food(scenario, grid, model)
     built = Built(scenario, grid, model, causes, [*EMERGENT_CAUSES, *terms], search, initial)
     _require_finite(built)
     return built
@@ -100,6 +102,15 @@ def _species(
     records["pasture"] = np.arange(len(records)) * scenario.resource.per_species
     records["starving"], records["rising"] = causes.starving.sum(axis=0), causes.rising.sum(axis=0)
     return records, traits
+
+
+def _serve_fixed_food(scenario: SpectrumScenario, grid: Grid, model: a.Model) -> None:
+    biomass = model.resource[f.WEIGHT] * capacity_at(scenario.resource, grid, scenario.time.start)
+    prey = np.array([biomass, biomass * model.resource[f.NODE_MASS]])
+    for i, (species, classes) in enumerate(zip(scenario.species.values(), grid.species, strict=True)):
+        served = species.resource_interaction * sums_over_prey(species, classes, grid, prey)
+        model.traits[[f.FIXED_FOOD, f.FIXED_SPREAD], i, classes.where] = served
+    model.species["grazing"], model.settings["fixed_food"] = 0, True
 
 
 def _causes(scenario: SpectrumScenario, grid: Grid, terms: list[str]) -> a.Causes:

@@ -42,6 +42,23 @@ def kernel_rows(species: Species, classes: Classes, grid: Grid, rows: Any = slic
     return preference(species.kernel, x[rows], grid.nodes) * in_use
 
 
+def sums_over_prey(species: Species, classes: Classes, grid: Grid, prey: Floats) -> Floats:
+    """Σ φ prey for each row of `prey` [row, class]: [row, the species' classes]."""
+    if _depends_on_ratio(species.kernel):
+        weights = taps(species.kernel, grid)
+        return np.array([np.convolve(row, weights)[classes.where] for row in prey])
+    parts = np.array_split(np.arange(len(classes.x)), len(classes.x) * grid.size // 1_000_000 + 1)
+    return np.hstack(
+        [np.einsum("rj,kj->rk", prey, kernel_rows(species, classes, grid, rows)) for rows in parts]
+    )
+
+
+def never_changes(resource: Resource) -> bool:
+    """Whether the food from the resource can be summed once and for all."""
+    forced = resource.noise or resource.schedule.value or resource.schedule.exponent
+    return resource.dynamics == "fixed" and not forced
+
+
 def search_law(species: Species, resource: Resource, grid: Grid) -> PowerLaw:
     """V. For a target feeding level, the food is the grid's own sum over the capacity's uncut power law."""
     search = species.search
@@ -71,9 +88,11 @@ def kernel_sums(
         own = classes.first, classes.where.stop
         first = max(own[0] - layout.far, grid.used.start) // LANES * LANES
         stop = own[1] - layout.near if interaction[i].any() else min(own[1] - layout.near, resource_stop)
-        over_prey[i] = (layout.kind, *layout.over_prey, -layout.far, -layout.near, *own, first, stop)
+        first_fish = max(first, grid.fish_first) if interaction[i].any() else stop
+        source_first = first_fish if never_changes(scenario.resource) else first
+        over_prey[i] = (layout.kind, *layout.over_prey, -layout.far, -layout.near, *own, source_first, stop)
         if scenario.resource.dynamics == "fixed":  # It needs no mortality.
-            first = max(first, grid.fish_first) if interaction[i].any() else stop
+            first = first_fish
         over_predators[i] = (layout.kind, *layout.over_predators, layout.near, layout.far, first, stop, *own)
     return np.concatenate(pieces), over_prey.copy(), over_predators.copy()
 

@@ -10,7 +10,7 @@ from sizespec_cli.engine.arrays import Floats
 from sizespec_cli.engine.integrator import Rates
 from sizespec_cli.experiments.spectrum.spectra import Shown, mortality_by_cause
 from sizespec_cli.model.build import Built
-from sizespec_cli.model.feeding import kernel_rows
+from sizespec_cli.model.feeding import kernel_rows, sums_over_prey
 from sizespec_cli.model.grid import Classes
 from sizespec_cli.model.initial import capacity_at
 from sizespec_cli.results.layout import Record
@@ -134,8 +134,7 @@ def _diet(built: Built, shown: Shown, fields: Floats, gone: Floats) -> Record:
         )
         prey = np.vstack([plankton, model.interaction[i, :, None] * fish])
         swept = (fields[f.HUNGER, i] * model.traits[f.SEARCH, i])[classes.where] + gone[i]
-        for rows in np.array_split(np.arange(len(swept)), len(swept) * grid.size // 1_000_000 + 1):
-            by_prey[:, i, classes.first + rows] = prey @ kernel_rows(one, classes, grid, rows).T * swept[rows]
+        by_prey[:, i, classes.where] = sums_over_prey(one, classes, grid, prey) * swept
         for place, size in enumerate(sizes):
             weights = classes.interpolation(size)
             if len(rows := np.flatnonzero(weights)):

@@ -149,7 +149,7 @@ class SpectrumRun:
         settings, clock = self.built.model.settings[0], self.integrator.clock
         error, allowed = clock["probed_error"] / max(clock["probes"], 1), _COARSE[settings["two_stage"]]
         if error > allowed:
-            safe = 0.25 * settings["dt"] * math.sqrt(allowed / min(error, 1.0))
+            safe = 0.5 * settings["dt"] * math.sqrt(allowed / min(error, 1.0))
             unit = 10.0 ** math.floor(math.log10(safe))
             safe = unit * max(digit for digit in (1, 2, 5) if digit * unit <= safe * (1 + 1e-9))
             yield (
