@@ -10,7 +10,7 @@ from sizespec_cli.cli.console import number, say, table
 
 
 def print_fits(fitted: Sequence[tuple[Stock, Sequence[Fit]]]) -> None:
-    """One stock in full, or several in one table with a row for each stock and model."""
+    """One table with a row for each stock and model, then each stock's verdict."""
     fits = [fit for _, each in fitted for fit in each]
     method = METHODS[fits[0].method]
     headers = ["model", f"Δ{method.criterion}", "a", "b", "c", "steepness", "peak R", "autocorr."]
@@ -18,12 +18,13 @@ def print_fits(fitted: Sequence[tuple[Stock, Sequence[Fit]]]) -> None:
         rows = [row for fit in fits for row in (_values(fit), _intervals(fit)) if row]
         table(headers, rows, f"{fitted[0][0].name}: {fits[0].n} pairs, fitted by {method.label}")
     else:
-        rows = [[fit.stock.name, *_values(fit)] for fit in fits]
+        named = (pair for fit in fits for pair in ((fit.stock.name, _values(fit)), ("", _intervals(fit))))
+        rows = [[name, *row] for name, row in named if row]
         table(["stock", *headers], rows, f"{len(fitted)} stocks, fitted by {method.label}")
     if any(fit.unidentified for fit in fits):
         say("? The data do not identify this: very different values fit about as well.")
     if fits[0].resampled is not None:
-        say(_bootstrap_footnote(fits, shown=len(fitted) == 1))
+        say(_bootstrap_footnote(fits))
     for stock, each in fitted:
         say()
         say(f"{stock.name}: {_facts(each[0])}")
@@ -55,14 +56,12 @@ def _range(low: float, high: float) -> str:
     return f"[{number(low, digits)}, {number(high, digits)}]"
 
 
-def _bootstrap_footnote(fits: Sequence[Fit], shown: bool) -> str:
-    if not shown:
-        return "For bootstrap intervals, give --json or choose one stock."
+def _bootstrap_footnote(fits: Sequence[Fit]) -> str:
     text = "[ ] 95 % bootstrap interval"
     if any(fit.effective_n < fit.n for fit in fits):
         text += ", widened for autocorrelation"
-    if fits[0].n > BOOTSTRAP_POINTS:
-        text += f", from {BOOTSTRAP_POINTS} of the points with the noise rescaled to match"
+    if any(fit.n > BOOTSTRAP_POINTS for fit in fits):
+        text += f", from at most {BOOTSTRAP_POINTS} points with the noise rescaled to match"
     return f"{text}."
 
 

@@ -14,24 +14,27 @@ from sizespec_cli.errors import InputError
 from sizespec_cli.figures.style import COLOURS, GREY, house_style, plain
 
 MAX_PANELS = 120
-_COLOUR = dict(zip(MODELS, (*COLOURS[:6], GREY, GREY), strict=True))
+_COLOUR = dict(zip(MODELS, (*COLOURS[:6], "#333333", GREY), strict=True))
 _DASHES = {"constant": "--", "proportional": ":"}
 _BASELINE_FINDINGS = {"constant": "no relationship", "proportional": "no clear density dependence"}
 
 
 def draw_fits(ax: Axes, stock: Stock, fits: Sequence[Fit]) -> None:
-    """The pairs and each curve, labelled for a legend. The favoured curve is bold, with its 95 % band."""
+    """The pairs and each curve, labelled for a legend. The best curve is bold, with its 95 % band."""
     stock = fits[0].stock if fits else stock
     size = float(np.clip(600 / max(stock.ssb.size, 1), 2, 14))
-    ax.scatter(stock.ssb, stock.recruits, s=size, color="#222222", alpha=0.75, linewidths=0, zorder=3)
+    colour, layer = (
+        ("#222222", 3) if stock.ssb.size <= 150 else ("#999999", 1)
+    )  # a cloud would hide the curves
+    ax.scatter(stock.ssb, stock.recruits, s=size, color=colour, alpha=0.75, linewidths=0, zorder=layer)
     ax.set_xlabel(_with_units("Spawning stock", stock.ssb_units))
     ax.set_ylabel(_with_units("Recruits", stock.recruit_units))
     ax.ticklabel_format(scilimits=(-3, 4), useMathText=True, useOffset=False)
     if not fits:
         return
     ssb = np.linspace(0, 1, 301)[1:] ** 2 * 1.05 * stock.ssb.max()
-    favoured = favoured_model(fits)
-    bold = next((fit for fit in fits if fit.model == favoured), fits[0])
+    unrelated = favoured_model(fits) == "constant"
+    bold = next((fit for fit in fits if unrelated and fit.model == "constant"), fits[0])
     for fit in fits:
         ax.plot(
             ssb,
@@ -79,9 +82,7 @@ def _grid(fitted: Sequence[tuple[Stock, Sequence[Fit]]]) -> Figure:
     for position, (stock, fits) in enumerate(fitted, start=1):
         ax = figure.add_subplot(rows, columns, position)
         draw_fits(ax, stock, fits)
-        ax.set_title(
-            f"{plain(textwrap.fill(stock.name, 32, max_lines=2))}\n{_finding(fits)}", fontsize=9, pad=14
-        )
+        ax.set_title(f"{plain(textwrap.fill(stock.name, 32, max_lines=2))}\n{_finding(fits)}", fontsize=9)
         ax.locator_params(nbins=4)
         lines.update({fit.model: line for fit, line in zip(fits, ax.lines, strict=True)})
     if lines:

@@ -9,7 +9,8 @@ from sizespec_cli.analysis.stock_recruitment.methods import Method
 from sizespec_cli.analysis.stock_recruitment.simplex import Rows, minimise
 from sizespec_cli.analysis.stock_recruitment.stock import Array
 
-_SCOUTING_POINTS = 200  # the grid and the first searches use this many; the last searches use all
+# By the number of axes. The grid and the first searches use this many points; the last searches use all.
+_SCOUTING_POINTS = {1: 3000, 2: 200}
 _GRID_SIZES = {1: (601,), 2: (81, 21)}
 
 
@@ -63,7 +64,7 @@ class Problem:
 def best_position(problem: Problem) -> Array:
     if not problem.axes:
         return np.empty(0)
-    scout = problem.thinned(_SCOUTING_POINTS)
+    scout = problem.thinned(_SCOUTING_POINTS[len(problem.axes)])
     positions, spreads = minimise(scout.spread, _starts(scout), step=0.02, tolerance=1e-7)
     # Keep different valleys, not one valley found several times.
     _, distinct = np.unique(np.log(spreads + 1e-9).round(5), return_index=True)
@@ -96,6 +97,6 @@ def best_with_one_fixed(problem: Problem, fixed: int, coordinate: float) -> Arra
         return np.insert(others, fixed, coordinate, axis=-1)
 
     line = np.linspace(free.low, free.high, 81)[:, None]
-    start = line[[problem.thinned(_SCOUTING_POINTS).spread(complete(line)).argmin()]]
+    start = line[[problem.thinned(_SCOUTING_POINTS[2]).spread(complete(line)).argmin()]]
     others, _ = minimise(lambda others, _: problem.spread(complete(others)), start, step=0.1, tolerance=1e-7)
     return complete(others)[0]
