@@ -11,10 +11,10 @@ from matplotlib.figure import Figure
 from sizespec_cli.analysis.stock_recruitment import MODELS, Fit, Stock, verdict
 from sizespec_cli.analysis.stock_recruitment.verdicts import favoured_model
 from sizespec_cli.errors import InputError
-from sizespec_cli.figures.style import COLOURS, GREY, house_style, plain
+from sizespec_cli.figures.style import COLOURS, house_style, plain
 
 MAX_PANELS = 120
-_COLOUR = dict(zip(MODELS, (*COLOURS[:6], "#333333", GREY), strict=True))
+_COLOUR = dict(zip(MODELS, (*COLOURS[:6], "#333333", "#333333"), strict=True))
 _DASHES = {"constant": "--", "proportional": ":"}
 _BASELINE_FINDINGS = {"constant": "no relationship", "proportional": "no clear density dependence"}
 

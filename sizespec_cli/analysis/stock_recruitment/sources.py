@@ -71,8 +71,10 @@ def stocks_of(source: Any, selection: Selection) -> list[Stock]:
     from sizespec_cli.analysis.stock_recruitment.from_result import stocks_of_result
     from sizespec_cli.results.read import open_result
 
-    result = open_result(Path(source)) if isinstance(source, str | PathLike) else source
-    return stocks_of_result(result, selection.species, selection.lag)
+    if not isinstance(source, str | PathLike):
+        return stocks_of_result(source, selection.species, selection.lag)
+    with open_result(Path(source)) as result:
+        return stocks_of_result(result, selection.species, selection.lag)
 
 
 def _path(source: Any) -> Path:
