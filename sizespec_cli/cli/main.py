@@ -1,5 +1,6 @@
 """The `sizespec` command: its list of subcommands, and how failures become exit statuses."""
 
+import io
 import os
 import signal
 import sys
@@ -55,6 +56,8 @@ def main() -> None:
     """Run the command line. Exit status 2 means bad input, 1 a failed run, 130 an interruption."""
     # The engine uses one thread, and idle BLAS threads only slow the start and fight with other workers.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         app(prog_name="sizespec")
