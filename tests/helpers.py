@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -14,3 +15,38 @@ def sizespec(*arguments, status=0, **options):
     assert "Traceback" not in done.stderr, done.stderr
     assert done.returncode == status, done.stderr
     return done
+
+
+def assert_same_numbers(one, other):
+    """Two open results hold the same variables, bit for bit."""
+    from numpy.testing import assert_equal
+
+    assert sorted(one) == sorted(other)
+    for name in one:
+        assert_equal(one[name], other[name], err_msg=name)
+
+
+def started(*arguments):
+    """The command, running in the background."""
+    return subprocess.Popen(
+        [*COMMAND, *map(str, arguments)], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
+    )
+
+
+def wait_until(condition, process=None, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert process is None or process.poll() is None, process.communicate()
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.005)
+
+
+def journal_of(output):
+    """The whole records in an unfinished result's journal."""
+    from sizespec_cli.results.journal import Journal
+
+    try:
+        with open(f"{output}.unfinished", "rb", buffering=0) as file:  # noqa: PTH123
+            return [record for _, _, record in Journal(file).entries()]
+    except FileNotFoundError:
+        return []

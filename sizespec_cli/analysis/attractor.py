@@ -1,7 +1,7 @@
 """What a species ends up doing: an equilibrium, a cycle, something irregular, drifting, or collapse."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +19,7 @@ _SAMPLES = 4096
 class EndState:
     kind: str
     period: float = math.nan
+    since: float = -math.inf  # the start of the stretch that was judged
 
 
 def classify(time: Array, biomass: Array, peak: float, collapsed: bool = False) -> EndState:
@@ -46,6 +47,15 @@ def classify(time: Array, biomass: Array, peak: float, collapsed: bool = False) 
     return EndState("equilibrium" if faded else "drifting", period)
 
 
+def classify_end(time: Array, biomass: Array, years: float, peak: float, collapsed: bool) -> EndState:
+    """Judge the last `years` or, if they are too few to show a cycle that the whole series has, all of it."""
+    since = time[-1] - years - 1e-9
+    state = classify(time[time >= since], biomass[time >= since], peak, collapsed)
+    if state.kind in ("drifting", "irregular") and (longer := classify(time, biomass, peak)).kind == "cycle":
+        return longer
+    return replace(state, since=since)
+
+
 def mean_over_end(time: Array, values: Array, state: EndState) -> float:
     """The mean in time: over whole periods where there is one, and the last value where all is still."""
     if len(time) < 2 or (state.kind in ("equilibrium", "collapsed") and math.isnan(state.period)):
@@ -63,20 +73,22 @@ def summary_of(time: Array, series: dict[str, Array], states: list[EndState]) ->
         "summary/state": np.array([state.kind for state in states], object),
         "summary/period": np.array([state.period for state in states]),
     }
+    judged = [time >= state.since for state in states]
     for name, values in series.items():
-        means = [mean_over_end(time, column, state) for column, state in zip(values.T, states, strict=True)]
-        summary[f"summary/{name}"] = np.array(means)
+        columns = [column[rows] for column, rows in zip(values.T, judged, strict=True)]
+        means = map(mean_over_end, (time[rows] for rows in judged), columns, states)
+        summary[f"summary/{name}"] = np.array(list(means))
         if name != "abundance":
-            summary[f"summary/{name}_min"] = values.min(axis=0)
-            summary[f"summary/{name}_max"] = values.max(axis=0)
+            summary[f"summary/{name}_min"] = np.array([column.min() for column in columns])
+            summary[f"summary/{name}_max"] = np.array([column.max() for column in columns])
     return summary
 
 
 def _period(values: Array) -> float | None:
-    """The shortest shift, in samples, after which the series has the same shape. It must fit 2.5 times."""
+    """The shortest shift, in samples, after which the series has the same shape. It must fit twice."""
     count = len(values)
     centred = values - values.mean()
-    lags = np.arange(int(count / 2.5))
+    lags = np.arange(count // 2)
     products = np.fft.irfft(np.abs(np.fft.rfft(centred, 2 * count)) ** 2)[lags]
     sums, squares = (np.append(0, np.cumsum(centred**power)) for power in (1, 2))
     overlap = count - lags

@@ -14,7 +14,6 @@ from sizespec_cli.scenario.spectrum import SpectrumScenario
 # Called with how much is done, of how much, and of what.
 Progress = Callable[[float, float, str], None]
 
-_SECONDS_A_CHECKPOINT = 1.0
 _CHECKPOINT = "checkpoint:"
 _CLOSED = "closed:"
 
@@ -63,18 +62,21 @@ def run_into_journal(scenario: Scenario, journal: Journal, progress: Progress) -
     if memory:
         for name, array in simulation.memory().items():
             array[...] = memory[_CHECKPOINT + name]
-    due = time.monotonic() + _SECONDS_A_CHECKPOINT
+    began = saved = time.monotonic()
     for piece in chain([] if memory else [simulation.opening()], simulation.pieces()):
         journal.append(piece)
         progress(simulation.years_done, scenario.span[1], "years")
-        if (now := time.monotonic()) > due:
+        if _is_checkpoint_due(began, saved):
             journal.append({_CHECKPOINT + name: array for name, array in simulation.memory().items()})
-            # Later ones are further apart, so that they take a bounded share of a long run's time and disk.
-            due = now + min(
-                max(_SECONDS_A_CHECKPOINT, journal.size * 1e-8, 50 * (time.monotonic() - now)), 300
-            )
+            saved = time.monotonic()
     journal.append(simulation.closing() | {_CLOSED: True})
     return journal.size
+
+
+def _is_checkpoint_due(began: float, saved: float) -> bool:
+    """Every second at first, and then so that at most a twentieth of the work is at risk."""
+    now = time.monotonic()
+    return now - saved > max(1.0, (now - began) / 20)
 
 
 def journalled_pieces(journal: Journal, end: int) -> Iterator[Record]:

@@ -1,8 +1,9 @@
 """Opening a result."""
 
 import os
+import weakref
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -15,7 +16,7 @@ from sizespec_cli.results.layout import FORMAT, GENERATOR
 from sizespec_cli.scenario.common import Scenario
 from sizespec_cli.scenario.load import parse_scenario
 
-_DAMAGE = (OSError, KeyError, RuntimeError, UnicodeError)
+_DAMAGE = (OSError, KeyError, RuntimeError, UnicodeError, OverflowError)
 
 
 class MissingVariable(InputError, KeyError):
@@ -27,9 +28,12 @@ class MissingVariable(InputError, KeyError):
 class Result:
     """An open result. `result["series/biomass"]` is a NumPy array, and `result.axes(...)` names its axes."""
 
-    def __init__(self, path: Path, file: h5py.File) -> None:
+    def __init__(self, path: Path) -> None:
         self.path = path
-        self._file = file
+        with ExitStack() as opened:
+            # Through a Python file, HDF5 takes no lock and shares no state, so other readers are not disturbed.
+            self._file = opened.enter_context(h5py.File(opened.enter_context(path.open("rb")), "r"))
+            self._close = weakref.finalize(self, opened.pop_all().close)
         self.attributes = self.attributes_of("/")
 
     def __enter__(self) -> "Result":
@@ -39,7 +43,7 @@ class Result:
         self.close()
 
     def close(self) -> None:
-        self._file.close()
+        self._close()
 
     def __repr__(self) -> str:
         return f"<sizespec {self.kind} result {str(self.path)!r}>"
@@ -130,7 +134,7 @@ def open_result(path: str | os.PathLike[str]) -> Result:
     try:
         if not h5py.is_hdf5(path):
             raise InputError(f"{path}: is not an HDF5 file. Name a result written by `sizespec run`.")
-        result = Result(path, h5py.File(path, "r", locking=False))
+        result = Result(path)
     except PermissionError:
         raise InputError(f"{path}: may not be read. Change its permissions.") from None
     except _DAMAGE:

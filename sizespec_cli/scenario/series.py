@@ -50,10 +50,10 @@ def inline_file(entry: dict[str, Any], folder: Path, default_column: str, place:
     rest = dict(entry)
     file, wanted = rest.pop("file"), rest.pop("column", default_column)
     encoding = rest.pop("encoding", None)
-    if not all(isinstance(text, str) for text in (file, wanted, encoding or "")):
-        raise InputError(f"{place}: file, column and encoding must be text. Put them in quotes.")
+    if not all(isinstance(text, str) and "\0" not in text for text in (file, wanted, encoding or "")):
+        raise InputError(f"{place}: file, column and encoding must be plain text. Put them in quotes.")
     try:
-        table = read_table(folder / Path(file).expanduser(), encoding)
+        table = read_table(folder / file, encoding)
         time_column = table.find("time", "year", "t") or table.headers[0]
         others = [header for header in table.headers if header and header != time_column]
         only = others[0] if len(others) == 1 and "column" not in entry else None

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from sizespec_cli.analysis.attractor import EndState, classify, summary_of
+from sizespec_cli.analysis.attractor import EndState, classify_end, summary_of
 from sizespec_cli.engine import arrays as a
 from sizespec_cli.engine import fields as f
 from sizespec_cli.engine.integrator import TRACE_SAMPLES, TRACED_GAUGES, Batch, Integrator
@@ -28,7 +28,7 @@ _NOTICEABLE_OUTFLOW = 1e-3  # of the biomass, per year
 def new_integrator(built: Built, panel: Panel, cohort_ages: int, kept_fields: int) -> Integrator:
     settings, cohorts = built.model.settings, built.scenario.diagnostics.cohorts
     settle = built.scenario.time.settle
-    settings["sample_every"] = max(built.summary_years, settle.years if settle else 0) / TRACE_SAMPLES
+    settings["sample_every"] = max(2 * built.summary_years, settle.years if settle else 0) / TRACE_SAMPLES
     settings["birth_every"], settings["age_step"] = cohorts.every, cohorts.age_step
     return Integrator(built.model, built.causes, panel.gauges, built.initial, cohort_ages, kept_fields)
 
@@ -100,22 +100,23 @@ class SpectrumRun:
     def closing(self) -> Record:
         built, integrator = self.built, self.integrator
         settle = built.scenario.time.settle
-        time, trace = integrator.trace(settle.years if settle and self._settled[0] else built.summary_years)
+        years = settle.years if settle and self._settled[0] else built.summary_years
+        time, trace = integrator.trace(2 * years)
         series = {name: trace[:, place] for place, name in enumerate(self._panel.names[:TRACED_GAUGES])}
         return {
             **self._cohorts.piece(*integrator.take_cohorts(unfinished_too=True)),
-            **summary_of(time, series, self._end_states(time, trace)),
+            **summary_of(time, series, self._end_states(time, trace, years)),
             **portrait(built, integrator.now.fields, float(integrator.clock["time"]), self._details),
             "@outcome": "settled" if self._settled[0] else "finished",
             "@steps": int(integrator.clock["steps"]),
             "@warnings": "\n".join([*self._coarse_steps(), *self._leaks()]),
         }
 
-    def _end_states(self, time: a.Floats, trace: a.Floats) -> list[EndState]:
+    def _end_states(self, time: a.Floats, trace: a.Floats, years: float) -> list[EndState]:
         fewest = self.built.scenario.diagnostics.collapsed_below
         biomass, abundance = self._panel.one(trace, "biomass"), self._panel.one(trace, "abundance")
         return [
-            classify(time, biomass[:, i], peak, collapsed=fewest is not None and abundance[-1, i] <= fewest)
+            classify_end(time, biomass[:, i], years, peak, fewest is not None and abundance[-1, i] <= fewest)
             for i, peak in enumerate(self.integrator.state.peak)
         ]
 

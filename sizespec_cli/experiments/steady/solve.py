@@ -21,12 +21,13 @@ from sizespec_cli.model.gauges import make_panel
 from sizespec_cli.model.timeline import timeline
 
 TOLERANCE = 1e-9
-_ITERATIONS = 80
+_ITERATIONS = 40
+_CREEPING_STEPS = 6000
 _LONGEST_STEP = 1.5  # in any logarithm that matters
 _FLOOR = 1e-8  # Classes with a smaller share of their species' biomass are treated linearly, so may be empty.
 _RARE = 1e-5  # A falling species is taken as extinct once its eggs are this share of the guess.
 _TRACE = 1e-30
-_WARM_UP_YEARS = (20, 100, 500)
+_WARM_UP_YEARS = (20, 300)
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,9 @@ def find_equilibrium(system: System, near: Equilibrium | None = None) -> Equilib
     for years in _WARM_UP_YEARS:
         fish, food, present = _warm_up(system, years)
         if found := _Newton(system, fish, food, present).solve():
+            return found
+        # The mean of a wild cycle can be a poor guess. A sparse stock that is let fill up is a safe one.
+        if found := _Newton(system, 1e-3 * fish, system.capacity, present).relaxed().solve():
             return found
     raise RunError(
         f"{system.built.scenario.source}: no equilibrium was found. There is none if nothing limits a species."
@@ -82,23 +86,33 @@ class _Newton:
         self._system, self._present = system, present.copy()
         self._count = count = len(present)
         with np.errstate(all="ignore"):
-            shape = system.fish_per_egg(system.flows(fish, food))
+            flows = system.flows(fish, food)
+            shape = system.fish_per_egg(flows)
             per_egg = system.by_species(system.mass * shape)
             stocks = system.by_species(system.mass * fish)
-            # An absent species would come back as a thousandth of the largest stock, or of the one at the start.
+            # An absent species would come back as a thousandth of the largest stock, now or at the start.
             started = system.by_species(system.mass * system.flatten(*system.built.initial)[0])
-            stocks = np.where(
-                present, stocks, 1e-3 * max(stocks[present].max(initial=0) or started.max(), 1e-100)
-            )
-            self._guess = np.log(stocks / per_egg)
+            comeback = 1e-3 * (stocks[present].max(initial=0) or started.max() or 1.0)
+            eggs = np.minimum(stocks / per_egg, np.where(flows.hatching > 0, flows.hatching, np.inf))
+            self._guess = np.log(np.where(present, eggs, comeback / per_egg))
             self._floor = _FLOOR * np.concatenate([per_egg[system.owner] / system.mass, system.capacity])
             self._y = np.concatenate([self._guess, np.log(np.concatenate([shape, food]) + self._floor)])
         self._y[:count][~present] += np.log(_TRACE)
         self._returns = np.zeros(count, int)
 
+    def relaxed(self) -> "_Newton":
+        """Creep towards the solution, as the stocks would if fish took no time to grow and so did not cycle."""
+        with np.errstate(all="ignore"):
+            for pace in np.geomspace(0.1, 0.01, _CREEPING_STEPS):
+                residual, replacement = self._residual(self._y)
+                residual[: self._count] *= 0.3
+                self._y -= pace * np.tanh(residual)
+                self._change_who_is_present(replacement, converged=False)
+        return self
+
     def solve(self) -> Equilibrium | None:
         with np.errstate(all="ignore"):
-            for _ in range(_ITERATIONS + 4 * self._count):
+            for _ in range(_ITERATIONS + self._count):
                 residual, replacement = self._residual(self._y)
                 if not np.isfinite(residual).all():
                     return None
@@ -149,7 +163,7 @@ class _Newton:
             return (self._residual(y + h * v)[0] - residual) / h + brake * v
 
         operator = LinearOperator((len(y), len(y)), times_jacobian, dtype=float)
-        step = gmres(operator, -residual, rtol=1e-3, restart=40 + 6 * self._count, maxiter=1)[0]
+        step = gmres(operator, -residual, rtol=1e-3, restart=40 + 3 * self._count, maxiter=1)[0]
         step[: self._count] *= self._present
         length = min(
             1.0, _LONGEST_STEP / max(np.abs(step[: self._count]).max(), 0.25 * np.abs(step).max(), 1e-300)

@@ -1,0 +1,53 @@
+"""`converge` against the limits that are known independently."""
+
+import pytest
+
+from sizespec_cli import InputError
+from sizespec_cli.experiments.convergence import converge
+from sizespec_cli.experiments.simulation import no_progress
+from sizespec_cli.experiments.workers import Workers
+from tests.models import scenario, simulate
+
+
+def estimates(name, tolerance=0.01, **settings):
+    found = converge(scenario(name, **settings), tolerance, Workers(1), no_progress)
+    return found, {one.quantity: one for one in found.estimates}
+
+
+def test_it_finds_the_limit_and_settings_that_reach_the_tolerance():
+    found, rows = estimates("spatial-dispersal/case-a", 0.02)
+    assert rows["biomass"].value == pytest.approx(7.23, abs=0.005)
+    assert rows["biomass"].limit == pytest.approx(8.31, rel=5e-3)
+    assert (
+        rows["biomass"].size_error == pytest.approx(-0.13, abs=0.005)
+        and abs(rows["biomass"].time_error) < 1e-6
+    )
+    advised = simulate("spatial-dispersal/case-a", False, **found.settings)
+    assert 0.005 < abs(advised["summary/biomass"][0] / rows["biomass"].limit - 1) < 0.02
+
+
+def test_on_a_cycle_it_compares_means_and_ranges_and_both_schemes_agree():
+    cycling = {
+        "species__anchovy__mortality__larval__rate": 10,
+        "events": [],
+        "time": {"dt": 0.002, "years": 80},
+    }
+    _, upwind = estimates("anchovy-plankton", **cycling)
+    _, second = estimates("anchovy-plankton", grid__scheme="second-order", **cycling)
+    for quantity in ("biomass", "biomass_min", "biomass_max"):
+        assert upwind[quantity].limit == pytest.approx(second[quantity].limit, rel=0.01)
+    assert abs(second["biomass_max"].size_error) < 0.1 * abs(upwind["biomass_max"].size_error)
+
+
+def test_it_says_when_the_attractor_changes():
+    found, _ = estimates("spatial-dispersal/case-d", grid__dx=0.2, time={"years": 1500, "dt": 0.05})
+    assert "ends as equilibrium as given" in found.warnings[0]
+    assert found.end_states["fish"][-1]["state"] == "cycle"
+
+
+@pytest.mark.parametrize(
+    ("name", "tolerance"), [("maccall-cannibal", 0.01), ("anchovy-plankton", float("nan"))]
+)
+def test_what_cannot_be_refined_is_refused(name, tolerance):
+    with pytest.raises(InputError):
+        estimates(name, tolerance)
