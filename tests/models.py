@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from sizespec_cli import load
 from sizespec_cli.experiments.simulation import run_in_memory, simulation_of
 from sizespec_cli.scenario.keys import merged
@@ -133,3 +135,20 @@ def scenario(base=POND, **settings):
 def simulate(base=POND, details=True, **settings):
     """All of a run's variables, as a dict."""
     return run_in_memory(simulation_of(scenario(base, **settings), details))
+
+
+def ages_at_leaving(result, species):
+    """Masses, and the ages at which fish leave their classes at the last rates: Σ dx w / g.
+
+    The check values of growth are in this convention, half a class behind the integral of dw/dt = g.
+    """
+    growth = result["rates/growth"][-1, species]
+    w, growth = result["w"][growth > 0], growth[growth > 0]
+    return w, np.cumsum(np.log(w[1] / w[0]) * w / growth)
+
+
+def equilibrium(base=POND, **settings):
+    """The summary of a scenario's steady state."""
+    from sizespec_cli.experiments.steady.members import analyse, state_record
+
+    return state_record(analyse(scenario(base, **settings))[0], details=False)

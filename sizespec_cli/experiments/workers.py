@@ -13,7 +13,6 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
-from pathlib import Path
 from typing import IO, Any
 
 from sizespec_cli.errors import InputError, RunError
@@ -100,8 +99,7 @@ class _Process:
         self._todo.put(None)
 
     def _start(self) -> Any:
-        here = str(Path(__file__).resolve().parents[2])
-        code = f"import sys; sys.path.append({here!r}); from {__name__} import serve; serve()"
+        code = f"import sys; sys.path[:] = {list(map(str, sys.path))!r}; from {__name__} import serve; serve()"
         pipes: Any = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
         return subprocess.Popen(
             [sys.executable, "-P", "-c", code], env=os.environ | _ONE_THREAD, start_new_session=True, **pipes

@@ -1,0 +1,102 @@
+# `make help` lists the targets. Each sets up .venv first, and redoes only what has changed.
+
+PYTHON ?= python3
+# Options for every `sizespec run`, such as --resume, --jobs 4 or --scheduler ADDRESS.
+RUN ?=
+
+BIN := .venv/bin
+SIZESPEC := $(BIN)/sizespec
+READY := .venv/ready
+READY_TO_DEVELOP := .venv/ready-to-develop
+
+code = $(shell find $(addprefix sizespec_cli/,$(1)) -name '*.py')
+SOLVER := $(call code,scenario engine model results analysis experiments)
+PAINTER := $(call code,figures analysis)
+
+# A scenario's file, and those that it extends.
+parent = $(addprefix $(dir $(1)),$(shell sed -n 's/^extends *= *"\(.*\.toml\)".*/\1/p' $(1) 2>/dev/null))
+lineage = $(1) $(foreach file,$(call parent,$(1)),$(call lineage,$(file)))
+cases = $(1) $(patsubst scenarios/%.toml,%,$(wildcard scenarios/$(1)/*.toml))
+results = $(patsubst %,outputs/%.h5,$(1))
+drawn = $(patsubst %,outputs/%-figures/.drawn,$(1))
+
+ANCHOVY := $(filter-out %/larval-mortality,$(call cases,anchovy-plankton)) anchovy-plankton/bifurcation
+SARDINE := $(call cases,anchovy-sardine)
+SPATIAL := $(call cases,spatial-dispersal)
+MACCALL := $(call cases,maccall-cannibal)
+FCSR := fcsr-community fcsr-community/ramps
+FCSR_PAPER := $(addprefix fcsr-community/,ramps ramps-2 ramps-3)
+FCSR_WIDE := $(addprefix fcsr-community/,wide wide-2 wide-3)
+
+.PHONY: run test lint bench docs validate all help clean \
+	anchovy-plankton anchovy-sardine spatial-dispersal fcsr-community fcsr-paper fcsr-wide maccall-cannibal
+.SECONDEXPANSION:
+.SECONDARY:
+
+run: $(READY) ## Run anchovy-plankton, fit its stock and recruits, and draw its figures
+	$(SIZESPEC) run scenarios/anchovy-plankton.toml -o outputs/anchovy-plankton.h5 $(RUN)
+	$(SIZESPEC) sr-fit outputs/anchovy-plankton.h5
+	$(SIZESPEC) plot outputs/anchovy-plankton.h5 -o outputs/anchovy-plankton-figures
+
+test: $(READY_TO_DEVELOP) ## Run the tests
+	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadfile
+
+lint: $(READY_TO_DEVELOP) ## Check style, types and the import contracts
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: $(READY_TO_DEVELOP) ## Measure speed, memory and scaling; ONLY="steps sweeps" picks parts
+	$(BIN)/python -m tests.benchmarks $(ONLY)
+
+docs: $(READY_TO_DEVELOP) ## Regenerate the reference pages from the code
+	$(BIN)/python -m tests.reference
+
+anchovy-plankton: $(call drawn,$(ANCHOVY)) ## The study of Canales, Delius & Law (2020)
+anchovy-sardine: $(call drawn,$(SARDINE)) ## The study of Canales, Law & Blanchard (2016)
+spatial-dispersal: $(call drawn,$(SPATIAL)) ## The study of Andersen et al. (2017)
+maccall-cannibal: $(call drawn,$(MACCALL)) ## The study of MacCall (1980)
+fcsr-community: $(call drawn,$(FCSR)) ## One community of Rossberg, Houle & Hyder (2013)
+fcsr-paper: outputs/fcsr-community/paper-figures/.drawn ## That paper's three communities, pooled
+fcsr-wide: outputs/fcsr-community/paper-wide-figures/.drawn ## The same with a kernel of width 2
+all: anchovy-plankton anchovy-sardine spatial-dispersal maccall-cannibal fcsr-community ## The five studies
+
+validate: $(call results,$(ANCHOVY) $(SARDINE) $(SPATIAL) $(MACCALL) $(FCSR_PAPER)) | $(READY) ## Set the papers' findings beside ours
+	@$(BIN)/python -m tests.validation outputs $(PAGE)
+
+help: ## List these targets
+	@sed -n 's/^\([a-z-]*\):.*## \(.*\)/\1|\2/p' Makefile | awk -F'|' '{ printf "%-18s %s\n", $$1, $$2 }'
+
+clean: ## Remove everything in outputs/
+	rm -rf outputs/*
+
+# Any scenario in scenarios/ can be made like this: make outputs/NAME.h5, or outputs/NAME.html for its report.
+outputs/%.h5: $$(call lineage,scenarios/$$*.toml) $(SOLVER) | $(READY)
+	$(SIZESPEC) run scenarios/$*.toml -o $@ $(RUN)
+
+outputs/anchovy-plankton/bifurcation.h5: $(call lineage,scenarios/anchovy-plankton/larval-mortality.toml) $(SOLVER) | $(READY)
+	$(SIZESPEC) steady $< -o $@
+
+outputs/%.html: outputs/%.h5 $(PAINTER)
+	$(SIZESPEC) plot $< -o $@
+
+outputs/%-figures/.drawn: outputs/%.h5 $(PAINTER)
+	$(SIZESPEC) plot $< -o $(@D)
+	@touch $@
+
+outputs/fcsr-community/paper-figures/.drawn: $(call results,$(FCSR_PAPER))
+outputs/fcsr-community/paper-wide-figures/.drawn: $(call results,$(FCSR_WIDE))
+outputs/fcsr-community/paper-figures/.drawn outputs/fcsr-community/paper-wide-figures/.drawn: $(PAINTER)
+	$(SIZESPEC) plot $(filter %.h5,$^) -o $(@D)
+	$(BIN)/python -m tests.validation.fcsr_community $(filter %.h5,$^)
+	@touch $@
+
+$(READY): pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --editable .
+	@touch $@
+
+$(READY_TO_DEVELOP): $(READY)
+	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	@touch $@

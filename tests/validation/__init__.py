@@ -1,0 +1,1 @@
+"""The papers' findings beside ours, every one computed from results."""
