@@ -2,11 +2,12 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+Array = NDArray[np.floating[Any]]
 
 STEADY = 1e-3  # a relative range of biomass below this is an equilibrium
 _FADED = 0.05  # and so is a fading oscillation below this

@@ -1,9 +1,11 @@
 """Indicators of the whole fish community."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+Array = NDArray[np.floating[Any]]
 
 
 def spectrum_slope(w: Array, density: Array, smallest: float) -> Array:

@@ -4,10 +4,12 @@ At an equilibrium it is nearly fixed, so as mortality is added the natural part 
 the mortality or the energy at its mean tells whether it does so through food or through predators.
 """
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+Array = NDArray[np.floating[Any]]
 
 MOMENTS = np.linspace(0, 1, 10).round(4)
 # A class is starving, and left out, while its net energy is below this share of its metabolism: the

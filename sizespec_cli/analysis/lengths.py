@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sizespec_cli.scenario.species import LengthWeight
 
-Array = NDArray[np.float64]
+Array = NDArray[np.floating[Any]]
 
 
 def length_labels(edges: Sequence[float]) -> list[str]:

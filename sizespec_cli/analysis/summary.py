@@ -146,7 +146,8 @@ def _equilibrium(result: Result) -> Section | None:
         rows = [
             {"real": re, "imaginary": im, "period": 2 * math.pi / im if im else math.nan} for re, im in pairs
         ]
-        title = f"The equilibrium is {'stable' if result['steady/stable'] else 'unstable'}. Leading eigenvalues, per year"
+        verdict = "stable" if result["steady/stable"] else "unstable"
+        title = f"The equilibrium is {verdict}. Leading eigenvalues, per year"
         return Section(
             "eigenvalues",
             title,

@@ -1,6 +1,7 @@
 """Yield over fishing mortality and size limit: the maximum sustainable yield, and the limits that give it."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,7 +10,7 @@ from sizespec_cli.analysis.sweeps import member_label, sweep_axes
 from sizespec_cli.results.read import Result
 from sizespec_cli.scenario.keys import split_key
 
-Array = NDArray[np.float64]
+Array = NDArray[np.floating[Any]]
 
 BAND = 0.9
 _SIZE_KEYS = {"w50", "fraction", "mass", "length", "l50", "l25"}

@@ -4,12 +4,12 @@ All species and the resource lie on one grid of classes. It is padded with empty
 that vector arithmetic may run `MARGIN` classes past any that are in use.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.int64]
 Records = NDArray[np.void]
 
@@ -22,7 +22,8 @@ BANDED, BOX, DENSE = range(3)
 
 
 def _record(integers: str, floats: str = "") -> np.dtype[np.void]:
-    return np.dtype([(n, np.int64) for n in integers.split()] + [(n, np.float64) for n in floats.split()])
+    fields = [(name, "i8") for name in integers.split()] + [(name, "f8") for name in floats.split()]
+    return np.dtype((np.record, fields))
 
 
 # A species holds the classes `first` to `stop − 1`. Fish leave `last` for the class that keeps them at their
@@ -94,6 +95,9 @@ class Stops(NamedTuple):
     exponent: Floats
     effort: Floats  # [stop, gear]
     scale: Floats  # [stop, species and then the resource]
+
+    def rows(self, which: Any) -> "Stops":
+        return Stops._make(column[which] for column in self)
 
 
 class Stage(NamedTuple):

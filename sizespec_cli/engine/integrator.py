@@ -100,7 +100,7 @@ class Integrator:
                 )  # fmt: skip
                 pace = (int(self.clock["steps"]) - steps) / (time.perf_counter() - began)
                 budget = max(1, min(int(pace * _SECONDS_A_CALL), 32 * budget, 10**7))
-                passed = a.Stops(*(column[first : self.clock["stop"]] for column in stops))
+                passed = stops.rows(slice(first, self.clock["stop"]))
                 filled = (buffer[:count] for buffer, count in zip(out[1:], out.filled, strict=True))
                 yield Batch(passed, next(filled), next(filled), next(filled), *self.take_cohorts(), outcome)
             self._window += 1
@@ -135,7 +135,7 @@ class Integrator:
         readings, snapshot, catch = self._shapes
 
         def room(shape: tuple[int, ...], flag: int) -> Floats:
-            wanted = np.count_nonzero(stops.flags & flag) + 1
+            wanted = int(np.count_nonzero(stops.flags & flag)) + 1
             return aligned_zeros(min(wanted, _BUFFER_VALUES // max(math.prod(shape), 1) + 1), *shape)
 
         return a.Output(

@@ -14,6 +14,7 @@ from sizespec_cli.scenario.spectrum import SpectrumScenario
 # Called with how much is done, of how much, and of what.
 Progress = Callable[[float, float, str], None]
 
+_BYTES_A_BLOCK = 8_000_000
 _CHECKPOINT = "checkpoint:"
 _CLOSED = "closed:"
 
@@ -80,11 +81,15 @@ def _is_checkpoint_due(began: float, saved: float) -> bool:
 
 
 def journalled_pieces(journal: Journal, end: int) -> Iterator[Record]:
-    """The records of a run that `run_into_journal` has finished."""
-    for start, _, record in journal.entries():
-        if start >= end:
+    """The records of a run that `run_into_journal` has finished, joined into blocks of a few megabytes."""
+    block, began = [], 0
+    for _, stop, record in journal.entries():
+        block.append({key: value for key, value in record.items() if ":" not in key})
+        if stop >= end or stop - began > _BYTES_A_BLOCK:
+            yield concatenated(block)
+            block, began = [], stop
+        if stop >= end:
             return
-        yield {key: value for key, value in record.items() if ":" not in key}
 
 
 def _last_checkpoint(journal: Journal) -> tuple[int, Record]:

@@ -99,7 +99,9 @@ class _Process:
         self._todo.put(None)
 
     def _start(self) -> Any:
-        code = f"import sys; sys.path[:] = {list(map(str, sys.path))!r}; from {__name__} import serve; serve()"
+        code = (
+            f"import sys; sys.path[:] = {list(map(str, sys.path))!r}; from {__name__} import serve; serve()"
+        )
         pipes: Any = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
         return subprocess.Popen(
             [sys.executable, "-P", "-c", code], env=os.environ | _ONE_THREAD, start_new_session=True, **pipes

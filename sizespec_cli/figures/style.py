@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 import matplotlib as mpl
+from matplotlib.rcsetup import cycler
 
 from sizespec_cli.text import printable
 
@@ -23,7 +24,7 @@ def house_style() -> Iterator[None]:
     """Draw and save figures inside this block."""
     with mpl.rc_context(
         {
-            "axes.prop_cycle": mpl.cycler(color=COLOURS),
+            "axes.prop_cycle": cycler(color=COLOURS),
             "axes.spines.top": False,
             "axes.spines.right": False,
             "axes.titlesize": 10,

@@ -10,7 +10,7 @@ import numpy as np
 from sizespec_cli.results.layout import VARIABLES, Record, Variable, coordinate_of, is_coordinate
 from sizespec_cli.results.records import Coordinates, blank, is_attribute, place
 
-_CHUNK_VALUES = 32_768
+_CHUNK_VALUES, _FEWEST_CHUNK_VALUES = 32_768, 64
 
 
 class Writer:
@@ -97,7 +97,10 @@ class Writer:
         options: dict[str, Any] = {"fillvalue": np.nan} if kind.kind == "f" else {}
         if growing:
             rest = [max(size, 1) for size in shape[1:]]
-            rows = min(max(_CHUNK_VALUES // math.prod(rest), 1), max(shape[0], 128))
+            rows = min(
+                max(_CHUNK_VALUES // math.prod(rest), 1),
+                max(shape[0], _FEWEST_CHUNK_VALUES // math.prod(rest), 1),
+            )
             options |= {"maxshape": (None, *(size or None for size in shape[1:])), "chunks": (rows, *rest)}
             if self._compress and kind.kind == "f" and len(shape) > 2:
                 options |= {"compression": "gzip", "compression_opts": 1, "shuffle": True}

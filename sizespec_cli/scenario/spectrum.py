@@ -173,7 +173,7 @@ def _check_size(scenario: SpectrumScenario) -> None:
     limits.require(("grid", "dx"), cells, limits.CELLS, "numbers in memory", "Raise it, or drop species.")
 
     periods: dict[Key, float | None] = {("time", "dt"): time.dt, ("time", "save_every"): time.save_every}
-    periods["resource", "noise", "every"] = scenario.resource.noise and scenario.resource.noise.every
+    periods["resource", "noise", "every"] = scenario.resource.noise.every if scenario.resource.noise else None
     for place, series in scenario.forcing_series():
         periods[*place, "repeat_every"] = series.repeat_every and series.repeat_every / len(series.times)
     for place, period in periods.items():

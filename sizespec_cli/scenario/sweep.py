@@ -59,7 +59,7 @@ class Axis(Table):
 
     def point(self, index: int) -> list[Any]:
         """The value of each key at this point."""
-        value = self.range.value(index) if self.range else (self.values or [])[index]
+        value: Any = self.range.value(index) if self.range else (self.values or [])[index]
         return value if self._is_linked(value) else [value] * len(self.keys)
 
     def _is_linked(self, value: Any) -> bool:

@@ -1,6 +1,7 @@
 """Each rate, and whole steps, against the naive NumPy model."""
 
 import math
+import os
 
 import numpy as np
 import pytest
@@ -8,8 +9,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
+from sizespec_cli import open_result
 from sizespec_cli.engine.eggs import _lambert
 from sizespec_cli.engine.renewal import one_minus_exp
+from tests.helpers import sizespec
 from tests.models import MENAGERIE, POND, law, scenario, simulate
 from tests.naive import Naive
 
@@ -132,3 +135,12 @@ def test_search_rate_for_a_feeding_level_is_the_closed_form():
     """γ = f0 h / ((1 − f0) κ √(2π) σ β^(λ−2) exp((λ−2)² σ² / 2)), which is 6.79e-10."""
     exact = 1.5 * 18.6 / (1e10 * math.sqrt(2 * math.pi) * 1.3 * 100**0.05 * math.exp(0.05**2 * 1.3**2 / 2))
     assert simulate("spatial-dispersal", time__years=0.02)["traits/search"] == pytest.approx(exact, rel=3e-4)
+
+
+def test_the_kernels_mean_the_same_in_numpy_and_stay_in_bounds(tmp_path):
+    """Uncompiled, every index is checked."""
+    settings = {"grid__scheme": "second-order", "time": {"years": 0.1, "dt": None, "tolerance": 0.01}}
+    (tmp_path / "a.toml").write_text(scenario(MENAGERIE, **settings).to_toml())
+    sizespec("run", tmp_path / "a.toml", "-o", tmp_path / "a.h5", env=os.environ | {"NUMBA_DISABLE_JIT": "1"})
+    compiled = simulate(MENAGERIE, **settings)
+    assert_allclose(open_result(tmp_path / "a.h5")["state/numbers"], compiled["state/numbers"], rtol=1e-9)

@@ -5,7 +5,7 @@ import numpy as np
 from sizespec_cli.analysis.community import ratio, spectrum_slope
 from sizespec_cli.analysis.lengths import by_length, length_labels, length_shares
 from sizespec_cli.engine import fields as f
-from sizespec_cli.engine.arrays import KEEP, SAVE, YEAR, Floats, Stops
+from sizespec_cli.engine.arrays import KEEP, SAVE, YEAR, Floats
 from sizespec_cli.engine.integrator import Batch
 from sizespec_cli.experiments.spectrum.spectra import Shown, spectra_and_rates
 from sizespec_cli.model.build import Built
@@ -71,7 +71,7 @@ class Recorder:
         return record
 
     def piece(self, batch: Batch) -> Record:
-        read = Stops(*(column[batch.stops.flags & (SAVE | YEAR) > 0] for column in batch.stops))
+        read = batch.stops.rows(batch.stops.flags & (SAVE | YEAR) > 0)
         yearly = read.flags & YEAR > 0
         saved = read.flags & SAVE > 0 if self._details else np.ones_like(yearly)
         readings, years = batch.readings, read.time[yearly]

@@ -93,7 +93,7 @@ class SpectrumRun:
         fields = self.integrator.now.fields
         fields[f.NUMBERS], fields[f.RESOURCE, : len(resource)] = numbers, resource
         window = next(timeline(self.built.scenario, self._details, None))
-        batch = next(self.integrator.run([a.Stops(*(column[:1] for column in window))]))
+        batch = next(self.integrator.run([window.rows(slice(1))]))
         self._note_outflow(batch)
         return self.opening() | self._recorder.piece(batch) | self.closing()
 

@@ -51,7 +51,9 @@ def stability_of(equilibrium: Equilibrium) -> Stability:
             values[pushed] *= 1 + _PUSH
         return np.concatenate(system.change(values[:classes], values[classes:]))[active] / state[active]
 
-    jacobian = (np.array([relative_change(index) for index in active]) - relative_change(None)).T / _PUSH
+    jacobian = (
+        np.array([relative_change(index) for index in active.tolist()]) - relative_change(None)
+    ).T / _PUSH
     values = np.concatenate(
         [eigvals(jacobian[np.ix_(block, block)]) for block in _blocks(equilibrium, active)]
     )
