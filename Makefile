@@ -95,6 +95,7 @@ outputs/fcsr-community/paper-figures/.drawn outputs/fcsr-community/paper-wide-fi
 $(READY): pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --editable .
+	$(BIN)/python -m compileall -q sizespec_cli
 	@touch $@
 
 $(READY_TO_DEVELOP): $(READY)

@@ -1,5 +1,7 @@
 """The `sizespec` command: its list of subcommands, and how failures become exit statuses."""
 
+import atexit
+import gc
 import io
 import os
 import signal
@@ -58,6 +60,9 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
+    # Nearly all objects are modules and live to the end: searching them for garbage takes a third of a short run.
+    gc.set_threshold(1_000_000)
+    atexit.register(gc.freeze)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         app(prog_name="sizespec")

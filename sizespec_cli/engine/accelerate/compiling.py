@@ -61,6 +61,27 @@ def _compile(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Callab
     finally:
         numba.config.CACHE_DIR = previous
     signature = tuple(map(numba.typeof, arguments))
+    if not _load_quickly(dispatcher, signature):
+        _load_or_compile(dispatcher, signature, folder)
+    dispatcher.disable_compile()
+    return dispatcher
+
+
+def _load_quickly(dispatcher: Any, signature: tuple[Any, ...]) -> bool:
+    """Load from the cache without first importing numba's whole compiler, which would take half a second.
+
+    numba has no public way to do this. If its private one changes, the public way is only slower.
+    """
+    try:
+        compiled = dispatcher._cache._load_overload(signature, dispatcher.targetctx)
+        if compiled is not None:
+            dispatcher.add_overload(compiled)
+    except Exception:
+        return False
+    return compiled is not None
+
+
+def _load_or_compile(dispatcher: Any, signature: tuple[Any, ...], folder: Path | None) -> None:
     with (
         (folder / "lock").open("a") if folder else nullcontext() as turn,
         event.install_listener("numba:compile", _Announcer()),
@@ -72,8 +93,6 @@ def _compile(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Callab
         except OSError:
             if not dispatcher.signatures:  # Otherwise only saving it failed, as on a full disk.
                 raise
-    dispatcher.disable_compile()
-    return dispatcher
 
 
 class _Announcer(event.Listener):
