@@ -30,10 +30,13 @@ def _record(integers: str, floats: str = "") -> np.dtype[np.void]:
 # asymptotic mass, or for good. It grazes row `pasture` of the resource. `egg_reach` extrapolates from its
 # first two classes to the egg. `starving` and `rising` are the sums of the terms' factors (see `Model`).
 SPECIES = _record(
-    "first last stop pasture diffuses limit",
-    "assimilation grazing eggs_per_energy limit_a limit_b starving rising"
+    "first last stop pasture guild diffuses limit",
+    "assimilation grazing guild_grazing eggs_per_energy limit_a limit_b starving rising"
     " egg_width egg_reach log_egg log_largest",
 )
+
+# Species with one kernel on one resource form a guild, which is summed over that resource once for them all.
+# Their θ_R is then in `guild_grazing`, and `grazing` is 0. For other species `guild` is −1.
 
 # A sum over a kernel, out[k] = Σ_j source[j] × table[origin + stride × j + k], for k from `first` to
 # `stop − 1` and j from `source_first` to `source_stop − 1`. The table is zero unless low ≤ j − k ≤ high.
@@ -66,8 +69,8 @@ class Model(NamedTuple):
     interaction: Floats  # θ [predator, prey]
     eaten_by: Floats  # its transpose
     table: Floats  # all kernels' weights
-    over_prey: Records  # SUM [species]
-    over_predators: Records  # SUM [species]
+    over_prey: Records  # SUM [species, and then guild]
+    over_predators: Records  # likewise
 
 
 class Causes(NamedTuple):
@@ -142,7 +145,7 @@ class Output(NamedTuple):
     filled: Ints  # how much of `readings`, `snapshots` and `catches`
     readings: Floats  # at SAVE and YEAR stops [reading, gauge and then total, species]
     snapshots: Floats  # at KEEP stops [snapshot, field, species, class]
-    catches: Floats  # at YEAR stops [year, gear, species, class]
+    catches: Floats  # at YEAR stops [year, gear, species, the biomass and then, if kept, numbers by class]
 
 
 def aligned_zeros(*shape: int) -> Floats:

@@ -57,7 +57,10 @@ RETURNED = 2  # + RETURNED × those of the class after
 CORRECTED = 3  # numbers after the second stage
 CORRECTED_RESOURCE = 4
 PRESENCE = 5  # mean numbers during a step, as a multiple of those at its end
-WORK_ROWS = 6
+GUILD_PREY, GUILD_FOOD, GUILD_HUNTING, GUILD_PRESSURE = range(
+    6, 10
+)  # as in a stage, with a row for each guild
+WORK_ROWS = 10
 
 # Totals, [total, species].
 STOCK = 0  # biomass

@@ -67,6 +67,7 @@ class Integrator:
         initial: tuple[Floats, Floats],
         cohort_ages: int,
         kept_fields: int,
+        catch_by_class: bool,
     ) -> None:
         _, count, classes = model.traits.shape
         settings, rates = model.settings[0], Rates(model)
@@ -83,7 +84,7 @@ class Integrator:
         self._shapes = (
             (len(gauges.weights) + f.TOTALS, count),
             (kept_fields, count, classes),
-            causes.gears.shape,
+            (len(causes.gears), count, classes if catch_by_class else 1),
         )
 
     def run(self, windows: Iterable[a.Stops]) -> Iterator[Batch]:

@@ -6,6 +6,7 @@ from sizespec_cli.engine import fields as f
 from sizespec_cli.engine.accelerate import inlined, kernel, larger, span, total, zeros
 from sizespec_cli.engine.arrays import FIXED, LANES, Floats, Ints, Model, Stage, Work
 from sizespec_cli.engine.eggs import hatching
+from sizespec_cli.engine.guilds import add_guild_grazing, find_guild_food
 from sizespec_cli.engine.sums import list_present, sum_over_kernel, sum_over_species
 
 TINY = 1e-250  # Fewer fish than this are none: it keeps products clear of slow subnormal numbers.
@@ -19,10 +20,13 @@ def evaluate(model: Model, stage: Stage, alive: Ints, work: Work, time: float) -
         if alive[i]:
             totals[f.STOCK, i] = _weigh(model.species[i], traits, now, i)
     _mix(model, alive, model.interaction, now[f.BIOMASS], now[f.PREY], work.present)
+    guilds = len(model.over_prey) - len(alive)
+    for guild in range(guilds):
+        find_guild_food(model, now, work, guild)
     for i in range(len(alive)):
         if alive[i]:
             fish = model.species[i]
-            _find_food(model, now, i, work.window)
+            _find_food(model, now, i, work)
             totals[f.EGGS, i] = _spend_food(fish, traits, now, i)
             totals[f.HATCHING, i] = hatching(fish, totals[f.EGGS, i], traits, now, i, settings.reconstruct)
             plan = model.over_predators[i]
@@ -30,6 +34,8 @@ def evaluate(model: Model, stage: Stage, alive: Ints, work: Work, time: float) -
     _mix(model, alive, model.eaten_by, now[f.PRESSURE], now[f.PREDATION], work.present)
     if settings.dynamics != FIXED:
         _graze(model, alive, now)
+        for guild in range(guilds):
+            add_guild_grazing(model, alive, now, work, guild)
     for i in range(len(alive)):
         if alive[i]:
             fish = model.species[i]
@@ -61,7 +67,7 @@ def _mix(model: Model, alive: Ints, weights: Floats, source: Floats, out: Floats
 
 
 @inlined
-def _find_food(model: Model, now: Floats, i: int, window: Floats) -> None:
+def _find_food(model: Model, now: Floats, i: int, work: Work) -> None:
     """FOOD = Σ φ (θ_R w′ u_R Δx + Σ_j θ_ij w′ n_j), g. PREY comes in holding the fish's part."""
     fish, plan = model.species[i], model.over_prey[i]
     for first in range(plan.source_first, plan.source_stop, LANES):
@@ -70,7 +76,12 @@ def _find_food(model: Model, now: Floats, i: int, window: Floats) -> None:
         now[f.PREY, i, k] = (
             plankton + now[f.PREY, i, k] if first >= model.settings[0].fish_first else plankton
         )
-    sum_over_kernel(plan, model.table, now[f.PREY, i], now[f.FOOD, i], window)
+    sum_over_kernel(plan, model.table, now[f.PREY, i], now[f.FOOD, i], work.window)
+    if fish.guild >= 0:
+        for first in range(fish.first, fish.stop, LANES):
+            now[f.FOOD, i, span(first)] += (
+                fish.guild_grazing * work.rows[f.GUILD_FOOD, fish.guild, span(first)]
+            )
     if model.settings[0].fixed_food:
         for first in range(fish.first, fish.stop, LANES):
             now[f.FOOD, i, span(first)] += model.traits[f.FIXED_FOOD, i, span(first)]
@@ -109,7 +120,7 @@ def _graze(model: Model, alive: Ints, now: Floats) -> None:
             now[f.GRAZING, pasture, span(first)] = zeros()
     for i in range(len(alive)):
         fish = model.species[i]
-        if alive[i]:
+        if alive[i] and fish.grazing > 0.0:
             for first in range(settings.resource_first, min(settings.resource_stop, fish.stop), LANES):
                 k = span(first)
                 now[f.GRAZING, fish.pasture, k] += fish.grazing * now[f.PRESSURE, i, k]

@@ -45,18 +45,31 @@ def record(model: Model, gauges: Gauges, state: State, now: Stage, out: Output, 
                 reading[count + row, i] = now.totals[row, i]
         out.filled[0] += 1
     if flags & KEEP:
-        _copy(now.fields, out.snapshots[out.filled[1]], 1.0)
+        _copy(now.fields, out.snapshots[out.filled[1]])
         out.filled[1] += 1
     if flags & YEAR:
-        _copy(state.caught, out.catches[out.filled[2]], 1.0)
-        _copy(state.caught, state.caught, 0.0)
+        _land_catch(model, state.caught, out.catches[out.filled[2]])
         out.filled[2] += 1
     return out.filled[1] == len(out.snapshots) or out.filled[2] == len(out.catches)
 
 
-@kernel
-def _copy(source: Floats, target: Floats, factor: float) -> None:
+@inlined
+def _land_catch(model: Model, caught: Floats, landed: Floats) -> None:
+    for gear in range(len(caught)):
+        for i in range(len(model.species)):
+            biomass = zeros()
+            for first in range(model.species[i].first, model.species[i].stop, LANES):
+                k = span(first)
+                if landed.shape[2] > 1:
+                    landed[gear, i, k] = caught[gear, i, k]
+                biomass += model.traits[f.MASS, i, k] * caught[gear, i, k]
+                caught[gear, i, k] = zeros()
+            landed[gear, i, 0] = total(biomass)
+
+
+@inlined
+def _copy(source: Floats, target: Floats) -> None:
     for row in range(len(target)):
         for i in range(target.shape[1]):
             for first in range(0, target.shape[2] - LANES, LANES):
-                target[row, i, span(first)] = factor * source[row, i, span(first)]
+                target[row, i, span(first)] = source[row, i, span(first)]

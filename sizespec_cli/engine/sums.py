@@ -60,7 +60,7 @@ def _sum_box(plan: Any, table: Floats, source: Floats, out: Floats, window: Floa
         run *= 2
 
 
-@kernel
+@inlined
 def sum_over_species(
     weights: Floats, source: Floats, out: Floats, first: int, present: Ints, count: int
 ) -> None:

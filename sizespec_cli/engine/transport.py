@@ -56,11 +56,20 @@ def _leaving(fish: Any, rates: Floats, i: int, k: Any) -> Any:
 
 @inlined
 def _solve_upward(own: Floats, inherited: Floats, new: Floats) -> None:
-    """new[k] = own[k] + inherited[k] new[k − 1]."""
+    """new[k] = own[k] + inherited[k] new[k − 1]. Two classes at a time, which halves the chain of waiting."""
     numbers = 0.0
-    for k in range(len(new)):
-        numbers = own[k] + inherited[k] * numbers
-        new[k] = numbers if not numbers < TINY else 0.0
+    for pair in range(len(new) // 2):
+        k = 2 * pair
+        new[k] = _flushed(own[k] + inherited[k] * numbers)
+        numbers = (own[k + 1] + inherited[k + 1] * own[k]) + (inherited[k + 1] * inherited[k]) * numbers
+        new[k + 1] = _flushed(numbers)
+    if len(new) % 2:
+        new[-1] = _flushed(own[-1] + inherited[-1] * numbers)
+
+
+@inlined
+def _flushed(numbers: float) -> float:
+    return 0.0 if numbers < TINY else numbers
 
 
 @inlined
@@ -75,7 +84,7 @@ def _solve_both_ways(own: Floats, inherited: Floats, returned: Floats, new: Floa
     numbers = 0.0
     for k in range(len(new) - 1, -1, -1):
         numbers = own[k] + returned[k] * numbers
-        new[k] = numbers if not numbers < TINY else 0.0
+        new[k] = _flushed(numbers)
 
 
 @kernel

@@ -10,7 +10,7 @@ from sizespec_cli.engine import arrays as a
 from sizespec_cli.engine import fields as f
 from sizespec_cli.engine.arrays import Floats, aligned_zeros
 from sizespec_cli.errors import InputError
-from sizespec_cli.model.feeding import kernel_sums, never_changes, search_law, sums_over_prey
+from sizespec_cli.model.feeding import guilds_of, kernel_sums, never_changes, search_law, sums_over_prey
 from sizespec_cli.model.functions import power
 from sizespec_cli.model.gears import selectivity
 from sizespec_cli.model.grid import Classes, Grid, make_grid
@@ -101,6 +101,9 @@ def _species(
     traits[f.BACKGROUND] = causes.rate.sum(axis=0)
     records["pasture"] = np.arange(len(records)) * scenario.resource.per_species
     records["starving"], records["rising"] = causes.starving.sum(axis=0), causes.rising.sum(axis=0)
+    records["guild"] = guilds_of(scenario)
+    records["guild_grazing"] = records["grazing"]
+    records["grazing"] *= records["guild"] < 0
     return records, traits
 
 

@@ -1,5 +1,6 @@
 """Kernels laid out as the engine's sums, and search rates."""
 
+from collections import Counter
 from typing import Any, NamedTuple, get_args
 
 import numpy as np
@@ -15,7 +16,10 @@ from sizespec_cli.scenario.species import Species
 from sizespec_cli.scenario.spectrum import SpectrumScenario
 
 # The tails of a kernel are dropped where they are below this share of its peak.
-_NEGLIGIBLE = 1e-15
+_NEGLIGIBLE = 1e-13
+_SMALLEST_GUILD = 3
+
+_Range = tuple[int, int]  # the first class, and the one after the last
 
 
 class _Layout(NamedTuple):
@@ -26,6 +30,17 @@ class _Layout(NamedTuple):
     far: int
     over_prey: tuple[int, int]  # origin and stride
     over_predators: tuple[int, int]
+
+    def prey(self, own: _Range, first: int, stop: int) -> _Range:
+        """Those of the classes from `first` to `stop` that these predators reach, from the start of their lanes."""
+        return max(own[0] - self.far, first) // LANES * LANES, min(own[1] - self.near, stop)
+
+    def sums(self, own: _Range, eaten: _Range, killed: _Range) -> tuple[tuple[int, ...], tuple[int, ...]]:
+        """The SUM records over prey and over predators."""
+        return (
+            (self.kind, *self.over_prey, -self.far, -self.near, *own, *eaten),
+            (self.kind, *self.over_predators, self.near, self.far, *killed, *own),
+        )
 
 
 def taps(kernel: object, grid: Grid) -> Floats:
@@ -71,30 +86,53 @@ def search_law(species: Species, resource: Resource, grid: Grid) -> PowerLaw:
     return PowerLaw.model_construct(value=float(met / food), exponent=search.exponent, at=search.at)
 
 
+def guilds_of(scenario: SpectrumScenario) -> list[int]:
+    """Each species' guild, or −1: see `engine.arrays`."""
+    fish, resource = scenario.species.values(), scenario.resource
+    apart = resource.per_species or never_changes(resource)
+    kernels = [
+        None if apart or one.diffusion or not _depends_on_ratio(one.kernel) else one.kernel for one in fish
+    ]
+    shared = [kernel for kernel, count in Counter(kernels).items() if kernel and count >= _SMALLEST_GUILD]
+    return [shared.index(kernel) if kernel in shared else -1 for kernel in kernels]
+
+
 def kernel_sums(
     scenario: SpectrumScenario, grid: Grid, interaction: Floats
 ) -> tuple[Floats, Records, Records]:
-    """The table of all kernels, and each species' sums over its prey and over its own classes."""
-    pieces: list[Floats] = []
-    shared: dict[object, _Layout] = {}
-    over_prey, over_predators = np.zeros((2, len(grid.species)), SUM)
-    resource = np.flatnonzero(grid.resource_share)
+    """The table of all kernels; and for each species and then each guild, its sums over prey and over itself."""
+    table, layouts = _lay_out(scenario, grid)
+    resource, guilds = np.flatnonzero(grid.resource_share), guilds_of(scenario)
     resource_stop = int(resource[-1]) + 1 if len(resource) else 0
-    for i, (species, classes) in enumerate(zip(scenario.species.values(), grid.species, strict=True)):
-        if not _depends_on_ratio(species.kernel):
-            layout = _lay_dense(kernel_rows(species, classes, grid), classes, pieces)
-        elif (layout := shared.get(species.kernel)) is None:  # type: ignore[assignment]
-            layout = shared[species.kernel] = _lay_banded(taps(species.kernel, grid), pieces)
+    plans = []
+    for layout, classes, links, guild in zip(layouts, grid.species, interaction, guilds, strict=True):
         own = classes.first, classes.where.stop
-        first = max(own[0] - layout.far, grid.used.start) // LANES * LANES
-        stop = own[1] - layout.near if interaction[i].any() else min(own[1] - layout.near, resource_stop)
-        first_fish = max(first, grid.fish_first) if interaction[i].any() else stop
-        source_first = first_fish if never_changes(scenario.resource) else first
-        over_prey[i] = (layout.kind, *layout.over_prey, -layout.far, -layout.near, *own, source_first, stop)
-        if scenario.resource.dynamics == "fixed":  # It needs no mortality.
-            first = first_fish
-        over_predators[i] = (layout.kind, *layout.over_predators, layout.near, layout.far, first, stop, *own)
-    return np.concatenate(pieces), over_prey.copy(), over_predators.copy()
+        fish = layout.prey(own, grid.fish_first, grid.used.stop if links.any() else 0)
+        everything = layout.prey(own, grid.used.start, grid.used.stop if links.any() else resource_stop)
+        eaten = fish if guild >= 0 or never_changes(scenario.resource) else everything
+        # A fixed resource needs no mortality.
+        plans.append(layout.sums(own, eaten, fish if scenario.resource.dynamics == "fixed" else eaten))
+    for guild in range(max(guilds) + 1):
+        own = (
+            grid.fish_first,
+            max(c.where.stop for c, g in zip(grid.species, guilds, strict=True) if g == guild),
+        )
+        layout = layouts[guilds.index(guild)]
+        grazed = layout.prey(own, grid.used.start, resource_stop)
+        plans.append(layout.sums(own, grazed, grazed))
+    over_prey, over_predators = zip(*plans, strict=True)
+    return table, np.array(list(over_prey), SUM), np.array(list(over_predators), SUM)
+
+
+def _lay_out(scenario: SpectrumScenario, grid: Grid) -> tuple[Floats, list[_Layout]]:
+    pieces: list[Floats] = []
+    kernels = dict.fromkeys(one.kernel for one in scenario.species.values() if _depends_on_ratio(one.kernel))
+    banded = {kernel: _lay_banded(taps(kernel, grid), pieces) for kernel in kernels}
+    layouts = [
+        banded.get(species.kernel) or _lay_dense(kernel_rows(species, classes, grid), classes, pieces)
+        for species, classes in zip(scenario.species.values(), grid.species, strict=True)
+    ]
+    return np.concatenate(pieces), layouts
 
 
 def _depends_on_ratio(kernel: object) -> bool:

@@ -13,10 +13,20 @@ from sizespec_cli import open_result
 from sizespec_cli.engine.eggs import _lambert
 from sizespec_cli.engine.renewal import one_minus_exp
 from tests.helpers import sizespec
-from tests.models import MENAGERIE, POND, law, scenario, simulate
+from tests.models import FISH, MENAGERIE, POND, law, scenario, simulate
 from tests.naive import Naive
 
+# Three more species with one kernel, and three with another, make two guilds.
+GUILDS = {
+    f"{kernel['type']} {w_inf}": FISH | {"w_inf": w_inf, "kernel": kernel, "resource_interaction": 50 / w_inf}
+    for kernel in (
+        {"type": "lognormal", "ratio": 300, "width": 1},
+        {"type": "box", "min_ratio": 9, "max_ratio": 900},
+    )
+    for w_inf in (40, 100, 2000)
+}
 VARIANTS = {
+    "guilds": {"species": GUILDS, "interaction": {"box 100": {"perch": 1}, "lognormal 40": {"box 2000": 2}}},
     "semichemostat": {},
     "own resources": {"resource__per_species": True},
     "logistic": {"resource__dynamics": "logistic", "resource__immigration": law(1, -1)},

@@ -105,10 +105,9 @@ class Recorder:
     def _catches(self, ends: Floats, caught: Floats) -> Record:
         whole = ends > self._built.scenario.time.start + 0.5
         numbers = caught[whole]
-        mass = numbers * self._built.model.traits[f.MASS]
-        record = {"yield/year": (ends[whole] - 1).round(10), "yield/catch": mass.sum(axis=-1)}
+        record = {"yield/year": (ends[whole] - 1).round(10), "yield/catch": numbers[..., 0]}
         if self._details and self._built.scenario.gears:
-            for name, values in (("catch", mass), ("numbers", numbers)):
+            for name, values in (("catch", numbers * self._built.model.traits[f.MASS]), ("numbers", numbers)):
                 record[f"yield/{name}_by_size"] = by_size = self._shown.count(values)
                 if edges := self._diagnostics.length_classes:
                     laws = [one.length_weight for one in self._built.scenario.species.values()]

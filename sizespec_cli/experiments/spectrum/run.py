@@ -25,12 +25,16 @@ _COARSE = (3e-4, 3e-3)
 _NOTICEABLE_OUTFLOW = 1e-3  # of the biomass, per year
 
 
-def new_integrator(built: Built, panel: Panel, cohort_ages: int, kept_fields: int) -> Integrator:
+def new_integrator(
+    built: Built, panel: Panel, cohort_ages: int, kept_fields: int, by_class: bool = False
+) -> Integrator:
     settings, cohorts = built.model.settings, built.scenario.diagnostics.cohorts
     settle = built.scenario.time.settle
     settings["sample_every"] = max(2 * built.summary_years, settle.years if settle else 0) / TRACE_SAMPLES
     settings["birth_every"], settings["age_step"] = cohorts.every, cohorts.age_step
-    return Integrator(built.model, built.causes, panel.gauges, built.initial, cohort_ages, kept_fields)
+    return Integrator(
+        built.model, built.causes, panel.gauges, built.initial, cohort_ages, kept_fields, by_class
+    )
 
 
 def require_healthy(built: Built, integrator: Integrator, outcome: int) -> None:
@@ -61,7 +65,7 @@ class SpectrumRun:
         self._recorder = Recorder(built, self._panel, details, signals)
         self._cohorts = CohortPlan.of(built, details, signals)
         kept = f.KEPT_FIELDS if details and scenario.diagnostics.spectra else 1
-        self.integrator = new_integrator(built, self._panel, self._cohorts.ages, kept)
+        self.integrator = new_integrator(built, self._panel, self._cohorts.ages, kept, details)
         self._outflow = np.zeros(len(built.grid.species))
         self._settled = np.zeros(1, bool)
 
