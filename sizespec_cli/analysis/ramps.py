@@ -1,6 +1,7 @@
 """The shape of each ramped stock's recruitment curve, measured as by Rossberg, Houle & Hyder (2013)."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass, field
 
 from sizespec_cli.analysis.stock_recruitment import Fit, Stock, UnfitStock, fit_stock
@@ -11,7 +12,7 @@ from sizespec_cli.results.read import Result
 
 @dataclass(frozen=True)
 class RampShape:
-    """A measure is nan where the ramp gave too few pairs, or they do not define it."""
+    """A measure is nan where the ramp gave too few pairs, or they do not identify it."""
 
     species: str
     w_inf: float
@@ -24,13 +25,17 @@ class RampShape:
     curve: Fit | None = field(default=None, repr=False)  # the fit that gave gamma
 
 
-def ramp_shapes(result: Result) -> list[RampShape]:
-    """One for each species whose ramp ran, in the result's order."""
+def ramp_shapes(result: Result, species: Collection[str] | None = None) -> list[RampShape]:
+    """One for each species whose ramp ran, or for those of them that are named, in the result's order."""
     if result.kind != "ramp":
         raise InputError(f"{result.path}: is a {result.kind}, with no ramps. Run a scenario that has [ramp].")
     if not result.shape("stock_recruitment/ssb")[0]:
         return []
-    return [_shape(result, stock) for stock in stocks_of_result(result)]
+    return [
+        _shape(result, stock)
+        for stock in stocks_of_result(result)
+        if species is None or stock.name in species
+    ]
 
 
 def _shape(result: Result, stock: Stock) -> RampShape:
@@ -43,4 +48,5 @@ def _shape(result: Result, stock: Stock) -> RampShape:
     except UnfitStock:
         return RampShape(*known)
     eta1 = math.nan if curve.eta1 is None else curve.eta1
-    return RampShape(*known, curve.parameters["c"], eta1, saturating.steepness, curve)
+    gamma = math.nan if "c" in curve.unidentified else curve.parameters["c"]
+    return RampShape(*known, gamma, eta1, saturating.steepness, curve)

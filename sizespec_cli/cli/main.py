@@ -12,6 +12,8 @@ import typer
 
 from sizespec_cli.cli.accuracy import converge, steady
 from sizespec_cli.cli.console import note, say
+from sizespec_cli.cli.export import export
+from sizespec_cli.cli.plot import plot
 from sizespec_cli.cli.run import run
 from sizespec_cli.cli.scenarios import check, scenarios
 from sizespec_cli.cli.sr_fit import sr_fit
@@ -45,6 +47,8 @@ def _options(
 for _command in (
     run,
     sr_fit,
+    plot,
+    export,
     info,
     steady,
     converge,

@@ -1,0 +1,97 @@
+"""`sizespec export`: a result's tables as tidy CSV."""
+
+import math
+import os
+import sys
+from collections.abc import Iterable
+from itertools import pairwise
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from sizespec_cli.cli import console
+from sizespec_cli.cli.options import ResultArgument
+from sizespec_cli.errors import InputError
+
+if TYPE_CHECKING:
+    from sizespec_cli.results.read import Result
+    from sizespec_cli.results.tidy import TidyTable
+
+TableName = Annotated[
+    str | None, typer.Option(metavar="NAME", help="A table, or one variable's path. [default: series]")
+]
+Output = Annotated[
+    Path | None, typer.Option("--output", "-o", metavar="FILE.csv", help="[default: standard output]")
+]
+LengthClasses = Annotated[
+    str | None, typer.Option(metavar="CM,CM,...", help="The catch in length classes with these edges.")
+]
+ListTables = Annotated[bool, typer.Option("--list", help="List the result's tables instead.")]
+
+
+def export(
+    path: ResultArgument,
+    table: TableName = None,
+    output: Output = None,
+    length_classes: LengthClasses = None,
+    list_tables: ListTables = False,
+) -> None:
+    """Write one of a result's tables as tidy CSV."""
+    from sizespec_cli.replacing import replacing
+    from sizespec_cli.results.read import open_result
+
+    if output and output.suffix.lower() != ".csv":
+        raise InputError(
+            f"{output}: a table's name must end in .csv. Rename it, or leave out -o to print it."
+        )
+    with open_result(path) as result:
+        if list_tables:
+            _list(result)
+            return
+        chosen = _chosen(result, table, length_classes)
+        if output is None:
+            _print(chosen.csv_pieces())
+            return
+        with replacing(output, "csv") as draft, draft.open("w", encoding="utf-8", newline="") as file:
+            file.writelines(chosen.csv_pieces())
+        console.note(f"Wrote {math.prod(chosen.shape):,} rows to {output}")
+
+
+def _chosen(result: "Result", name: str | None, length_classes: str | None) -> "TidyTable":
+    from sizespec_cli.analysis.catch_by_length import catch_by_length
+    from sizespec_cli.results.tidy import tidy_table
+
+    if length_classes is None:
+        default = "steady" if result.kind == "branch" else "series"
+        return tidy_table(result, default if name is None else name)
+    if name not in (None, "yield", "catch_by_length"):
+        raise InputError(f"--length-classes is for the catch, not for '{name}'. Leave out --table.")
+    return catch_by_length(result, _edges(length_classes))
+
+
+def _edges(text: str) -> list[float]:
+    try:
+        edges = [float(part) for part in text.split(",")]
+    except ValueError:
+        edges = []
+    if len(edges) < 2 or not all(0 <= low < high for low, high in pairwise(edges)):
+        raise InputError(f"--length-classes {text}: give two or more rising lengths in cm, such as 0,20,40.")
+    return edges
+
+
+def _list(result: "Result") -> None:
+    from sizespec_cli.results.tidy import table_variables, tidy_table
+
+    tables = {name: tidy_table(result, name) for name in table_variables(result)}
+    rows = [(name, math.prod(t.shape), ", ".join(t.axes), ", ".join(t.columns)) for name, t in tables.items()]
+    console.table(["table", "rows", "axes", "variables"], rows)
+
+
+def _print(pieces: Iterable[str]) -> None:
+    """In UTF-8, as in a file. A reader that has seen enough, such as `head`, is no failure."""
+    try:
+        sys.stdout.buffer.writelines(piece.encode() for piece in pieces)
+        sys.stdout.buffer.flush()
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes it again on exit.

@@ -1,0 +1,174 @@
+"""A sweep over two axes, with a panel for each point of any further ones."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import ListedColormap, LogNorm, Normalize
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from sizespec_cli.figures import canvas as c
+from sizespec_cli.figures.responses import by_replicate, replicate_mean, varied_axes
+from sizespec_cli.figures.style import COLOURS
+from sizespec_cli.figures.subject import MOST_PANELS, Entry, Subject, evenly
+from sizespec_cli.figures.sweep_axis import SweepAxis
+
+_STATES = {
+    "equilibrium": COLOURS[0],
+    "cycle": COLOURS[4],
+    "irregular": COLOURS[3],
+    "drifting": COLOURS[5],
+    "collapsed": "#333333",
+}
+_SURVIVORS = ("#333333", COLOURS[5], COLOURS[4], COLOURS[2], COLOURS[3], COLOURS[0], COLOURS[1], "#F0E442")
+_FAILED = Patch(facecolor="w", edgecolor="#999999", label="failed")
+
+
+class _Maps:
+    """Panels over the two longest axes: for each species given, and each point of the other axes."""
+
+    def __init__(self, subject: Subject, species: list[int] | None) -> None:
+        self._subject, varied = subject, varied_axes(subject)
+        longest = sorted(range(len(varied)), key=lambda n: (-len(varied[n]), not varied[n].numeric))[:2]
+        self.x, self.y = (varied[n] for n in sorted(longest))
+        others = [axis for n, axis in enumerate(varied) if n not in longest]
+        self._axes = [*others, self.y, self.x]
+        everywhere = list(np.ndindex(*map(len, others)))
+        points = evenly(everywhere, max(MOST_PANELS // len(species or [0]), 1))
+        self._cells = [(i, point) for i in species or [None] for point in points]
+        titles = [
+            ", ".join([*([] if i is None else [subject.title(i)]), *map(SweepAxis.point, others, point)])
+            for i, point in self._cells
+        ]
+        columns = len(points) if len(species or [0]) > 1 and 1 < len(points) <= 4 else 0
+        self.figure, self.panels = c.wrapped(
+            titles, self.x.label, self.y.label, columns, sharex=True, sharey=True
+        )
+        every = len(everywhere) * (len(subject.species) if species else 1)
+        c.footnote(self.figure, len(titles), every, "maps")
+
+    def read(self, path: str) -> Any:
+        """[*other axes, y, x, replicate, species]"""
+        return by_replicate(self._subject, path, self._axes)
+
+    def cut(self, values: Any) -> list[Any]:
+        """Each panel's [y, x], rising, from [*other axes, y, x] or with species last."""
+        rising = np.ix_(self.y.order, self.x.order)
+        return [values[point if i is None else (*point, ..., i)][rising] for i, point in self._cells]
+
+    def paint(self, values: Any, **colours: Any) -> None:
+        for ax, cells in zip(self.panels, self.cut(values), strict=True):
+            self._paint(ax, cells, **colours)
+
+    def _paint(self, ax: Axes, cells: Any, **colours: Any) -> None:
+        lines = {"edgecolors": "w", "linewidth": 0.3} if max(cells.shape) <= 15 else {"rasterized": True}
+        ax.pcolormesh(self.x.edges, self.y.edges, np.ma.masked_invalid(cells), **lines | colours)
+        self.x.put_on_x(ax)
+        self.y.put_on_y(ax)
+
+    def paint_kinds(self, codes: Any, kinds: dict[str, str] | list[tuple[str, str]]) -> list[Any]:
+        """Codes count through the kinds, each a label and a colour. Returns the legend of those that occur."""
+        pairs = list(kinds.items() if isinstance(kinds, dict) else kinds)
+        self.paint(
+            codes, cmap=ListedColormap([colour for _, colour in pairs]), vmin=-0.5, vmax=len(pairs) - 0.5
+        )
+        seen = np.array(self.cut(codes))
+        handles = [Patch(color=colour, label=label) for n, (label, colour) in enumerate(pairs) if n in seen]
+        return handles + [_FAILED] * bool(np.isnan(seen).any())
+
+
+def _commonest(codes: Any, kinds: int) -> Any:
+    """Over the last axis; nan where none is among the kinds."""
+    counts = np.stack([(codes == n).sum(axis=-1) for n in range(kinds)], axis=-1)
+    return np.where(counts.any(axis=-1), counts.argmax(axis=-1), np.nan)
+
+
+def survivors(subject: Subject) -> Figure:
+    maps = _Maps(subject, None)
+    states = maps.read("summary/state")[..., subject.species]
+    alive, failed = states != "collapsed", np.where((states == "").any(axis=-1), np.nan, 0)
+    names = [c.short(subject.names[i]) for i in subject.species]
+    if len(names) <= 3:
+        groups = [[name for n, name in enumerate(names) if code >> n & 1] for code in range(2 ** len(names))]
+        labels = [" and ".join(group) + " only" * (len(group) == 1) if group else "none" for group in groups]
+        codes = _commonest(alive @ 2 ** np.arange(len(names)) + failed, len(groups))
+        handles = maps.paint_kinds(codes, list(zip(labels, _SURVIVORS, strict=False)))
+    else:
+        colours, handles = ScalarMappable(Normalize(0, len(names)), c.SEQUENCE), []
+        count = replicate_mean((alive.sum(axis=-1) + failed)[..., None])[..., 0]
+        maps.paint(count, cmap=colours.cmap, norm=colours.norm)
+        c.colour_bar(maps.figure, maps.panels, colours, "Species that survive")
+    moving = np.isin(states, ("cycle", "irregular")).any(axis=-1).mean(axis=-1) >= 0.5
+    dot: dict[str, Any] = {
+        "marker": "o",
+        "markersize": 3,
+        "linestyle": "",
+        "color": "w",
+        "markeredgecolor": "k",
+    }
+    for ax, cells in zip(maps.panels, maps.cut(moving), strict=True):
+        rows, columns = np.nonzero(cells)
+        ax.plot(
+            np.sort(maps.x.positions)[columns], np.sort(maps.y.positions)[rows], markeredgewidth=0.5, **dot
+        )
+    c.legend(maps.figure, [], handles + [Line2D([], [], label="oscillating", **dot)] * bool(moving.any()))
+    return maps.figure
+
+
+def end_states(subject: Subject) -> Figure:
+    maps = _Maps(subject, subject.sample(4))
+    states = maps.read("summary/state")
+    codes = np.select([states == name for name in _STATES], list(range(len(_STATES))), -1)
+    c.legend(maps.figure, [], maps.paint_kinds(_commonest(codes.swapaxes(-1, -2), len(_STATES)), _STATES))
+    return maps.figure
+
+
+def biomass_map(subject: Subject) -> Figure:
+    maps = _Maps(subject, subject.sample(4))
+    biomass = replicate_mean(
+        np.where(maps.read("summary/state") == "collapsed", 0, maps.read("summary/biomass"))
+    )
+    seen = np.array(maps.cut(biomass))
+    top = seen[seen > 0].max() if (seen > 0).any() else 1.0
+    bottom = min(max(seen[seen > 0].min(initial=top), 1e-12 * top), top / 1.1)
+    colours = c.SEQUENCE.with_extremes(under="#BBBBBB")
+    scale = LogNorm(bottom / 1.001, top)
+    maps.paint(np.where(biomass == 0, bottom / 10, np.maximum(biomass, bottom)), cmap=colours, norm=scale)
+    c.colour_bar(
+        maps.figure, maps.panels, ScalarMappable(scale, colours), subject.label("Biomass", "summary/biomass")
+    )
+    handles = [Patch(color="#BBBBBB", label="collapsed")] * bool((seen == 0).any())
+    c.legend(maps.figure, [], handles + [_FAILED] * bool(np.isnan(seen).any()))
+    return maps.figure
+
+
+def _has_two_axes(subject: Subject) -> bool:
+    return len(varied_axes(subject)) > 1
+
+
+FIGURES = [
+    Entry(
+        "survivors",
+        "Who survives, over two of the sweep's axes. Each cell is a run or, with replicates, their commonest"
+        " outcome. A dot marks where a survivor cycles or moves irregularly.",
+        survivors,
+        lambda subject: _has_two_axes(subject) and len(subject.species) > 1,
+    ),
+    Entry(
+        "end-states",
+        "How each species ends, over two of the sweep's axes. Each cell is a run or, with replicates, their"
+        " commonest outcome. A stock that is still drifting needs a longer run.",
+        end_states,
+        _has_two_axes,
+    ),
+    Entry(
+        "biomass-map",
+        "Mean biomass at the end, over two of the sweep's axes. All panels share one logarithmic scale of colour,"
+        " and replicates are averaged.",
+        biomass_map,
+        _has_two_axes,
+    ),
+]

@@ -1,0 +1,210 @@
+"""One self-contained page: the summary, warnings, figures, fits and scenario. It needs no network or script."""
+
+import html
+import math
+from base64 import b64encode
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from sizespec_cli.analysis.stock_recruitment import Fit, verdict
+from sizespec_cli.analysis.summary import facts, sections
+from sizespec_cli.figures.catalogue import draw
+from sizespec_cli.figures.ramps import POOLED
+from sizespec_cli.figures.save import save_figure
+from sizespec_cli.figures.subject import Entry, Subject
+from sizespec_cli.text import printable
+
+_MEDIA = {"png": "image/png", "svg": "image/svg+xml"}
+_HEAD = """<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+<style>
+body { font: 16px/1.5 system-ui, sans-serif; color: #222; background: #fff; max-width: 60rem; margin: 2rem auto;
+  padding: 0 1rem; overflow-wrap: anywhere; }
+h1 { font-size: 1.6rem; line-height: 1.25; margin-bottom: .3rem; }
+h2 { font-size: 1.25rem; margin-top: 2.5rem; border-bottom: 1px solid #ccc; }
+h3 { font-size: 1rem; margin-bottom: .3rem; }
+a { color: #0072b2; }
+nav a { margin-right: .8rem; white-space: nowrap; }
+.aside, figcaption { color: #555; font-size: .9rem; }
+.table { overflow-x: auto; }
+table { border-collapse: collapse; font-size: .9rem; font-variant-numeric: tabular-nums; overflow-wrap: normal; }
+th, td { padding: .15rem .7rem; text-align: left; border-bottom: 1px solid #e4e4e4; }
+.number { text-align: right; }
+td.number { white-space: nowrap; }
+#warnings ul { background: #fff4e0; border-left: 4px solid #e69f00; padding: .6rem 2rem; }
+figure { margin: 2.5rem 0; break-inside: avoid; }
+img { display: block; max-width: 100%; height: auto; margin: 0 auto .5rem; }
+pre { background: #f6f6f6; padding: 1rem; font-size: .8rem; white-space: pre-wrap; }
+@media screen { pre { max-height: 36rem; overflow-y: auto; } }
+</style>"""
+
+
+def report(subject: Subject, entries: Sequence[Entry], image_format: str) -> str:
+    title = _text(subject.result.scenario.title or subject.result.path.stem)
+    parts = {
+        "Warnings": _warnings(subject),
+        "Summary": _summary(subject),
+        "Figures": _figures(subject, entries, image_format),
+        "Fits": _fits(subject, entries),
+        "Scenario": _scenarios(subject),
+    }
+    bodies = {name: body for name, lines in parts.items() if (body := "\n".join(lines))}
+    return "\n".join(
+        [
+            f"{_HEAD}\n<title>{title}</title>\n</head>\n<body>\n<h1>{title}</h1>",
+            *(f'<p class="aside">{_provenance(facts(result))}</p>' for result in subject.results),
+            _links({name.lower(): name for name in bodies}),
+            *(
+                f'<section id="{name.lower()}">\n<h2>{name}</h2>\n{body}\n</section>'
+                for name, body in bodies.items()
+            ),
+            "</body>\n</html>\n",
+        ]
+    )
+
+
+def _text(text: object) -> str:
+    return html.escape(printable(str(text)))
+
+
+def _links(targets: dict[str, str]) -> str:
+    return (
+        "<nav>"
+        + " ".join(f'<a href="#{_text(to)}">{_text(name)}</a>' for to, name in targets.items())
+        + "</nav>"
+    )
+
+
+def _provenance(about: dict[str, Any]) -> str:
+    """With the file's name alone: the page is for sending, and its folders are nobody else's business."""
+    early = " It settled, and stopped early." if about.get("outcome") == "settled" else ""
+    return _text(
+        f"{Path(about['file']).name}: a {about['kind']} result from sizespec {about['version']}.{early}"
+    )
+
+
+def _table(headings: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
+    classes = [
+        ' class="number"' if any(isinstance(row[n], int | float) for row in rows) else ""
+        for n in range(len(headings))
+    ]
+
+    def line(tag: str, cells: Iterable[Any]) -> str:
+        texts = (
+            "–" if cell != cell else f"{cell:.4g}" if isinstance(cell, float) else _text(cell)
+            for cell in cells
+        )
+        return (
+            "<tr>"
+            + "".join(f"<{tag}{kind}>{text}</{tag}>" for kind, text in zip(classes, texts, strict=True))
+            + "</tr>"
+        )
+
+    lines = [line("th", headings), *(line("td", row) for row in rows)]
+    return '<div class="table"><table>\n' + "\n".join(lines) + "\n</table></div>"
+
+
+def _source(subject: Subject, n: int) -> str:
+    """Which result is meant, where there are several."""
+    return f"{subject.results[n].path.name}: " if len(subject.results) > 1 else ""
+
+
+def _warnings(subject: Subject) -> Iterator[str]:
+    found = [
+        _source(subject, n) + line for n, result in enumerate(subject.results) for line in result.warnings
+    ]
+    if found:
+        yield "<ul>" + "".join(f"<li>{_text(warning)}</li>" for warning in found) + "</ul>"
+
+
+def _summary(subject: Subject) -> Iterator[str]:
+    for n, result in enumerate(subject.results):
+        for section in sections(result):
+            yield f"<h3>{_text(_source(subject, n) + section.title)}</h3>"
+            yield _table(*section.shown())
+
+
+def _figures(subject: Subject, entries: Sequence[Entry], image_format: str) -> Iterator[str]:
+    if len(entries) > 1:
+        yield _links({f"figure-{entry.name}": entry.name for entry in entries})
+    with TemporaryDirectory() as folder:
+        file = Path(folder, f"figure.{image_format}")
+        for entry in entries:
+            figure = draw(subject, entry)
+            save_figure(figure, file)
+            width, height = (round(110 * inches) for inches in figure.get_size_inches())
+            lead, stop, rest = map(_text, entry.caption.partition(". "))
+            yield (
+                f'<figure id="figure-{_text(entry.name)}">\n<img alt="{lead}" width="{width}" height="{height}"'
+                f' src="data:{_MEDIA[image_format]};base64,{b64encode(file.read_bytes()).decode()}">\n'
+                f"<figcaption><strong>{lead}{stop}</strong>{rest}</figcaption>\n</figure>"
+            )
+
+
+def _fits(subject: Subject, entries: Sequence[Entry]) -> Iterator[str]:
+    """Those behind the figures that are shown."""
+    if any(entry in POOLED for entry in entries):
+        yield "<h3>The shape of each ramped stock's curve</h3>"
+        rows = [
+            (
+                _source(subject, n) + s.species,
+                s.w_inf,
+                s.unfished_ssb,
+                s.gamma,
+                s.eta1,
+                s.steepness,
+                "yes" if s.finished else "no",
+            )
+            for n, shapes in enumerate(subject.shapes)
+            for s in shapes
+        ]
+        before = subject.label("SSB before", "ramp/unfished_ssb")
+        yield _table(["stock", "asymptotic mass (g)", before, "γ", "η1", "steepness", "ramp finished"], rows)
+    if not any(entry.name == "stock-recruitment" for entry in entries):
+        return
+    fitted, skipped = subject.fitted
+    for stock, fits in fitted:
+        yield f"<h3>{_text(stock.name)}: {fits[0].n} pairs of stock and recruits</h3>\n<p>{_text(verdict(fits))}</p>"
+        headings = [
+            "model",
+            "recruits R from stock S",
+            f"Δ{fits[0].criterion}",
+            "a",
+            "b",
+            "c",
+            "steepness",
+            "not identified",
+        ]
+        yield _table(headings, [_fit_row(fit) for fit in fits])
+        yield from (f'<p class="aside">{_text(note)}</p>' for note in stock.notes)
+    yield from (f"<p>Not fitted: {_text(reason)}</p>" for reason in skipped)
+    yield (
+        '<p class="aside">These are the stocks in the figure, fitted by log-normal likelihood, with steepness for the'
+        " largest stock seen. <code>sizespec sr-fit</code> fits every stock, with intervals.</p>"
+    )
+
+
+def _fit_row(fit: Fit) -> list[Any]:
+    values = [fit.parameters.get(name, math.nan) for name in "abc"]
+    return [
+        fit.label,
+        fit.best.curve.formula,
+        round(float(fit.delta), 1),
+        *values,
+        fit.steepness,
+        ", ".join(fit.unidentified),
+    ]
+
+
+def _scenarios(subject: Subject) -> Iterator[str]:
+    yield '<p class="aside">Saved as a TOML file, this repeats the result.</p>'
+    for n, result in enumerate(subject.results):
+        if source := _source(subject, n):
+            yield f"<h3>{_text(source.removesuffix(': '))}</h3>"
+        yield f"<pre>{_text(result.attributes['scenario'])}</pre>"
