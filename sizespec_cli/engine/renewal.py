@@ -3,7 +3,7 @@
 from typing import Any
 
 from sizespec_cli.engine import fields as f
-from sizespec_cli.engine.accelerate import inlined, kernel, larger, smaller, span
+from sizespec_cli.engine.accelerate import inlined, kernel, larger, largest, smaller, span
 from sizespec_cli.engine.arrays import LANES, LOGISTIC, Floats
 from sizespec_cli.engine.rates import TINY
 
@@ -44,11 +44,15 @@ def _supply_and_loss(
 
 @inlined
 def one_minus_exp(z: Any) -> Any:
-    """1 − exp(−z) for z ≥ 0 to full precision, in vector arithmetic: a series at z / 256, doubled 8 times."""
-    y = smaller(z, 40.0) * (1.0 / 256.0)
+    """1 − exp(−z) for z ≥ 0 to full precision, in vector arithmetic: a series at z / 2ⁿ, doubled n times."""
+    y, doublings = smaller(z, 40.0), 0
+    top, scale = largest(y), 1.0
+    while top * scale > 0.1:
+        scale, doublings = 0.5 * scale, doublings + 1
+    y *= scale
     square = y * y
     high = (1 / 120 - y * (1 / 720)) + square * (1 / 5040 - y * (1 / 40320) + square * (1 / 362880))
     result = y * ((1.0 - y * 0.5) + square * (1 / 6 - y * (1 / 24) + square * high))
-    for _ in range(8):
+    for _ in range(doublings):
         result *= 2.0 - result
     return result

@@ -131,8 +131,9 @@ def test_kernel_sums_of_any_width_keep_tiny_densities_exact(dx, near, width, box
 
 
 def test_the_vector_exponential_has_full_precision():
-    z = np.append(0, np.geomspace(1e-300, 1e6, 2000))
-    assert_allclose(one_minus_exp.py_func(z), -np.expm1(-z), rtol=3e-15)
+    for top in np.geomspace(1e-3, 1e6, 200):
+        z = top * np.array([0, 1e-300, 1e-9, 0.01, 0.5, 1])
+        assert_allclose(one_minus_exp.py_func(z), -np.expm1(-z), rtol=3e-15)
 
 
 def test_lambert_solves_its_equation():

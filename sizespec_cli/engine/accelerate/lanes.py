@@ -42,6 +42,10 @@ def total(lanes: Any) -> float:
     return float(np.sum(lanes))
 
 
+def largest(lanes: Any) -> float:
+    return float(np.max(lanes))
+
+
 class _Lanes(types.Type):
     pass
 
@@ -109,23 +113,31 @@ def _define_indexing(dimensions: int) -> None:
     _define(operator.setitem, types.none, (array, index, _LANES), store)
 
 
-def _emit_total(_: Any, builder: Any, vector: Any) -> Any:
-    while (half := vector.type.count // 2) > 0:
-        halves = (_picked(builder, vector, list(range(start, start + half))) for start in (0, half))
-        vector = builder.fadd(*halves)
-    return builder.extract_element(vector, _INDEX(0))
+def _define_reduction(function: Callable[..., Any], combine: Any) -> None:
+    def emit(_: Any, builder: Any, vector: Any) -> Any:
+        while (half := vector.type.count // 2) > 0:
+            halves = (_picked(builder, vector, list(range(start, start + half))) for start in (0, half))
+            vector = combine(builder, *halves)
+        return builder.extract_element(vector, _INDEX(0))
+
+    _define(function, types.float64, (_LANES,), emit)
+
+
+def _emit_larger(builder: Any, left: Any, right: Any) -> Any:
+    return builder.select(builder.fcmp_ordered(">", right, left), right, left)
 
 
 _define(span, _SPAN, (types.intp,), lambda _, b, first: first)
 _define(operator.add, _SPAN, (_SPAN, types.intp), lambda _, b, first, step: b.add(first, step))
 _define(operator.sub, _SPAN, (_SPAN, types.intp), lambda _, b, first, step: b.sub(first, step))
 _define(zeros, _LANES, (), lambda _, b: _VECTOR([0.0] * LANES))
-_define(total, types.float64, (_LANES,), _emit_total)
+_define_reduction(total, lambda b, x, y: b.fadd(x, y))
+_define_reduction(largest, _emit_larger)
 _define_lanewise([operator.add, operator.iadd], lambda b, x, y: b.fadd(x, y, flags=_FUSE))
 _define_lanewise([operator.sub], lambda b, x, y: b.fsub(x, y, flags=_FUSE))
 _define_lanewise([operator.mul, operator.imul], lambda b, x, y: b.fmul(x, y, flags=_FUSE))
 _define_lanewise([operator.truediv], lambda b, x, y: b.fdiv(x, y))
-_define_lanewise([larger], lambda b, x, y: b.select(b.fcmp_ordered(">", y, x), y, x))
+_define_lanewise([larger], _emit_larger)
 _define_lanewise([smaller], lambda b, x, y: b.select(b.fcmp_ordered("<", y, x), y, x))
 for _dimensions in (1, 2, 3):
     _define_indexing(_dimensions)
