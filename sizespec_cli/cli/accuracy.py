@@ -65,8 +65,8 @@ def _print_convergence(found: "Convergence") -> None:
             one.quantity,
             one.value,
             one.limit,
-            round(100 * one.size_error, 3),
-            round(100 * one.time_error, 3),
+            round(100 * one.size_error, 3) + 0.0,
+            round(100 * one.time_error, 3) + 0.0,
         )
         for one in found.estimates
     ]
@@ -74,6 +74,9 @@ def _print_convergence(found: "Convergence") -> None:
         say("Every species collapses at every resolution.")
         return
     table(["species", "quantity", "value", "limit", "error from size (%)", "error from time (%)"], rows)
+    if all(abs(one.size_error) + abs(one.time_error) <= found.tolerance for one in found.estimates):
+        say(f"\nThe error is already within {100 * found.tolerance:g} %.")
+        return
     options = " ".join(f"--set {key}={value:g}" for key, value in found.settings.items())
     say(f"\nFor an error within {100 * found.tolerance:g} %: {options}")
     if all(one.size_order <= 1 for one in found.estimates):

@@ -68,7 +68,7 @@ def test_steady_and_converge_print_tables_and_json(tmp_path):
     assert "The equilibrium is stable" in sizespec("steady", "anchovy-plankton", cwd=tmp_path).stdout
     found = json.loads(sizespec("steady", "anchovy-plankton", "--json", cwd=tmp_path).stdout)
     assert found["eigenvalues"][0]["period"] == pytest.approx(1.62, abs=0.01)
-    assert "--set grid.dx=" in sizespec("converge", SMALL, "--jobs=1").stdout
+    assert "--set grid.dx=" in sizespec("converge", SMALL, "--jobs=1", "--tolerance=0.001").stdout
     estimates = json.loads(sizespec("converge", SMALL, "--json", "--jobs=2").stdout)["estimates"]
     assert {"biomass", "ssb", "yield"} <= {row["quantity"] for row in estimates}
 
