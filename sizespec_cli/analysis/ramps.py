@@ -18,6 +18,7 @@ class RampShape:
     w_inf: float
     unfished_ssb: float  # S0, the median before the ramp
     finished: bool  # whether the stock died out before the time limit
+    years: float  # the ramp's length
     stock: Stock = field(repr=False)
     gamma: float = math.nan  # Deriso-Schnute by median regression: −1 is Beverton-Holt, 0 Ricker, 1 Schaefer
     eta1: float = math.nan  # the slope of ln(variance of ln R/S) on the stock, scaled to a maximum of 1
@@ -40,8 +41,9 @@ def ramp_shapes(result: Result, species: Collection[str] | None = None) -> list[
 
 def _shape(result: Result, stock: Stock) -> RampShape:
     i = result.species.index(stock.name)
-    w_inf, unfished = (float(result.read(name, i)) for name in ("traits/w_inf", "ramp/unfished_ssb"))
-    known = (stock.name, w_inf, unfished, result.read("ramp/status", i) == "extinct", stock)
+    paths = ("traits/w_inf", "ramp/unfished_ssb", "ramp/years")
+    w_inf, unfished, years = (float(result.read(path, i)) for path in paths)
+    known = (stock.name, w_inf, unfished, result.read("ramp/status", i) == "extinct", years, stock)
     try:
         [curve] = fit_stock(stock, "deriso-schnute", "median", bootstrap=0)
         [saturating] = fit_stock(stock, "beverton-holt", bootstrap=0)

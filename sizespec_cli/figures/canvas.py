@@ -55,7 +55,10 @@ def wrapped(
 
 
 def entitle(ax: Axes, text: str, width: int = 30) -> None:
-    ax.set_title(plain(textwrap.fill(text, width, max_lines=3)), fontsize=9)
+    """A title that is too long is broken at its commas."""
+    parts = text.split(", ") if len(text) > width else [text]
+    lines = [line for part in parts for line in textwrap.wrap(part, width, max_lines=2)]
+    ax.set_title(plain("\n".join(lines[:5])), fontsize=9)
 
 
 def short(text: str) -> str:
@@ -121,6 +124,7 @@ def colour_bar(
     bar = figure.colorbar(
         colours, ax=list(panels), label=plain(label), aspect=25, pad=0.02, shrink=shrink, **more
     )
+    bar.ax.yaxis.labelpad = 6
     if isinstance(colours.norm, LogNorm):
         _log_ticks(bar.ax.yaxis)
     return bar

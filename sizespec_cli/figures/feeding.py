@@ -16,24 +16,24 @@ def kernels(subject: Subject) -> Figure:
     result, shown = subject.result, subject.sample(4)
     w, sizes = result["w"], result["diet/predator_mass"]
     figure, panels = c.grid(len(shown), 2, 2.6 if len(shown) == 1 else 1.9, sharex=True)
-    liked = np.zeros(len(w), bool)
+    liked, lines = np.zeros(len(w), bool), {}
     for (left, right), i in zip(panels, shown, strict=True):
         kernel, eaten = result.read("diet/kernel", i), result.read("diet/by_size", i)
         for n in np.flatnonzero(np.isfinite(kernel).any(axis=1)):
             style = {"color": c.SEQUENCE(n / max(len(sizes) - 1, 1)), "label": f"predator of {sizes[n]:g} g"}
-            left.plot(w, kernel[n], **style)
+            [lines[n]] = left.plot(w, kernel[n], **style)
             right.plot(w, c.positive(eaten[n]), **style)
             liked |= kernel[n] > 1e-3 * kernel[n].max()
         c.entitle(left, subject.title(i))
         left.set_ylabel("Preference")
-        right.set_ylabel("Eaten per unit ln w (g/year)")
+        right.set_ylabel("Eaten per unit ln w\n(g/year)")
         c.from_zero(left)
         c.log_y(right, 8)
     span = w[liked] if liked.any() else w
     for ax in panels[-1]:
         ax.set_xlabel("Prey mass (g)")
         c.log_x(ax, span[0] / 2, span[-1] * 2)
-    c.legend(figure, panels[::-1, 0])
+    c.legend(figure, [], [lines[n] for n in sorted(lines)])
     c.footnote(figure, len(shown), len(subject.species))
     return figure
 
@@ -50,7 +50,8 @@ def diet(subject: Subject) -> Figure:
         weights = shares.sum(axis=1)
         named = [n for n in range(1, len(prey)) if weights[n] > 0]
         if many:
-            named = sorted(named, key=lambda n: -weights[n])[:_PREY_NAMED]
+            visible = [n for n in named if shares[n].max() > 0.005]
+            named = sorted(visible, key=lambda n: -weights[n])[:_PREY_NAMED]
         layers = [(shares[0], prey[0], "#DDDDDD")]
         layers += [(shares[n], prey[n], _FILLS[place if many else n - 1]) for place, n in enumerate(named)]
         if (rest := np.delete(shares, [0, *named], axis=0).sum(axis=0)).any():

@@ -1,5 +1,6 @@
 """A sweep over two axes, with a panel for each point of any further ones."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -30,7 +31,7 @@ _FAILED = Patch(facecolor="w", edgecolor="#999999", label="failed")
 class _Maps:
     """Panels over the two longest axes: for each species given, and each point of the other axes."""
 
-    def __init__(self, subject: Subject, species: list[int] | None) -> None:
+    def __init__(self, subject: Subject, species: Sequence[int | None] | None) -> None:
         self._subject, varied = subject, varied_axes(subject)
         longest = sorted(range(len(varied)), key=lambda n: (-len(varied[n]), not varied[n].numeric))[:2]
         self.x, self.y = (varied[n] for n in sorted(longest))
@@ -40,7 +41,12 @@ class _Maps:
         points = evenly(everywhere, max(MOST_PANELS // len(species or [0]), 1))
         self._cells = [(i, point) for i in species or [None] for point in points]
         titles = [
-            ", ".join([*([] if i is None else [subject.title(i)]), *map(SweepAxis.point, others, point)])
+            ", ".join(
+                [
+                    *([] if i is None or len(subject.names) == 1 else [subject.title(i)]),
+                    *map(SweepAxis.point, others, point),
+                ]
+            )
             for i, point in self._cells
         ]
         columns = len(points) if len(species or [0]) > 1 and 1 < len(points) <= 4 else 0
@@ -69,14 +75,13 @@ class _Maps:
         self.x.put_on_x(ax)
         self.y.put_on_y(ax)
 
-    def paint_kinds(self, codes: Any, kinds: dict[str, str] | list[tuple[str, str]]) -> list[Any]:
+    def paint_kinds(self, codes: Any, kinds: list[tuple[str, str]]) -> list[Any]:
         """Codes count through the kinds, each a label and a colour. Returns the legend of those that occur."""
-        pairs = list(kinds.items() if isinstance(kinds, dict) else kinds)
         self.paint(
-            codes, cmap=ListedColormap([colour for _, colour in pairs]), vmin=-0.5, vmax=len(pairs) - 0.5
+            codes, cmap=ListedColormap([colour for _, colour in kinds]), vmin=-0.5, vmax=len(kinds) - 0.5
         )
         seen = np.array(self.cut(codes))
-        handles = [Patch(color=colour, label=label) for n, (label, colour) in enumerate(pairs) if n in seen]
+        handles = [Patch(color=colour, label=label) for n, (label, colour) in enumerate(kinds) if n in seen]
         return handles + [_FAILED] * bool(np.isnan(seen).any())
 
 
@@ -122,7 +127,11 @@ def end_states(subject: Subject) -> Figure:
     maps = _Maps(subject, subject.sample(4))
     states = maps.read("summary/state")
     codes = np.select([states == name for name in _STATES], list(range(len(_STATES))), -1)
-    c.legend(maps.figure, [], maps.paint_kinds(_commonest(codes.swapaxes(-1, -2), len(_STATES)), _STATES))
+    c.legend(
+        maps.figure,
+        [],
+        maps.paint_kinds(_commonest(codes.swapaxes(-1, -2), len(_STATES)), list(_STATES.items())),
+    )
     return maps.figure
 
 

@@ -54,7 +54,7 @@ def gallery(subject: Subject) -> Figure:
 def _draw_curve(ax: Axes, name: str, shape: RampShape) -> None:
     ssb, recruits = shape.stock.ssb, shape.stock.recruits
     most_ssb, most_recruits = ssb.max(initial=0) or 1, recruits.max(initial=0) or 1
-    order = np.linspace(0, 1, len(ssb))
+    order = np.asarray(shape.stock.years) / max(shape.years, 1)
     ax.scatter(ssb / most_ssb, recruits / most_recruits, 3, c.SEQUENCE(order), linewidths=0, rasterized=True)
     if shape.curve:
         x = np.linspace(0, 1, 101)[1:]
@@ -148,7 +148,11 @@ def mechanisms(subject: Subject) -> Figure:
         c.from_zero(stock)
         for name, (label, colour) in _EFFECTS.items():
             effects.plot(
-                added, result.read(f"ramp/{name}", np.s_[:, i]), color=colour, linewidth=0.9, label=label
+                added,
+                result.read(f"ramp/{name}", np.s_[:, i]),
+                color=colour,
+                linewidth=2.2 if name == "natural" else 0.9,
+                label=label,
             )
         effects.set_ylabel("Integral mortality")
         for ax, name in zip(by_size, ("food", "predation"), strict=True):
@@ -158,7 +162,7 @@ def mechanisms(subject: Subject) -> Figure:
                 ax.plot(w, c.positive(curve), color=colours.to_rgba(moment), linewidth=0.9)
             ax.set_ylabel(f"Integrand, through {name}")
             c.log_x(ax, *c.size_range(subject, [i]))
-            c.fitting_y(ax, 3)
+            c.fitting_y(ax, 4)
     for ax, label in zip(panels[-1], ["Added mortality (1/year)"] * 2 + [c.MASS] * 2, strict=True):
         ax.set_xlabel(label)
     c.legend(figure, list(panels.flat))
@@ -168,6 +172,7 @@ def mechanisms(subject: Subject) -> Figure:
 
 
 def _has_curves(subject: Subject) -> bool:
+    """Whether any shown species was ramped for longer than its recruits' lag."""
     return any(
         result.kind == "ramp"
         and result.shape("stock_recruitment/ssb")[0] > 0
@@ -213,7 +218,8 @@ FIGURES = [
         "What makes up for the added mortality. Integral mortality, ∫ μ w / e d(ln w) with e the energy for growth"
         " and eggs, stays nearly level (grey), so its natural part (black) must fall. If the blue line, with"
         " mortality held at its mean, falls with it, food regulates the stock; if the orange one, with energy held,"
-        " predation does. The integrands fan out at the sizes where this happens. Starving classes are left out.",
+        " predation or starvation does. The integrands fan out at the sizes where this happens."
+        " Starving classes are left out.",
         mechanisms,
         lambda subject: bool(_ramped(subject)),
     ),

@@ -102,7 +102,7 @@ def members(subject: Subject) -> Figure:
     )
     for member in drawn:
         series, n = result.read("series/biomass", member), member[subject.axes.index(axis.name)]
-        style = {"color": colours.to_rgba(axis.positions[n])}
+        style: dict[str, Any] = {"color": colours.to_rgba(axis.positions[n])}
         if named:
             style = c.nth_style(n) | {"label": c.short(member_label(result, (n,), (axis.name,)))}
         for ax, i in zip(panels, shown, strict=True):

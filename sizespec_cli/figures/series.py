@@ -52,7 +52,7 @@ def community(subject: Subject) -> Figure:
         values = subject.result[f"community/{name}"]
         ax.plot(time, values)
         ax.set(xlabel=c.TIME, ylabel=label, xlim=(time[0], time[-1]))
-        if np.isnan(values).all():
+        if not np.nan_to_num(values).any():
             c.remark(ax, "no fish large enough")
         elif name != "slope":
             c.from_zero(ax)
@@ -80,6 +80,6 @@ FIGURES = [
         " slope is that of ln(number per unit ln w) on ln w, and the large-fish index the share of biomass above"
         " diagnostics.large_fish_mass. All three fall as large fish are lost.",
         community,
-        lambda subject: has_history(subject, "community/slope"),
+        lambda subject: has_history(subject, "community/slope") and len(subject.names) > 1,
     ),
 ]

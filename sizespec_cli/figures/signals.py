@@ -69,7 +69,8 @@ def _draw_signals(subject: Subject, i: int, panels: Any) -> None:
 
     def name_axes(ax: Axes, *labels: tuple[str, str]) -> None:
         x, y = (c.plain(subject.label(text, f"signals/{name}")) for text, name in labels)
-        ax.set(xlabel=x, ylabel=y)
+        ax.set_xlabel(x, labelpad=10)  # below any power of ten
+        ax.set_ylabel(y)
 
     _scatter(eggs, yearly("egg_eaters"), yearly("egg_cannibalism"), "")
     name_axes(eggs, ("Egg eaters", "egg_eaters"), ("Egg cannibalism", "egg_cannibalism"))
@@ -112,8 +113,8 @@ def signals(subject: Subject) -> Figure:
                     handletextpad=0,
                     labelspacing=0.2,
                     frameon=True,
-                    framealpha=0.7,
-                    edgecolor="none",
+                    framealpha=0.85,
+                    edgecolor="#999999",
                 )
             else:
                 ax.set(xticks=[], yticks=[])

@@ -112,7 +112,11 @@ def regulation(subject: Subject) -> Figure:
             ax.plot(at, np.interp(at, w, curves[i]), "o", color=colour, markersize=6 if few else 3)
         ax.set(xlabel=c.MASS, ylabel=label)
         c.log_x(ax, *c.size_range(subject, subject.living))
-        c.fitting_y(ax, 3) if bottleneck == "predation" else c.from_zero(ax)
+        if bottleneck == "predation":
+            c.fitting_y(ax, 3)
+        else:  # Fish that live on other fish eat any multiple of what the resource alone gives them.
+            c.from_zero(ax)
+            ax.set_ylim(0, min(ax.get_ylim()[1], 1.5))
     extra = [Line2D([], [], color=GREY, marker="o", linestyle="", label="bottleneck")]
     extra += [Line2D([], [], color=GREY, linestyle=":", label="without grazing or predation")] * few
     key.explain(figure, panels, extra)

@@ -66,7 +66,7 @@ def _draw_branch(ax: Axes, x: Any, level: Any, stable: Any, low: Any, high: Any)
         )
         ax.plot(np.tile(x[unstable], 2), np.append(low[unstable], high[unstable]), ".", color=COLOURS[1])
         reaching = np.convolve(unstable, [1, 1, 1])[1:-1] > 0  # on to the stable points beside them
-        marked = {"marker": "o", "markerfacecolor": "w", "markersize": 4, "color": COLOURS[0]}
+        marked: dict[str, Any] = {"marker": "o", "markerfacecolor": "w", "markersize": 4, "color": COLOURS[0]}
         ax.plot(x, np.where(reaching, level, np.nan), "--", label="unstable equilibrium", **marked)
     for kept, style, label in (
         (stable == 1, "o-", "stable equilibrium"),

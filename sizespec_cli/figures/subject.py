@@ -21,6 +21,7 @@ T = TypeVar("T")
 
 MOST_PANELS = 12
 _MOST_CHOSEN = 60
+_VANISHED = 1e-7  # of the commonest species' biomass
 
 
 def evenly(items: Sequence[T], most: int) -> list[T]:
@@ -73,11 +74,11 @@ class Subject:
 
     @cached_property
     def living(self) -> list[int]:
-        """The shown species that have not collapsed in every member; all of them if chosen, or if none lives."""
-        gone = (
-            np.isin(self.result["summary/state"], ("collapsed", "")).reshape(-1, len(self.names)).all(axis=0)
-        )
-        return [i for i in self.species if self.chosen or not gone[i]] or self.species
+        """The shown species without those that always collapse or all but vanish, unless chosen or none is left."""
+        biomass = np.where(self.result["summary/state"] == "collapsed", 0, self.result["summary/biomass"])
+        biomass = np.nan_to_num(biomass).reshape(-1, len(self.names))
+        present = (biomass > _VANISHED * biomass.max(axis=1, keepdims=True)).sum(axis=0)
+        return [i for i in self.species if self.chosen or present[i]] or self.species
 
     def sample(self, most: int = MOST_PANELS, among: Sequence[int] | None = None) -> list[int]:
         """The species that get panels of their own: all, or a few survivors from the smallest to the largest."""

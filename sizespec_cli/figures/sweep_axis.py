@@ -17,7 +17,7 @@ _UNITS = {
     **dict.fromkeys(("length", "l25", "l50", "l25_right", "l50_right"), "cm"),
     **dict.fromkeys(("years", "dt"), "years"),
     "rate": "1/year",
-    "fraction": "share of asymptotic mass",
+    "fraction": "× asymptotic mass",
 }
 
 

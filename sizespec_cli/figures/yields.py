@@ -84,7 +84,9 @@ class _Fishing:
 
 
 def _mark_optimum(ax: Axes, x: float, y: float, on_edge: bool, colour: Any) -> None:
-    marker = {"marker": "X", "markersize": 8} if on_edge else {"marker": "*", "markersize": 11}
+    marker: dict[str, Any] = (
+        {"marker": "X", "markersize": 8} if on_edge else {"marker": "*", "markersize": 11}
+    )
     ax.plot(
         x,
         y,
@@ -119,7 +121,7 @@ def yield_surface(subject: Subject) -> Figure:
     for ax, [surface] in panels:
         share = np.ma.masked_invalid(surface.yields / (surface.msy or 1))
         ax.set_facecolor("#BBBBBB")
-        ax.pcolormesh(effort.edges, limit.edges, share, cmap=colours.cmap, norm=colours.norm, rasterized=True)
+        ax.pcolormesh(effort.edges, limit.edges, share, cmap=colours.cmap, vmin=0, vmax=1, rasterized=True)
         if surface.msy > 0:
             ax.plot(
                 surface.best_effort_by_limit,
@@ -184,7 +186,7 @@ def _by_limit(fishing: _Fishing, lines: list[int], compared: bool) -> Figure:
             )
             _mark_optimum(ax, surface.best_limit, surface.msy / unit, bool(surface.edges), style["color"])
             if compared and n and np.isfinite(unit):
-                change = f"{100 * (surface.msy / unit - 1):+.1f} %".replace("-", "−")
+                change = f"{100 * (surface.msy / unit - 1):+z.1f} %".replace("-", "−")
                 ax.text(0.04, 0.1 * n - 0.05, f"MSY {change}", transform=ax.transAxes, color=style["color"])
         if not compared:
             ax.axhline(BAND, color=GREY, linestyle=":", linewidth=1, label="90 % of MSY")

@@ -123,12 +123,4 @@ def tidy_table(result: Result, name: str) -> TidyTable:
 
 
 def table_axes(result: Result, path: str) -> dict[str, Any]:
-    """The values along each axis of a variable. An axis that a sweep's axis is named like gets its path."""
-    axes: dict[str, Any] = {}
-    for axis in result.axes(path):
-        if axis in axes:
-            axis = f"{path.partition('/')[0]}/{axis}"
-            axes[axis] = result[axis]
-        else:
-            axes[axis] = result.coordinate(path, axis)
-    return axes
+    return {axis: result.coordinate(path, axis) for axis in result.axes(path)}
