@@ -146,7 +146,7 @@ def log_y(ax: Axes, decades: float = 12, top: float | None = None) -> None:
     highest, lowest = top or ax.dataLim.y1, ax.dataLim.minposy
     if not (0 < highest < np.inf and lowest < np.inf):
         ax.set_yticks([])
-        remark(ax, "none")
+        remark(ax, "nothing to show")
         return
     lowest = min(max(lowest, highest * 10**-decades), highest)
     margin = max((highest / lowest) ** 0.04, 1.1)
@@ -164,7 +164,11 @@ def fitting_y(ax: Axes, decades: float = 10, top: float | None = None) -> None:
 
 
 def from_zero(ax: Axes) -> None:
-    ax.set_ylim(0, 1.06 * ax.dataLim.y1 if 1e-280 < ax.dataLim.y1 < np.inf else 1)
+    if 1e-280 < ax.dataLim.y1 < np.inf:
+        ax.set_ylim(0, 1.06 * ax.dataLim.y1)
+    else:
+        ax.set(ylim=(0, 1), yticks=[0])
+        remark(ax, "nothing above zero")
 
 
 class _Decades(Locator):

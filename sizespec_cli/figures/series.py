@@ -52,10 +52,10 @@ def community(subject: Subject) -> Figure:
         values = subject.result[f"community/{name}"]
         ax.plot(time, values)
         ax.set(xlabel=c.TIME, ylabel=label, xlim=(time[0], time[-1]))
-        if not np.nan_to_num(values).any():
-            c.remark(ax, "no fish large enough")
-        elif name != "slope":
+        if name != "slope":
             c.from_zero(ax)
+        elif np.isnan(values).all():
+            c.remark(ax, "no fish large enough")
     return figure
 
 

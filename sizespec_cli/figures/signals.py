@@ -101,8 +101,8 @@ def _draw_larvae(subject: Subject, i: int, ax: Axes) -> None:
 
 
 def signals(subject: Subject) -> Figure:
-    shown = subject.sample(3)
-    figure, panels = c.grid(2, 2, 2.7) if len(shown) == 1 else c.grid(len(shown), 4, 2.7)
+    shown = subject.sample(4)
+    figure, panels = c.grid(2, 2, 3.0) if len(shown) == 1 else c.grid(len(shown), 4, 3.0)
     for row, i in zip(panels.reshape(-1, 4), shown, strict=True):
         _draw_signals(subject, i, row)
         for ax in row:
@@ -111,10 +111,10 @@ def signals(subject: Subject) -> Figure:
                 ax.legend(
                     fontsize=7.5,
                     handletextpad=0,
-                    labelspacing=0.2,
-                    frameon=True,
-                    framealpha=0.85,
-                    edgecolor="#999999",
+                    labelspacing=0.1,
+                    borderpad=0,
+                    loc="lower right",
+                    bbox_to_anchor=(1, 1),
                 )
             else:
                 ax.set(xticks=[], yticks=[])

@@ -100,7 +100,7 @@ def regulation(subject: Subject) -> Figure:
         ("Scaled mortality", result["regulation/scaled_mortality"], "scaled_background", "predation"),
     ]
     if "rates/feeding_level" in result and ((level := result.read("rates/feeding_level", -1)) > 0).any():
-        parts.insert(0, ("Feeding level", level, "feeding_level_unlimited", "food"))
+        parts.insert(0, ("Feeding level", c.positive(level), "feeding_level_unlimited", "food"))
     w, few = result["w"], len(subject.living) <= _FEW
     figure, [panels] = c.grid(1, len(parts), 2.7)
     for ax, (label, curves, reference, bottleneck) in zip(panels, parts, strict=True):

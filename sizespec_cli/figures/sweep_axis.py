@@ -11,6 +11,7 @@ from sizespec_cli.figures import canvas as c
 from sizespec_cli.results.read import Result
 from sizespec_cli.scenario.keys import split_key
 
+_FEW = 5  # points, each of which gets a tick
 # By the last part of the key that the axis sets.
 _UNITS = {
     **dict.fromkeys(("w50", "w_inf", "w_egg", "w_fill", "w_max", "w_min", "w_turn", "mass"), "g"),
@@ -49,8 +50,10 @@ class SweepAxis:
 
     @property
     def logarithmic(self) -> bool:
-        if not self.numeric or len(self) < 3 or self.values.min() <= 0:
+        if not self.numeric or len(self) < 2 or self.values.min() <= 0:
             return False
+        if len(self) == 2:
+            return bool(self.values.max() >= 10 * self.values.min())
         steps, ratios = np.diff(np.sort(self.values)), np.diff(np.log(np.sort(self.values)))
         return bool(ratios.max() / ratios.min() < steps.max() / steps.min() / 2)
 
@@ -87,7 +90,7 @@ class SweepAxis:
             c.log_x(ax, *self.edges[[0, -1]])
             return
         ax.set_xlim(*self.edges[[0, -1]])
-        if not self.numeric:
+        if not self.numeric or len(self) <= _FEW:
             places, labels = self._ticks()
             slanted: dict[str, Any] = {"rotation": 30, "ha": "right"} if sum(map(len, labels)) > 24 else {}
             ax.set_xticks(places, labels, **slanted)
@@ -95,7 +98,7 @@ class SweepAxis:
     def put_on_y(self, ax: Axes) -> None:
         if self.logarithmic:
             c.log_y(ax, 300)
-        elif not self.numeric:
+        elif not self.numeric or len(self) <= _FEW:
             ax.set_yticks(*self._ticks())
         ax.set_ylim(*self.edges[[0, -1]])
 

@@ -135,9 +135,8 @@ def yield_surface(subject: Subject) -> Figure:
                     edge, color=COLOURS[1], linestyle="--", linewidth=1, label="limits with 90 % of MSY"
                 )
             _mark_optimum(ax, surface.best_effort, surface.best_limit, bool(surface.edges), "w")
-        ax.set_title(
-            f"{ax.get_title('left')}\n{c.plain(f'MSY {surface.msy:.3g} {units}')}".strip(), fontsize=9
-        )
+        finding = c.plain(f"MSY {surface.msy:.3g} {units}") if surface.msy > 0 else "no yield"
+        ax.set_title(f"{ax.get_title('left')}\n{finding}".strip(), fontsize=9)
         effort.put_on_x(ax)
         limit.put_on_y(ax)
     _explain_optima(figure, [surface for _, [surface] in panels], "MSY")
