@@ -1,0 +1,26 @@
+"""`python -m tests.benchmarks [PART]...` prints each part as a Markdown table."""
+
+import os
+import sys
+
+os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")
+
+from tests.benchmarks import accuracy, peer, processes, scaling, steps, timing
+from tests.pages import markdown_table
+
+PARTS = {
+    "steps": steps.per_step,
+    "cheapest": steps.cheapest,
+    "commands": processes.commands,
+    "sweeps": processes.sweeps,
+    "scaling": scaling.tenfold,
+    "steady": scaling.steady,
+    "accuracy": accuracy.limits_and_figure,
+}
+
+if unknown := set(sys.argv[1:]) - set(PARTS):
+    sys.exit(f"Unknown part {unknown.pop()}. Choose from: {', '.join(PARTS)}.")
+print(f"{timing.hardware()}; {peer.version() or 'mizer is not installed, so NumPy is the only baseline'}.")
+for name in sys.argv[1:] or PARTS:
+    header, *rows = PARTS[name]()
+    print(f"\n### {name}\n\n{markdown_table(header, rows)}", flush=True)
