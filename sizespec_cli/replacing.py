@@ -13,12 +13,13 @@ _STARTS = {
     "png": (b"\x89png",),
     "pdf": (b"%pdf",),
     "svg": (b"<svg", b"<?xml", b"<!doctype svg"),
+    "toml": (b"# imported from mizer",),
     "html": (b"<!doctype html", b"<html"),
 }
 
 
 def require_replaceable(path: Path, kind: str) -> None:
-    """Refuse unless nothing is there, or a file whose content is of this kind: csv, html, pdf, png or svg."""
+    """Refuse unless nothing is there, or a file whose content is of this kind: csv, or one of `_STARTS`."""
     try:
         if not path.exists():
             return
@@ -29,8 +30,9 @@ def require_replaceable(path: Path, kind: str) -> None:
                 return
     except OSError as error:
         raise _unwritable(path, error) from None
+    wanted = "imported scenario" if kind == "toml" else f"{kind.upper()} file"
     raise InputError(
-        f"{path}: exists and is no {kind.upper()} file, so it is not overwritten. Choose another place with"
+        f"{path}: exists and is no {wanted}, so it is not overwritten. Choose another place with"
         " -o, or remove it."
     )
 

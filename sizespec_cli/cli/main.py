@@ -13,6 +13,7 @@ import typer
 from sizespec_cli.cli.accuracy import converge, steady
 from sizespec_cli.cli.console import note, say
 from sizespec_cli.cli.export import export
+from sizespec_cli.cli.import_mizer import import_mizer
 from sizespec_cli.cli.plot import plot
 from sizespec_cli.cli.run import run
 from sizespec_cli.cli.scenarios import check, scenarios
@@ -54,6 +55,7 @@ for _command in (
     converge,
     check,
     scenarios,
+    import_mizer,
 ):
     app.command(_command.__name__.replace("_", "-"))(_command)
 

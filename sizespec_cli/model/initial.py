@@ -28,7 +28,7 @@ def initial_state(scenario: SpectrumScenario, grid: Grid) -> tuple[Floats, Float
     start = scenario.start
     saved = [start.species.get(name) if start else None for name in scenario.species]
     numbers = [
-        _remapped(state, classes) if state else _from_law(species, classes, scenario.resource)
+        _remapped(state, classes) if state else _from_law(species, classes, scenario)
         for state, species, classes in zip(saved, scenario.species.values(), grid.species, strict=True)
     ]
     capacity = capacity_at(scenario.resource, grid, scenario.time.start)
@@ -40,17 +40,34 @@ def initial_state(scenario: SpectrumScenario, grid: Grid) -> tuple[Floats, Float
     return grid.spread(numbers), np.array(resource)
 
 
-def _from_law(species: Species, classes: Classes, resource: Resource) -> Floats:
+def _from_law(species: Species, classes: Classes, scenario: SpectrumScenario) -> Floats:
+    resource = scenario.resource
     law = species.initial or resource.capacity.model_copy(
         update={"value": _DEFAULT_SHARE * resource.capacity.value}
     )
     numbers = power(law, classes.w) * classes.numbers_per_density
     if classes.sharp:
-        numbers *= classes.share(math.log(species.w_egg), math.log(species.w_top))
+        w = _as_mizer_rounds(classes.x, scenario)
+        numbers *= (species.w_egg <= w) & (w <= species.w_top)
     if classes.second_order and species.w_top > species.w_inf:  # Their biomass goes to the last class.
         w = np.geomspace(species.w_inf, species.w_top, 65)
         numbers[-1] = np.trapezoid(w * power(law, w), np.log(w)) / species.w_inf
     return numbers
+
+
+def _as_mizer_rounds(x: Floats, scenario: SpectrumScenario) -> Floats:
+    """The masses of these classes, to the last bit as mizer has them.
+
+    Its grid ends on the largest `w_max`, so round-off decides whether that class starts with fish. It can
+    hold a fifth of the species' biomass.
+    """
+    fish = scenario.species.values()
+    egg, top = min(one.w_egg for one in fish), max(one.w_top for one in fish)
+    steps = math.log(top / egg) / scenario.grid.dx
+    step = math.log10(top / egg) / (round(steps) if abs(steps - round(steps)) < 1e-9 else steps)
+    return np.array(
+        [10 ** (math.log10(egg) + round((one - math.log(egg)) / scenario.grid.dx) * step) for one in x]
+    )
 
 
 def _remapped(state: SavedSpecies, classes: Classes) -> Floats:

@@ -66,7 +66,9 @@ def constants_of(species: Species, classes: Classes) -> dict[str, Any]:
         "limit_b": limit_b,
         "assimilation": species.assimilation,
         "grazing": species.resource_interaction,
-        "eggs_per_energy": species.reproduction.efficiency / species.w_egg,
+        # In mizer, an egg costs the mass of the class that it enters.
+        "eggs_per_energy": species.reproduction.efficiency
+        / (classes.w[0] if classes.sharp else species.w_egg),
         "egg_width": classes.numbers_per_density[0],
         "egg_reach": (classes.x[0] - classes.low[0]) / (classes.x[1] - classes.x[0]),
         "log_egg": math.log(species.w_egg),

@@ -1,6 +1,6 @@
 """Gears: `F = effort × catchability × selectivity`, summed over them."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
@@ -15,7 +15,7 @@ from sizespec_cli.scenario.base import (
     key,
     table,
 )
-from sizespec_cli.scenario.series import Series
+from sizespec_cli.scenario.series import NumberOrSeries, Series, TaggedNumber, number_or_table
 
 Length = Annotated[float, Field(gt=0, le=1e5)]
 
@@ -85,21 +85,15 @@ def needs_lengths(selectivity: Selectivity) -> bool:
     return isinstance(selectivity, _RisingWithLength) or getattr(selectivity, "length", None) is not None
 
 
-def _number_or_table(value: Any) -> str:
-    return "(table)" if isinstance(value, dict | Table) else "(number)"
-
-
-_Number = Annotated[NonNegative, Tag("(number)")]
-Effort = Annotated[_Number | Annotated[Series, Tag("(table)")], Discriminator(_number_or_table)]
 Catchability = Annotated[
-    _Number | Annotated[dict[Name, NonNegative], Tag("(table)")], Discriminator(_number_or_table)
+    TaggedNumber | Annotated[dict[Name, NonNegative], Tag("(table)")], Discriminator(number_or_table)
 ]
 
 
 class Gear(Table):
     """A fishing gear."""
 
-    effort: Effort = key("A number or a series.", 1.0)
+    effort: NumberOrSeries = key("A number or a series.", 1.0)
     catchability: Catchability = key("One number, or a table by species, of which the rest escape.", 1.0)
     selectivity: Selectivity | None = key("For every species that has none of its own.", None)
     species_selectivity: dict[Name, Selectivity] = table("By species.", dict)

@@ -1,14 +1,19 @@
 """Numbers that change in steps through time, written out or read from a CSV file."""
 
 from bisect import bisect_right
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Annotated, Any
 
-from pydantic import model_validator
+from pydantic import Discriminator, Tag, model_validator
 
 from sizespec_cli.errors import InputError, suggest
-from sizespec_cli.scenario.base import Moment, Problem, Table, key
+from sizespec_cli.scenario.base import Key, Moment, NonNegative, Problem, Table, key
+from sizespec_cli.scenario.keys import dotted
+
+if TYPE_CHECKING:
+    from sizespec_cli.tables.table import Table as DataTable
 
 
 class Series(Table):
@@ -42,6 +47,31 @@ class Series(Table):
         return self.values[max(bisect_right(self.times, time) - 1, 0)]
 
 
+def number_or_table(value: Any) -> str:
+    return "(table)" if isinstance(value, dict | Table) else "(number)"
+
+
+TaggedNumber = Annotated[NonNegative, Tag("(number)")]
+NumberOrSeries = Annotated[TaggedNumber | Annotated[Series, Tag("(table)")], Discriminator(number_or_table)]
+
+
+def require_started(forcing: Iterable[tuple[Key, Series]], start: float) -> None:
+    for place, series in forcing:
+        if series.times[0] > start and series.repeat_every is None:
+            raise Problem(
+                place, f"begins at {series.times[0]:g}, after time.start = {start:g}. Move one of them."
+            )
+
+
+def short_series(forcing: Iterable[tuple[Key, Series]], end: float) -> Iterator[str]:
+    """A caution for each series of yearly or finer data that stops more than an interval short of the end."""
+    for place, series in forcing:
+        spans, last = [later - earlier for earlier, later in pairwise(series.times)], series.times[-1]
+        is_table = len(spans) > 1 and min(spans) <= 1
+        if is_table and not series.repeat_every and end > last + spans[-1] + 1e-9:
+            yield f"{dotted(place)} ends at {last:g}, so its last value holds until {end:g}."
+
+
 def inline_file(entry: dict[str, Any], folder: Path, default_column: str, place: str) -> dict[str, Any]:
     """The series `{ file, column }` as `{ times, values }`."""
     from sizespec_cli.tables.names import match_name
@@ -60,14 +90,20 @@ def inline_file(entry: dict[str, Any], folder: Path, default_column: str, place:
         column = match_name(wanted, others) or only
         if column is None:
             raise InputError(f"{table.path} has no column '{wanted}'. {suggest(wanted, others)}")
-        times, values = table.numbers(time_column), table.numbers(column)
-        for line, time, value in zip(table.lines, times, values, strict=True):
-            if time is None or value is None:
-                raise InputError(
-                    f"{table.path}, line {line}: '{time_column if time is None else column}' is empty. Fill it"
-                    " in, or delete the row to let the one before it hold."
-                )
+        return rest | column_through_time(table, time_column, column)
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
-    rows = sorted(zip(times, values, strict=True))
-    return {**rest, "times": [row[0] for row in rows], "values": [row[1] for row in rows]}
+
+
+def column_through_time(table: "DataTable", time_column: str, column: str) -> dict[str, list[float]]:
+    """A table's column as a series' `times` and `values`."""
+    rows: dict[float, float] = {}
+    for line, time, value in zip(table.lines, table.numbers(time_column), table.numbers(column), strict=True):
+        if time is None or value is None:
+            raise InputError(
+                f"{table.path}, line {line}: '{time_column or 'the time' if time is None else column}' is empty."
+                " Fill it in, or delete the row to let the one before it hold."
+            )
+        if rows.setdefault(time, value) != value:
+            raise InputError(f"{table.path}, line {line}: the time {time:g} already has a row. Remove one.")
+    return {"times": sorted(rows), "values": [rows[time] for time in sorted(rows)]}

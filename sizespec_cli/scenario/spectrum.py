@@ -13,9 +13,8 @@ from sizespec_cli.scenario.common import Scenario
 from sizespec_cli.scenario.diagnostics import Diagnostics
 from sizespec_cli.scenario.fishing import Gear, needs_lengths
 from sizespec_cli.scenario.kernels import WideningKernel
-from sizespec_cli.scenario.keys import dotted
 from sizespec_cli.scenario.resource import Resource
-from sizespec_cli.scenario.series import Series
+from sizespec_cli.scenario.series import Series, require_started, short_series
 from sizespec_cli.scenario.species import Community, Species, Traits
 from sizespec_cli.scenario.sweep import Ramp
 from sizespec_cli.scenario.timing import Event, Grid, Start, Time
@@ -64,11 +63,8 @@ class SpectrumScenario(Scenario):
                 yield ("gears", name, "effort"), gear.effort
 
     def cautions(self) -> list[str]:
-        end, found = self.time.start + self.time.years, []
-        for place, series in self.forcing_series():
-            last = series.times[-1]
-            if len(series.times) > 2 and not series.repeat_every and end > 2 * last - series.times[-2]:
-                found.append(f"{dotted(place)} ends at {last:g}, so its last value holds until {end:g}.")
+        end = self.time.start + self.time.years
+        found = list(short_series(self.forcing_series(), end))
         for number, event in enumerate(self.events):
             if event.at > end:
                 found.append(
@@ -139,11 +135,7 @@ def _check_gears(scenario: SpectrumScenario, traits: dict[str, Traits]) -> None:
 
 def _check_times(scenario: SpectrumScenario) -> None:
     start = scenario.time.start
-    for place, series in scenario.forcing_series():
-        if series.times[0] > start and series.repeat_every is None:
-            raise Problem(
-                place, f"begins at {series.times[0]:g}, after time.start = {start:g}. Move one of them."
-            )
+    require_started(scenario.forcing_series(), start)
     for number, event in enumerate(scenario.events):
         if event.at < start:
             raise Problem(("events", number, "at"), f"is before time.start = {start:g}. Make it later.")

@@ -1,0 +1,49 @@
+"""Fishing effort: one number for every gear, or a table through time."""
+
+from itertools import pairwise
+from typing import Any
+
+from sizespec_cli.errors import InputError
+from sizespec_cli.scenario.mizer.gears import Catch
+from sizespec_cli.scenario.mizer.sheet import Log, named
+from sizespec_cli.scenario.series import column_through_time
+from sizespec_cli.tables.names import match_name
+from sizespec_cli.tables.table import Table
+
+
+def read_effort(
+    table: Table, catches: list[Catch], log: Log
+) -> tuple[list[Catch], dict[str, Any], list[float]]:
+    """The catches, under other gears if the table is by species; each gear's series; and the times."""
+    time_column = table.find("time", "year", "t") or table.headers[0]
+    headers = [header for header in table.headers if header and header != time_column]
+    gears, species = (
+        list(dict.fromkeys(catch.gear for catch in catches)),
+        [catch.species for catch in catches],
+    )
+    if match_name(time_column, gears):
+        raise InputError(
+            f"{table.path}: has no column of times. Add one named 'time', or give --effort a number."
+        )
+    by_species = not any(match_name(header, gears) for header in headers) and any(
+        match_name(h, species) for h in headers
+    )
+    if by_species and len(set(species)) == len(species):
+        catches, gears = [catch._replace(gear=catch.species) for catch in catches], species
+        log.warnings.append(
+            f"{table.path}: its columns are species, so each species gets a gear of its own. The values are taken"
+            " as efforts and multiplied by the catchabilities; if they are fishing mortalities, pass --ignore"
+            " catchability."
+        )
+    columns = [named(header, gears, f"{table.path}, header", "gear") for header in headers]
+    for gear in gears:
+        if columns.count(gear) != 1:
+            raise InputError(
+                f"{table.path}: has {columns.count(gear)} columns for '{gear}'. Give it exactly one."
+            )
+    effort = {gear: column_through_time(table, time_column, headers[columns.index(gear)]) for gear in gears}
+    times = effort[gears[0]]["times"]
+    spans = [later - earlier for earlier, later in pairwise(times)]
+    if gaps := [f"{time:g}" for time, span in zip(times, spans, strict=False) if span > 1.5 * min(spans)]:
+        log.warnings.append(f"{table.path}: has gaps after {', '.join(gaps)}. Each row holds until the next.")
+    return catches, effort, times
