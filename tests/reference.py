@@ -84,6 +84,7 @@ def stated_limits():
     rows = {
         "species": limits.SPECIES,
         "gears": limits.GEARS,
+        "parcels": limits.PARCELS,
         "size classes": limits.CLASSES,
         "numbers held in memory by one run": limits.CELLS,
         "years": limits.YEARS,

@@ -1,6 +1,7 @@
 """What a species ends up doing: an equilibrium, a cycle, something irregular, drifting, or collapse."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -68,7 +69,7 @@ def mean_over_end(time: Array, values: Array, state: EndState) -> float:
     return float(np.trapezoid(np.interp(times, time, values), times) / span)
 
 
-def summary_of(time: Array, series: dict[str, Array], states: list[EndState]) -> dict[str, Array]:
+def summary_of(time: Array, series: Mapping[str, Array], states: list[EndState]) -> dict[str, Array]:
     """A result's `/summary`, from biomass, ssb, abundance and yield [time, species] over the last stretch."""
     summary = {
         "summary/state": np.array([state.kind for state in states], object),

@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -53,6 +54,7 @@ def sections(result: Result) -> list[Section]:
         _regulation(result),
         _equilibrium(result),
         _ramps(result),
+        *(_parcels(result) if "parcels/curve" in result else ()),
     ]
     return [section for section in found if section and section.rows]
 
@@ -173,3 +175,32 @@ def _ramps(result: Result) -> Section | None:
         "unfished_ssb": "SSB before",
     }
     return Section("ramps", "Ramps", columns, [row for row in rows if row["status"]])
+
+
+def _section(name: str, title: str, columns: dict[str, str], *values: Any) -> Section:
+    rows = zip(*(np.asarray(column).tolist() for column in values), strict=True)
+    return Section(name, title, columns, [dict(zip(columns, row, strict=True)) for row in rows])
+
+
+def _parcels(result: Result) -> Iterator[Section]:
+    terms = {
+        "log_fecundity": "ln fecundity",
+        "other_mortality": "other mortality",
+        "cannibalism": "cannibalism",
+    }
+    terms["range"] = "parcels occupied"
+    spawned = np.isfinite(result["parcels/cannibalism"])
+    means = [[result[f"parcels/{name}"][spawned].mean() if spawned.any() else math.nan] for name in terms]
+    peak = result["parcels/peak_density"]
+    columns = terms | {"peak_density": "most hatchlings at (t/nmi2)"}
+    yield _section("budget", "From egg to recruit, on average", columns, *means, [peak[len(peak) // 2]])
+    yields, shares = result["parcels/equilibrium_yield"], result["parcels/harvest_share"]
+    columns = {"pattern": "harvest", "msy": "MSY (g/year)", "share": "at the share"}
+    best = result["parcels/pattern"], yields.max(axis=1), shares[yields.argmax(axis=1)]
+    yield _section("harvest_patterns", "Best equilibrium yield", columns, *best)
+    if "parcels/egg_cannibalism" in result:
+        total, eaten = result["parcels/egg_mortality"], result["parcels/egg_cannibalism"]
+        columns = {"total": "total, per day", "cannibalism": "by cannibalism", "share": "share"}
+        yield _section(
+            "stomachs", "Egg mortality from stomach contents", columns, total, eaten, eaten / total
+        )

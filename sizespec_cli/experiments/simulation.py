@@ -9,6 +9,7 @@ from sizespec_cli.results.journal import Journal
 from sizespec_cli.results.layout import Record
 from sizespec_cli.results.records import concatenated
 from sizespec_cli.scenario.common import Scenario
+from sizespec_cli.scenario.parcels import ParcelScenario
 from sizespec_cli.scenario.spectrum import SpectrumScenario
 
 # Called with how much is done, of how much, and of what.
@@ -38,6 +39,10 @@ class Simulation(Protocol):
 
 def simulation_of(scenario: Scenario, details: bool) -> Simulation:
     """With `details`, for a single run's result; otherwise for a member of a sweep."""
+    if isinstance(scenario, ParcelScenario):
+        from sizespec_cli.experiments.parcels import ParcelRun
+
+        return ParcelRun(scenario, details)
     assert isinstance(scenario, SpectrumScenario)
     from sizespec_cli.experiments.spectrum.run import SpectrumRun
 

@@ -10,6 +10,7 @@ from sizespec_cli.figures import (
     feeding,
     life,
     maps,
+    parcels,
     ramps,
     responses,
     series,
@@ -26,6 +27,7 @@ CATALOGUE = [
     entry
     for module in (
         ramps,
+        parcels,
         stability,
         yields,
         maps,

@@ -4,6 +4,7 @@ from sizespec_cli.scenario.base import Key, Problem
 
 SPECIES = 2_000
 GEARS = 2_000
+PARCELS = 2_000
 CLASSES = 50_000
 CELLS = 200_000_000  # numbers held in memory at once, 1.6 GB
 STEPS = 10_000_000_000

@@ -13,11 +13,12 @@ from sizespec_cli.scenario.bundled import locate
 from sizespec_cli.scenario.common import FORMAT, Scenario
 from sizespec_cli.scenario.keys import all_keys, dotted, merged, parse_setting, split_key, with_key
 from sizespec_cli.scenario.messages import explain
+from sizespec_cli.scenario.parcels import ParcelScenario
 from sizespec_cli.scenario.series import inline_file
 from sizespec_cli.scenario.spectrum import SpectrumScenario
 from sizespec_cli.tables.decode import read_text
 
-MODELS: dict[str, type[Scenario]] = {"size-spectrum": SpectrumScenario}
+MODELS: dict[str, type[Scenario]] = {"size-spectrum": SpectrumScenario, "parcels": ParcelScenario}
 _DEEPEST = 50
 
 Settings = Mapping[str, Any] | Iterable[str]
