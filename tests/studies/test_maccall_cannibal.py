@@ -34,7 +34,10 @@ def test_the_emergent_curve_of_41_parcels():
     # The Ricker fit depends on the sampling: 24.66 is for 60 points, and the result's 90 give 24.56.
     parcels, stock = Parcels(np.log(8) - 0.05 * np.arange(41), np.ones(41), 0), np.linspace(0.5, 45, 60)
     curve = recruits_of(parcels, stock[:, None] * ideal_free(parcels, stock))
-    assert fitted_curves(stock, curve) == pytest.approx((0.50, 21.18, 24.66), abs=0.006)
+    c, _, ricker = fitted_curves(stock, curve)
+    fine = np.linspace(0.5, 45, 5000)
+    surplus = (recruits_of(parcels, fine[:, None] * ideal_free(parcels, fine)) - fine).max()
+    assert (c, surplus, ricker) == pytest.approx((0.50, 21.18, 24.66), abs=0.005)
 
 
 def test_one_parcel_is_a_ricker_curve_in_the_papers_units():

@@ -1,7 +1,6 @@
 """MacCall (1980)."""
 
 import numpy as np
-from scipy.interpolate import CubicSpline
 
 from sizespec_cli import fit_stock_recruitment, open_result
 from tests.validation.finding import Finding
@@ -16,7 +15,7 @@ def fitted_curves(stock, curve):
     )
     return (
         general.parameters["c"],
-        (CubicSpline(stock, curve)(fine) - fine).max(),
+        (curve - stock).max(),
         (plain.predict(fine) - fine).max(),
     )
 
