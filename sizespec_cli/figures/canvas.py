@@ -63,11 +63,13 @@ def entitle(ax: Axes, text: str, width: int = 30) -> None:
 
 def short(text: str) -> str:
     """A user's text, fit for a legend or a tick."""
-    return plain(text if len(text) <= 32 else f"{text[:31]}…")
+    return plain(text if len(text) <= 32 else f"{text[:18]}…{text[-13:]}")
 
 
 def remark(ax: Axes, text: str) -> None:
     """Says why a panel is empty."""
+    for earlier in list(ax.texts):
+        earlier.remove()
     ax.text(0.5, 0.5, text, transform=ax.transAxes, ha="center", va="center", color=GREY)
 
 

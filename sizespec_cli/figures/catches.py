@@ -37,9 +37,14 @@ def yield_rate(subject: Subject) -> Figure:
         for n, gear in enumerate(result["gear"]):
             rate = result.read("series/yield_by_gear", np.s_[:, n])[:, subject.species].sum(axis=1)
             panels[1].plot(
-                time, rate, label=c.short(gear), **c.nth_style(n) | {"linestyle": (0, (4, 1 + n // 7))}
+                time,
+                rate,
+                label=c.short(gear),
+                **c.nth_style(n) | {"linestyle": ("--", ":", "-.")[n // 7 % 3]},
             )
-        panels[1].legend(fontsize=8, ncols=1 + len(result["gear"]) // 7)
+        panels[1].legend(
+            fontsize=8, loc="upper left", bbox_to_anchor=(1, 1), ncols=1 + len(result["gear"]) // 16
+        )
     for ax in panels:
         ax.set_xlim(time[0], time[-1])
         c.fitting_y(ax, 4)

@@ -10,6 +10,7 @@ from matplotlib.colors import ListedColormap, LogNorm, Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
 
 from sizespec_cli.figures import canvas as c
 from sizespec_cli.figures.responses import by_replicate, replicate_mean, varied_axes
@@ -102,10 +103,13 @@ def survivors(subject: Subject) -> Figure:
         codes = _commonest(alive @ 2 ** np.arange(len(names)) + failed, len(groups))
         handles = maps.paint_kinds(codes, list(zip(labels, _SURVIVORS, strict=False)))
     else:
-        colours, handles = ScalarMappable(Normalize(0, len(names)), c.SEQUENCE), []
         count = replicate_mean((alive.sum(axis=-1) + failed)[..., None])[..., 0]
+        scale = Normalize(np.floor(np.nanmin(count)) - 0.5, np.ceil(np.nanmax(count)) + 0.5)
+        colours, handles = ScalarMappable(scale, c.SEQUENCE), []
         maps.paint(count, cmap=colours.cmap, norm=colours.norm)
-        c.colour_bar(maps.figure, maps.panels, colours, "Species that survive")
+        c.colour_bar(
+            maps.figure, maps.panels, colours, "Species that survive", ticks=MaxNLocator(integer=True)
+        )
     moving = np.isin(states, ("cycle", "irregular")).any(axis=-1).mean(axis=-1) >= 0.5
     dot: dict[str, Any] = {
         "marker": "o",

@@ -68,7 +68,7 @@ def _draw_curve(ax: Axes, name: str, shape: RampShape) -> None:
 def shapes(subject: Subject) -> Figure:
     measures = {
         "gamma": ("Deriso-Schnute γ", np.linspace(-3.25, 3.25, 14)),
-        "eta1": ("η1 (stock scaled to a maximum of 1)", np.linspace(-17, 17, 18)),
+        "eta1": ("η1 (stock scaled to a maximum of 1)", np.linspace(-18, 42, 16)),
         "steepness": ("Steepness", np.linspace(0.2, 1, 9)),
     }
     figure, [panels] = c.grid(1, 3)

@@ -38,7 +38,7 @@ def spearman(x: Any, y: Any) -> float:
 def _scatter(ax: Axes, x: Any, y: Any, name: str, n: int = 0) -> None:
     if np.isfinite(x + y).any():
         rho = spearman(x, y)
-        label = f"{name}{': ' * bool(name)}{'does not vary' if math.isnan(rho) else f'ρ = {rho:.2f}'}"
+        label = f"{name}{': ' * bool(name)}{'no ρ' if math.isnan(rho) else f'ρ = {rho:.2f}'}"
         style = {
             "color": c.nth_style(n)["color"],
             "marker": "os^Dv"[n % 5],
@@ -144,7 +144,7 @@ FIGURES = [
         "signals",
         "Signals of density dependence in the vital rates, one point a year. ρ is Spearman's rank correlation"
         " (with replicates, its median over them). A rate can follow density closely, with ρ near 1 or −1, even"
-        " where stock and recruits show no relation.",
+        " where stock and recruits show no relation. There is no ρ for too few points, or ones that do not vary.",
         signals,
         _has_signals,
     ),

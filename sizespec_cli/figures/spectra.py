@@ -58,7 +58,14 @@ def spectra(subject: Subject) -> Figure:
                 band = (c.positive(edge * weight) for edge in _late_range(result, i))
                 ax.fill_between(w, *band, color=line.get_color(), alpha=0.2, linewidth=0)
         if len(subject.living) > _FEW:
-            ax.plot(w, c.positive(fish.sum(axis=0) * weight), color="k", linewidth=2, label="all fish")
+            ax.plot(
+                w,
+                c.positive(fish.sum(axis=0) * weight),
+                color="#DDDDDD",
+                linewidth=5,
+                zorder=1,
+                label="all fish",
+            )
         c.log_x(ax, w[seen][0], 1.5 * high)
         c.log_y(ax, _decades_to_show(ax, w, fish * weight, subject))
         ax.set_xlabel(c.MASS)

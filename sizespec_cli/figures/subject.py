@@ -91,8 +91,10 @@ class Subject:
         )
 
     def title(self, i: int) -> str:
+        if self.axes:  # Sizes and fates differ between members.
+            return self.names[i]
         size = f" ({self.w_inf[i]:,.{0 if self.w_inf[i] >= 10 else 2}f} g)" if len(self.names) > 14 else ""
-        collapsed = not self.axes and self.result.read("summary/state", i) == "collapsed"
+        collapsed = self.result.read("summary/state", i) == "collapsed"
         return f"{self.names[i]}{size}{', collapsed' * collapsed}"
 
     @cached_property

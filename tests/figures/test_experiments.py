@@ -9,6 +9,7 @@ from sizespec_cli import InputError, fit_stock_recruitment
 from sizespec_cli.analysis.ramps import ramp_shapes
 from sizespec_cli.analysis.yields import yield_surfaces
 from tests.figures.drawn import NET, axis, drawn, legend_of, line, names
+from tests.models import FISH
 
 
 def test_a_response_is_the_mean_of_replicates_along_a_sorted_axis(make):
@@ -118,3 +119,13 @@ def test_ramps_pool_and_show_their_mechanisms(ramps):
     _, effects, food, *_ = drawn(ramps, "ramp-mechanisms", "roach").axes
     assert_equal(line(effects, "through food").get_ydata(), ramps["ramp/food_effect"][:, 1])
     assert_equal(food.lines[3].get_ydata(), ramps["ramp/food_effect_by_size"][3, 1])
+
+
+def test_among_many_species_the_survivors_are_counted(make):
+    axes = {
+        "deaths": axis("species.perch.mortality.background.value", 1.5, 500),
+        "seed": axis("seed", 1, 2),
+    }
+    others = dict.fromkeys(["roach", "rudd", "bream"], FISH)
+    result = make(species=others, grid__dx=0.5, time__dt=0.1, sweep={"axes": axes})
+    assert drawn(result, "survivors").axes[0].collections[0].get_array().tolist() == [[4, 3], [4, 3]]
