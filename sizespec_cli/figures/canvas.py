@@ -179,7 +179,7 @@ class _Decades(Locator):
     def __call__(self) -> Any:
         assert isinstance(self.axis, Axis)
         low, high = sorted(self.axis.get_view_interval())
-        if high < 4 * low:
+        if high < 8 * low:
             return MaxNLocator(4).tick_values(low, high)
         first, last = math.floor(math.log10(low)), math.ceil(math.log10(high))
         if high < 150 * low:

@@ -47,11 +47,13 @@ def _draw_along(ax: Axes, axis: SweepAxis, values: Any, style: dict[str, Any]) -
     ax.plot(axis.positions[axis.order], values[axis.order], **style)
 
 
+def _measures(subject: Subject) -> dict[str, str]:
+    fished = (subject.result["summary/yield"] > 0).any()
+    return {"biomass": "Biomass", "ssb": "Spawning stock"} | ({"yield": "Yield rate"} if fished else {})
+
+
 def response(subject: Subject) -> Figure:
-    axis, key = _only_axis(subject), c.SpeciesKey(subject)
-    labels = {"biomass": "Biomass", "ssb": "Spawning stock"}
-    if (subject.result["summary/yield"] > 0).any():
-        labels["yield"] = "Yield rate"
+    axis, key, labels = _only_axis(subject), c.SpeciesKey(subject), _measures(subject)
     figure, [panels] = c.grid(1, len(labels), 2.8)
     for ax, (name, label) in zip(panels, labels.items(), strict=True):
         mean = replicate_mean(by_replicate(subject, f"summary/{name}", [axis]))
@@ -64,6 +66,31 @@ def response(subject: Subject) -> Figure:
         c.from_zero(ax) if name == "yield" else c.fitting_y(ax, 12 if len(subject.species) == 1 else 6)
         axis.put_on_x(ax)
     key.explain(figure, panels)
+    return figure
+
+
+def _cases_and_axis(subject: Subject) -> list[SweepAxis]:
+    """Of two axes, one short enough to get a line for each point, and then the other. Otherwise none."""
+    axes = sorted(varied_axes(subject), key=lambda axis: (axis.numeric, len(axis)))
+    return axes if len(axes) == 2 and len(axes[0]) <= len(COLOURS) else []
+
+
+def response_by_case(subject: Subject) -> Figure:
+    (cases, axis), labels, shown = _cases_and_axis(subject), _measures(subject), subject.sample(4)
+    figure, panels = c.grid(len(shown), len(labels), 2.8 if len(shown) == 1 else 2.0, sharex=True)
+    for column, (name, label) in zip(panels.T, labels.items(), strict=True):
+        mean = replicate_mean(by_replicate(subject, f"summary/{name}", [cases, axis]))
+        for ax, i in zip(column, shown, strict=True):
+            for n, values in enumerate(mean[..., i]):
+                _draw_along(ax, axis, values, c.nth_style(n) | {"label": c.short(cases.point(n))})
+            c.entitle(ax, subject.title(i) * (len(subject.names) > 1))
+            ax.set_ylabel(c.plain(subject.label(label, f"summary/{name}")))
+            peaks = np.fmax.reduce(mean[..., i], axis=1)
+            c.log_y(ax) if np.fmax.reduce(peaks) > 30 * np.fmin.reduce(peaks) > 0 else c.from_zero(ax)
+        column[-1].set_xlabel(c.plain(axis.label))
+        axis.put_on_x(column[-1])
+    c.legend(figure, list(panels.flat))
+    c.footnote(figure, len(shown), len(subject.species))
     return figure
 
 
@@ -127,6 +154,13 @@ FIGURES = [
         " member that failed leaves a gap.",
         response,
         lambda subject: _along_one_axis(subject, "summary/biomass"),
+    ),
+    Entry(
+        "response-by-case",
+        "How the stocks end along one of the sweep's two axes, with a line for each point of the other. Dots are"
+        " means over the end of each run, and over replicates. A member that failed leaves a gap.",
+        response_by_case,
+        lambda subject: bool(_cases_and_axis(subject)),
     ),
     Entry(
         "bottlenecks",

@@ -129,3 +129,9 @@ def test_among_many_species_the_survivors_are_counted(make):
     others = dict.fromkeys(["roach", "rudd", "bream"], FISH)
     result = make(species=others, grid__dx=0.5, time__dt=0.1, sweep={"axes": axes})
     assert drawn(result, "survivors").axes[0].collections[0].get_array().tolist() == [[4, 3], [4, 3]]
+
+
+def test_the_shorter_of_two_axes_gets_a_line_for_each_point(coexistence):
+    ax = drawn(coexistence, "response-by-case", "roach").axes[0]
+    points = line(ax, "perch deaths = 50").get_data()
+    assert_equal(points, ([1, 1.5, 50], coexistence["summary/biomass"][1, ::-1, 1]))
