@@ -36,7 +36,7 @@ class YieldSurface:
 
     @property
     def msy(self) -> float:
-        return float(self.best_by_limit.max())
+        return np.nan if np.isnan(self.yields).all() else float(self.best_by_limit.max())
 
     @property
     def best_limit(self) -> float:
@@ -49,7 +49,7 @@ class YieldSurface:
     @property
     def band(self) -> tuple[float, float]:
         """The smallest and largest limits with 90 % of the best yield, interpolated in the logarithm."""
-        best, wanted = self.best_by_limit, BAND * self.msy
+        best, wanted = self.best_by_limit, BAND * self.best_by_limit.max()
         inside = np.flatnonzero(best >= wanted)
 
         def crossing(inner: int, outer: int) -> float:

@@ -55,6 +55,5 @@ def _write(subject: Subject, files: dict[Path, Entry], kind: str) -> Iterator[Pa
     for path in files:
         require_replaceable(path, kind)
     for path, entry in files.items():
-        with replacing(path, kind) as draft:
-            save_figure(draw(subject, entry), draft)
+        save_figure(draw(subject, entry), path)
         yield path

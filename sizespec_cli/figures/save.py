@@ -1,12 +1,12 @@
 """Writing a figure to a file."""
 
-from io import BytesIO
 from pathlib import Path
 
 from matplotlib.figure import Figure
 
 from sizespec_cli.errors import InputError
 from sizespec_cli.figures.style import house_style
+from sizespec_cli.replacing import replacing
 
 # With no date in them, the same figure always gives the same bytes.
 _METADATA: dict[str, dict[str, None]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
@@ -21,12 +21,7 @@ def figure_format(path: Path) -> str:
 
 
 def save_figure(figure: Figure, path: Path) -> None:
-    """Save as PNG, SVG or PDF, making the folder if need be. A failure to draw leaves the file alone."""
-    path, suffix, image = Path(path), figure_format(path), BytesIO()
-    with house_style():
-        figure.savefig(image, format=suffix, metadata=_METADATA[suffix])
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(image.getvalue())
-    except OSError as error:
-        raise InputError(f"{path} cannot be written: {error.strerror}. Choose another place.") from None
+    """Save as PNG, SVG or PDF. It replaces only a file of that kind, and only if all goes well."""
+    suffix = figure_format(path)
+    with replacing(Path(path), suffix) as draft, house_style():
+        figure.savefig(draft, format=suffix, metadata=_METADATA[suffix])

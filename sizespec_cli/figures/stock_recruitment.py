@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from sizespec_cli.analysis.stock_recruitment import MODELS, Fit, Stock, verdict
 from sizespec_cli.analysis.stock_recruitment.verdicts import favoured_model
 from sizespec_cli.errors import InputError
-from sizespec_cli.figures.style import COLOURS, house_style, plain
+from sizespec_cli.figures.style import COLOURS, house_style, plain, with_units
 
 MAX_PANELS = 120
 _COLOUR = dict(zip(MODELS, (*COLOURS[:6], "#333333", "#333333"), strict=True))
@@ -27,8 +27,8 @@ def draw_fits(ax: Axes, stock: Stock, fits: Sequence[Fit]) -> None:
         ("#222222", 3) if stock.ssb.size <= 150 else ("#999999", 1)
     )  # a cloud would hide the curves
     ax.scatter(stock.ssb, stock.recruits, s=size, color=colour, alpha=0.75, linewidths=0, zorder=layer)
-    ax.set_xlabel(_with_units("Spawning stock", stock.ssb_units))
-    ax.set_ylabel(_with_units("Recruits", stock.recruit_units))
+    ax.set_xlabel(plain(with_units("Spawning stock", stock.ssb_units)))
+    ax.set_ylabel(plain(with_units("Recruits", stock.recruit_units)))
     ax.ticklabel_format(scilimits=(-3, 4), useMathText=True, useOffset=False)
     if not fits:
         return
@@ -84,6 +84,7 @@ def _grid(fitted: Sequence[tuple[Stock, Sequence[Fit]]]) -> Figure:
         draw_fits(ax, stock, fits)
         ax.set_title(f"{plain(textwrap.fill(stock.name, 32, max_lines=2))}\n{_finding(fits)}", fontsize=9)
         ax.locator_params(nbins=4)
+        ax.xaxis.labelpad = 10  # below the power of ten
         lines.update({fit.model: line for fit, line in zip(fits, ax.lines, strict=True)})
     if lines:
         handles = [lines[model] for model in MODELS if model in lines]
@@ -98,7 +99,3 @@ def _finding(fits: Sequence[Fit]) -> str:
         return "not fitted"
     favoured = favoured_model(fits)
     return _BASELINE_FINDINGS.get(favoured) or next(f"best: {f.label}" for f in fits if f.model == favoured)
-
-
-def _with_units(label: str, units: str) -> str:
-    return plain(f"{label} ({units})" if units else label)

@@ -19,6 +19,10 @@ def plain(text: str) -> str:
     return f"\u200b{text}" if text.startswith("_") else text
 
 
+def with_units(text: str, units: str) -> str:
+    return text if units in ("", "1") else f"{text} ({units.replace('m3', 'm³').replace('m2', 'm²')})"
+
+
 @contextmanager
 def house_style() -> Iterator[None]:
     """Draw and save figures inside this block."""

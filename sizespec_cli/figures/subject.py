@@ -15,6 +15,7 @@ from sizespec_cli.analysis.stock_recruitment.from_result import stocks_of_result
 from sizespec_cli.analysis.sweeps import sweep_axes
 from sizespec_cli.analysis.yields import YieldSurface, yield_surfaces
 from sizespec_cli.errors import InputError, suggest
+from sizespec_cli.figures.style import with_units
 from sizespec_cli.results.read import Result
 
 T = TypeVar("T")
@@ -57,8 +58,7 @@ class Subject:
 
     def label(self, text: str, path: str) -> str:
         """The text with the variable's units."""
-        units = str(self.result.attributes_of(path)["units"]).replace("m3", "m³").replace("m2", "m²")
-        return text if units == "1" else f"{text} ({units})"
+        return with_units(text, str(self.result.attributes_of(path)["units"]))
 
     @cached_property
     def axes(self) -> tuple[str, ...]:

@@ -174,4 +174,4 @@ def is_coordinate(path: str) -> bool:
 def coordinate_of(path: str, axis: str) -> str:
     """The path of the coordinate that serves this axis of a variable."""
     local = f"{path.rpartition('/')[0]}/{axis}"
-    return local if local in VARIABLES else axis
+    return local if local in VARIABLES and is_coordinate(local) else axis

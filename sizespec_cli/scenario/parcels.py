@@ -48,8 +48,8 @@ class Stock(Table):
     @model_validator(mode="after")
     def _in_range(self) -> "Stock":
         for name in ("fecundity", "filtering_litres_per_minute"):
-            if getattr(self, name).value == 0:
-                raise Problem((name, "value"), "is zero. Make it positive.")
+            if not 1e-30 <= getattr(self, name).value <= 1e30:
+                raise Problem((name, "value"), "is out of range. Keep it from 1e-30 to 1e30.")
         _require_within("feeding_share", self.feeding_share, 1e-9, 1)
         return self
 

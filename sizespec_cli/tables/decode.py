@@ -104,7 +104,8 @@ def _decode_unmarked(path: Path, data: bytes) -> tuple[str, list[str]]:
         line = text.count("\n", 0, odd.start()) + 1
         raise InputError(
             f"{path}, line {line}: the text is not UTF-8, and does not look Western European, so its code "
-            "page is unknown. Save it as UTF-8, or name the encoding: --encoding cp1250 (Central European), "
+            "page is unknown. Save it as UTF-8. For a table, you may instead name its encoding, as in "
+            "--encoding cp1250 (Central European), "
             "cp1251 (Cyrillic), cp932 (Japanese), mac-roman and so on."
         )
     if re.search("[ÂÃ][\xa0-\xbf]", text):

@@ -75,6 +75,13 @@ def test_a_failing_member_is_recorded_and_the_rest_go_on(tmp_path):
         run(load(sweep, {"sweep.axes.food.values": ["fixed"]}), tmp_path / "a.h5")
 
 
+def test_an_axis_may_share_its_name_with_a_variable(tmp_path):
+    sweep = scenario(
+        POND, sweep={"axes": {"biomass": {"keys": ["species.perch.initial.value"], "values": [1, 2]}}}
+    )
+    assert run(sweep, tmp_path / "a.h5", jobs=1).axes("series/biomass") == ("biomass", "time", "species")
+
+
 def test_every_member_is_validated_before_the_first_runs(tmp_path):
     sweep = scenario(POND, sweep={"axes": {"mass": {"keys": ["species.perch.w_inf"], "values": [500, 1e-4]}}})
     with pytest.raises(InputError, match=r"sweep\.axes\.mass = 0\.0001"):

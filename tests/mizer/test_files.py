@@ -62,6 +62,14 @@ RESPELLINGS = {
     | changed("effort", "fine net", "fine.net"),
     "no row names": {"interaction": "côte,other krill\n0.4,0.3\n0.2,0.1\n"},
     "numbered rows": {"interaction": numbered("other krill,côte\n0.1,0.2\n0.3,0.4")},
+    "remarks, and names on the right": {
+        "interaction": "other krill,côte,,Remarks\n0.1,0.2,other krill,a guess\n0.3,0.4,côte,\n",
+        "effort": "trawl,fine net,,Remarks\n0.5,1.5,2000,\n0.75,1.5,2001,strike\n1.25,0.5,2002,\n",
+    },
+    "capitals": {
+        "species": "SPECIES,W_INF,W_MAT,BETA,R_MAX,AGE_MAT,B\n"
+        "other krill,10,2.5,,1e9,1.5,3\ncôte,8000,1250,80,2e7,3.5,3"
+    },
     "years out of order": {"effort": ",fine net,trawl\n2002,0.5,1.25\n2000,1.5,0.5\n2001,1.5,0.75\n"},
 }
 

@@ -67,7 +67,10 @@ def test_size_windows_and_community_indicators_follow_from_the_spectra(tmp_path)
     assert result["community/large_fish_index"][-1] == pytest.approx(
         (numbers * w)[w > edge[2]].sum() / (numbers @ w)
     )
-    assert result["community/slope"][-1] == pytest.approx(np.polyfit(np.log(w), np.log(numbers), 1)[0])
+    full = numbers * w > 1e-3 * (numbers * w).max()
+    assert result["community/slope"][-1] == pytest.approx(
+        np.polyfit(np.log(w[full]), np.log(numbers[full]), 1)[0]
+    )
 
 
 def test_recruits_are_paired_with_the_stock_a_lag_earlier(tmp_path):

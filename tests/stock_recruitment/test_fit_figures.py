@@ -37,5 +37,5 @@ def test_awkward_names_can_be_saved(fitted, tmp_path, suffix, start, panels):
 
 def test_a_place_that_cannot_be_written_gets_a_message(fitted, tmp_path):
     (tmp_path / "taken.png").mkdir()
-    with pytest.raises(InputError, match="cannot be written"):
+    with pytest.raises(InputError, match="is not overwritten"):
         save_figure(fits_figure([fitted]), tmp_path / "taken.png")

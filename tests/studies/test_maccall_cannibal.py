@@ -1,7 +1,10 @@
 """The parcel model's check values, closed forms and budgets."""
 
 import json
+from contextlib import suppress
+from functools import reduce
 from itertools import islice
+from operator import getitem
 
 import numpy as np
 import pytest
@@ -9,15 +12,17 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_equal
 
-from sizespec_cli import InputError, open_result, run
+from sizespec_cli import InputError, RunError, open_result, run
 from sizespec_cli.engine.parcels import Parcels, harvested, ideal_free, recruits_of
 from sizespec_cli.experiments.simulation import simulation_of
 from sizespec_cli.results.records import concatenated
+from sizespec_cli.scenario.keys import all_keys
 from tests.helpers import sizespec
 from tests.models import scenario, simulate
 from tests.validation.maccall_cannibal import fitted_curves, peak_density
 
 BASE, CALM, UNIT = "maccall-cannibal", "maccall-cannibal/calm", "maccall-cannibal/unit-parcels"
+WHOLE = scenario(BASE, time__years=20).to_dict()
 
 
 def test_stomach_contents_and_the_density_of_most_hatchlings():
@@ -157,6 +162,19 @@ def test_it_goes_through_run_sweeps_sr_fit_plot_and_export(tmp_path):
 def test_impossible_values_are_refused(setting, expected):
     with pytest.raises(InputError, match=expected):
         simulate(BASE, **setting)
+
+
+@pytest.mark.filterwarnings("error")
+@settings(max_examples=150)
+@given(
+    key=st.sampled_from([key for key in all_keys(WHOLE) if isinstance(reduce(getitem, key, WHOLE), float)]),
+    value=st.sampled_from([0, 1e-300, 1e-20, 1e-3, 0.6, 1, 9, 1e4, 1e20, 1e300]),
+)
+def test_any_number_is_refused_or_runs_to_finite_values(key, value):
+    with suppress(InputError, RunError):
+        result = simulate(WHOLE, **{"__".join(key): value})
+        for name in ("series/biomass", "series/recruitment", "parcels/curve", "parcels/equilibrium_yield"):
+            assert np.isfinite(result[name]).all() and (result[name] >= 0).all()
 
 
 @pytest.mark.filterwarnings("error")

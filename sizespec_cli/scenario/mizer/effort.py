@@ -1,11 +1,12 @@
 """Fishing effort: one number for every gear, or a table through time."""
 
+import re
 from itertools import pairwise
 from typing import Any
 
 from sizespec_cli.errors import InputError
 from sizespec_cli.scenario.mizer.gears import Catch
-from sizespec_cli.scenario.mizer.sheet import Log, named
+from sizespec_cli.scenario.mizer.sheet import Log, named, numeric_columns
 from sizespec_cli.scenario.series import column_through_time
 from sizespec_cli.tables.names import match_name
 from sizespec_cli.tables.table import Table
@@ -15,8 +16,9 @@ def read_effort(
     table: Table, catches: list[Catch], log: Log
 ) -> tuple[list[Catch], dict[str, Any], list[float]]:
     """The catches, under other gears if the table is by species; each gear's series; and the times."""
-    time_column = table.find("time", "year", "t") or table.headers[0]
-    headers = [header for header in table.headers if header and header != time_column]
+    unnamed = (header for header in table.headers if re.fullmatch(r"(column \d+)?", header))
+    time_column = table.find("time", "year", "t") or next(unnamed, table.headers[0])
+    headers = numeric_columns(table, time_column, log)
     gears, species = (
         list(dict.fromkeys(catch.gear for catch in catches)),
         [catch.species for catch in catches],

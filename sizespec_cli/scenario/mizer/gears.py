@@ -51,6 +51,8 @@ def catches_of_gear_table(sheet: Sheet, species: dict[str, Parameters]) -> list[
 
 def _catch(row: Row, gear: str, species: Parameters) -> Catch:
     catchability = row.number("catchability", zero=True)
+    if catchability is None and "catchability" in row.sheet.headers:
+        row.sheet.log.notes.append(f"{row.place('catchability')}: is empty, so it is 1, as in mizer.")
     selectivity = _selectivity(row, species)
     return Catch(gear, species.name, 1.0 if catchability is None else catchability, selectivity, row.place())
 

@@ -4,24 +4,17 @@ import math
 from collections import Counter
 
 from sizespec_cli.errors import InputError
-from sizespec_cli.scenario.mizer.sheet import Log, named
+from sizespec_cli.scenario.mizer.sheet import Log, named, numeric_columns, text_columns
 from sizespec_cli.tables.names import match_name
 from sizespec_cli.tables.table import Table
 
 
 def read_interaction(table: Table, species: list[str], log: Log) -> dict[str, dict[str, float]]:
-    first = table.headers[0]
-    labelled = (
-        not first
-        or len(table.headers) > len(table)
-        or (_is_text(table, first) and not match_name(first, species))
-    )
-    headers = table.headers[labelled:]
+    label = _row_names(table, species)
+    headers = numeric_columns(table, label, log)
     prey = _all_species([(header, f"{table.path}, header") for header in headers], species, table, "column")
-    labels = [label or "" for label in table.texts(first)] if labelled else []
-    if labels and (
-        labels != [str(number + 1) for number in range(len(table))] or set(labels) == set(species)
-    ):
+    if label is not None:
+        labels = [text or "" for text in table.texts(label)]
         places = [f"{table.path}, line {line}" for line in table.lines]
         predators = _all_species(list(zip(labels, places, strict=True)), species, table, "row")
     elif len(table) == len(prey):
@@ -44,8 +37,16 @@ def read_interaction(table: Table, species: list[str], log: Log) -> dict[str, di
     return {predator: {victim: links[predator, victim] for victim in species} for predator in species}
 
 
-def _is_text(table: Table, column: str) -> bool:
-    return all(cell and any(map(str.isalpha, cell.lower().replace("e", ""))) for cell in table.texts(column))
+def _row_names(table: Table, species: list[str]) -> str | None:
+    """The column that names the predators. R's row numbers do not."""
+    if words := text_columns(table):
+        return max(
+            words,
+            key=lambda header: sum(bool(match_name(text or "", species)) for text in table.texts(header)),
+        )
+    numbers = [str(number + 1) for number in range(len(table))]
+    unnamed = not table.headers[0] and (table.texts("") != numbers or set(numbers) == set(species))
+    return "" if unnamed else None
 
 
 def _all_species(labels: list[tuple[str, str]], species: list[str], table: Table, what: str) -> list[str]:

@@ -8,6 +8,7 @@ from functools import cache
 from pathlib import Path
 
 from sizespec_cli.errors import InputError, suggest
+from sizespec_cli.tables.cells import readings
 from sizespec_cli.tables.names import fold, match_name
 from sizespec_cli.tables.table import Table, read_table
 
@@ -37,16 +38,18 @@ class Sheet:
         log: Log,
     ) -> None:
         self.table, self.headers, self._used = table, dict[str, str](), set[str]()
+        self.log = log
         self.numbers, self.texts = cache(table.numbers), cache(table.texts)
         spellings = {fold(name): name for name in known} | {
             fold(alias): name for alias, name in aliases.items()
         }
         candidates = [header for header in table.headers if header and header not in ignored]
+        shouted = all(header == header.upper() for header in candidates)
         for header in candidates:
             name = spellings.get(fold(header))
             # One letter in the other case is more likely another quantity: K, M, B.
-            if name and (len(name) > 1 or name in header):
-                self._assign(name, header, log)
+            if name and (len(name) > 1 or name in header or (shouted and name != "k")):
+                self._assign(name, header)
         for header in candidates:
             if header not in self.headers.values() and (name := self._nearly(header, spellings)):
                 raise InputError(
@@ -54,7 +57,7 @@ class Sheet:
                     f" missing. Rename it, or pass --ignore '{header}' if it is something else."
                 )
 
-    def _assign(self, name: str, header: str, log: Log) -> None:
+    def _assign(self, name: str, header: str) -> None:
         if other := self.headers.get(name):
             raise InputError(
                 f"{self.table.path}: the columns '{other}' and '{header}' both stand for '{name}'. Remove one, or"
@@ -62,7 +65,7 @@ class Sheet:
             )
         self.headers[name] = header
         if header != name:
-            log.notes.append(f"{self.table.path}: read the column '{header}' as {name}.")
+            self.log.notes.append(f"{self.table.path}: read the column '{header}' as {name}.")
 
     def _nearly(self, header: str, spellings: Mapping[str, str]) -> str | None:
         """The missing column that this one resembles, with or without a unit after it."""
@@ -134,6 +137,20 @@ class Row:
         if value is None:
             raise InputError(f"{self.place()}: {purpose} needs a value in the column '{name}'. Add it.")
         return value
+
+
+def text_columns(table: Table) -> list[str]:
+    """Those that hold words and no number."""
+    cells = {header: list(filter(None, table.texts(header))) for header in table.headers}
+    return [header for header, texts in cells.items() if texts and not any(map(readings, texts))]
+
+
+def numeric_columns(table: Table, apart: str | None, log: Log) -> list[str]:
+    """All but the column `apart`, row names and remarks."""
+    remarks = [header for header in text_columns(table) if header != apart]
+    if remarks:
+        log.notes.append(f"Columns of {table.path} that were not used: {', '.join(remarks)}")
+    return [header for header in table.headers if header and header != apart and header not in remarks]
 
 
 def named(name: str, known: Collection[str], place: str, what: str) -> str:
