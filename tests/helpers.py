@@ -1,5 +1,6 @@
 """What many tests need."""
 
+import signal
 import subprocess
 import sys
 import time
@@ -27,9 +28,13 @@ def assert_same_numbers(one, other):
 
 
 def started(*arguments):
-    """The command, running in the background."""
+    """The command, running in the background. It hears Ctrl-C even if the tests were started deaf to it."""
     return subprocess.Popen(
-        [*COMMAND, *map(str, arguments)], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
+        [*COMMAND, *map(str, arguments)],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
 
 

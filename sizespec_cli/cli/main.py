@@ -72,6 +72,11 @@ def main() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         app(prog_name="sizespec")
+    except SystemExit as leaving:
+        if leaving.code == 130:  # The compiler may still be at work, and would not survive an orderly exit.
+            sys.stdout.flush()
+            os._exit(130)
+        raise
     except InputError as error:
         note(f"error: {error}")
         sys.exit(2)

@@ -2,6 +2,7 @@
 
 import resource
 import signal
+import time
 from pathlib import Path
 
 import pytest
@@ -51,6 +52,16 @@ def test_resuming_after_a_signal_gives_the_unbroken_run(earlier, unbroken, sent)
     assert years[0] > 10
     assert_same_numbers(result, unbroken)
     assert list(earlier.parent.iterdir()) == [earlier]
+
+
+def test_ctrl_c_is_heard_while_the_engine_compiles(tmp_path, monkeypatch):
+    monkeypatch.setenv("SIZESPEC_CACHE_DIR", str(tmp_path / "cache"))
+    process = started("run", "anchovy-plankton", "-o", tmp_path / "a.h5")
+    assert "Compiling" in process.stderr.readline()
+    time.sleep(2)
+    process.send_signal(signal.SIGINT)
+    assert "Traceback" not in process.communicate()[1] and process.returncode == 130
+    assert not list((tmp_path / "cache").rglob("*.nbc"))  # It did not wait for the compiler.
 
 
 def test_a_kill_while_the_file_is_being_written_loses_nothing(earlier):

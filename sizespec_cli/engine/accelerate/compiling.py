@@ -4,7 +4,9 @@ import hashlib
 import logging
 import os
 import tempfile
+import threading
 from collections.abc import Callable, Iterator
+from concurrent.futures import Future
 from contextlib import nullcontext
 from functools import cache
 from pathlib import Path
@@ -46,8 +48,22 @@ class Entry:
 
     def __call__(self, *arguments: Any) -> Any:
         if self._compiled is None:
-            self._compiled = _compile(self._function, arguments)
+            self._compiled = _in_a_thread(lambda: _compile(self._function, arguments))
         return self._compiled(*arguments)
+
+
+def _in_a_thread(work: Callable[[], F]) -> F:
+    """So that Ctrl-C reaches the waiting thread at once. Inside LLVM it would be late, or be swallowed."""
+    outcome: Future[F] = Future()
+
+    def attempt() -> None:
+        try:
+            outcome.set_result(work())
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    threading.Thread(target=attempt, daemon=True).start()
+    return outcome.result()
 
 
 def _compile(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Callable[..., Any]:
