@@ -99,7 +99,7 @@ def _read_chain(path: Path, above: list[Path], origins: dict[Key, str]) -> dict[
 
 def _apply(data: dict[str, Any], settings: Settings, origins: dict[Key, str]) -> dict[str, Any]:
     if isinstance(settings, Mapping):
-        pairs = [(split_key(key), value) for key, value in settings.items()]
+        pairs = [(split_key(key), _as_toml(value)) for key, value in settings.items()]
     else:
         pairs = [parse_setting(text) for text in ([settings] if isinstance(settings, str) else settings)]
     for key, value in pairs:
@@ -112,6 +112,16 @@ def _apply(data: dict[str, Any], settings: Settings, origins: dict[Key, str]) ->
         origins.update(dict.fromkeys([key, *all_keys(value, key)], origin))
         data = _with_files_read(data, Path(), origin)
     return data
+
+
+def _as_toml(value: Any) -> Any:
+    """With NumPy's numbers and arrays, tuples and paths as the types that TOML would give."""
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(value, Mapping):
+        return {name: _as_toml(item) for name, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_as_toml(item) for item in value]
+    return str(value) if isinstance(value, Path) else value
 
 
 def _with_files_read(data: Any, folder: Path, source: str, above: Key = ()) -> Any:

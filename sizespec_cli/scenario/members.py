@@ -71,6 +71,10 @@ class Members:
                     f"{member.source}: a sweep's members must share their species, gears and time.start."
                     " Make these separate scenarios."
                 )
+            if getattr(member, "start", None) != getattr(base, "start", None):
+                raise InputError(
+                    f"{member.source}: a sweep cannot change start. Make these separate scenarios."
+                )
             longest = max(longest, member.span[1])
             saved = sweep.count * longest * len(base.species_names) * (_YEARLY_SERIES + len(base.gear_names))
             if saved > limits.SAVED_VALUES:

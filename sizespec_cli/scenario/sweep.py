@@ -38,7 +38,8 @@ class Range(Table):
             exact = self.start ** (1 - share) * self.stop**share
         else:
             exact = self.start * (1 - share) + self.stop * share
-        return float(f"{exact:.14g}")
+        rounded = float(f"{exact:.14g}")
+        return int(rounded) if rounded.is_integer() and abs(rounded) < 1e15 else rounded  # for keys like seed
 
 
 class Axis(Table):

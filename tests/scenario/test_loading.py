@@ -1,5 +1,6 @@
 """Files, `extends`, settings, and the messages for what is wrong with them."""
 
+import numpy as np
 import pytest
 
 from sizespec_cli import InputError, load
@@ -81,6 +82,7 @@ def test_five_single_runs_stand_at_the_top():
             "(sweep.axes.a = 1): time.yeers = 1 is not a known key",
         ),
         ("sweep.axes.a={keys=['grid.dx'],values=[0.1,-1]}", "(sweep.axes.a = -1): grid.dx = -1 is too small"),
+        ("sweep.axes.a={keys=['start.result'],values=['a.h5']}", "a sweep cannot change start"),
         ("sweep.axes.time={keys=['grid.dx'],values=[0.1]}", "cannot name an axis"),
     ],
 )
@@ -165,6 +167,15 @@ def test_a_setting_reaches_names_with_dots_and_equals_signs(tmp_path):
     assert load(tmp_path / "a.toml", ['species."N.pout=1".w_inf = 80']).species["N.pout=1"].w_inf == 80
 
 
+def test_settings_may_be_numpy_values_and_a_range_may_set_whole_numbers():
+    axis = {"keys": ("seed",), "range": {"start": np.int64(1), "stop": 3, "count": 3}}
+    scenario = load(
+        "anchovy-plankton", {"sweep.axes.run": axis, "diagnostics.signals.sizes": np.array([2, 3])}
+    )
+    assert [Members.of(scenario)[number].seed for number in range(3)] == [1, 2, 3]
+    assert scenario.diagnostics.signals.sizes == [2, 3]
+
+
 def test_the_scheme_is_second_order_and_dt_is_chosen_unless_named():
     scenario = load("anchovy-plankton", ["grid=none", "time.dt=none"])
     assert (scenario.grid.scheme, scenario.time.dt) == ("second-order", None)
@@ -199,8 +210,6 @@ def test_a_gap_in_a_series_is_not_guessed(tmp_path):
 
 
 def test_a_community_follows_its_seed_and_its_distributions():
-    import numpy as np
-
     def drawn(**settings):
         return with_community_drawn(load("fcsr-community", {"community.count": 200} | settings))
 
