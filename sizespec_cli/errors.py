@@ -12,11 +12,11 @@ class RunError(RuntimeError):
     """A run that could not be finished (exit status 1). The message says when, where and what to try."""
 
 
-def suggest(name: str, known: Iterable[str]) -> str:
+def suggest(name: str, known: Iterable[str], cutoff: float = 0.6) -> str:
     """A sentence that offers the nearest of the known names, or lists them."""
     names = list(known)
     folded = {candidate.casefold(): candidate for candidate in names}
-    if near := get_close_matches(name.casefold(), folded, n=1):
+    if near := get_close_matches(name.casefold(), folded, n=1, cutoff=cutoff):
         return f"Did you mean '{folded[near[0]]}'?"
     if not names:
         return "There are none to choose from."

@@ -1,39 +1,36 @@
-"""Writing a figure, a report or a table without harming any other file."""
+"""Writing a figure, a report, a table or a scenario without harming any file that is not ours."""
 
 import os
-import tomllib
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from sizespec_cli.errors import InputError
+from sizespec_cli.results.layout import is_table_header
 
-_HEAD = 1 << 20  # bytes, which hold the whole of nearly any scenario
-_STARTS = {
-    "png": (b"\x89png",),
-    "pdf": (b"%pdf",),
-    "svg": (b"<svg", b"<?xml", b"<!doctype svg"),
-    "toml": (b"# imported from mizer",),
-    "html": (b"<!doctype html", b"<html"),
-}
+MARK = "drawn by sizespec"  # in the metadata of every figure and report
+_WINDOW = 1 << 16  # bytes, at the start of a file or, for a PDF, at its end
+_STARTS = {"png": b"\x89PNG", "pdf": b"%PDF", "svg": b"<?xml", "html": b"<!doctype html"}
+_SEAL = b"# While this checksum holds, importing again may overwrite the file: %08x\n"
+_OURS = {"csv": "a table that sizespec exported", "toml": "an unedited scenario that sizespec imported"}
+
+
+def sealed(text: str) -> bytes:
+    """A scenario's text, with a last line that tells later whether anyone has edited it."""
+    return text.encode() + _SEAL % zlib.crc32(text.encode())
 
 
 def require_replaceable(path: Path, kind: str) -> None:
-    """Refuse unless nothing is there, or a file whose content is of this kind: csv, or one of `_STARTS`."""
+    """Refuse unless nothing is there, or a file that sizespec wrote as this kind: csv, toml or one of `_STARTS`."""
     try:
-        if not path.exists():
+        if not path.exists() or (path.is_file() and _is_ours(path, kind)):
             return
-        if path.is_file():
-            with path.open("rb") as file:
-                head = file.read(_HEAD)
-            if not head or _is_of_kind(head, kind):
-                return
     except OSError as error:
         raise _unwritable(path, error) from None
-    wanted = "imported scenario" if kind == "toml" else f"{kind.upper()} file"
+    wanted = _OURS.get(kind) or f"{kind.upper()} {MARK}"
     raise InputError(
-        f"{path}: exists and is no {wanted}, so it is not overwritten. Choose another place with"
-        " -o, or remove it."
+        f"{path}: exists and is not {wanted}, so it is not overwritten. Choose another name, or move it."
     )
 
 
@@ -56,15 +53,20 @@ def replacing(path: Path, kind: str) -> Iterator[Path]:
             draft.unlink()
 
 
-def _is_of_kind(head: bytes, kind: str) -> bool:
-    text = head.removeprefix(b"\xef\xbb\xbf").lstrip().lower()
-    if kind in _STARTS:
-        return text.startswith(_STARTS[kind]) and (kind != "svg" or b"<svg" in text)
-    if b"\0" in text or any(text.startswith(starts) for starts in _STARTS.values()):
-        return False
-    with suppress(tomllib.TOMLDecodeError):
-        return not tomllib.loads(head.decode("utf-8-sig", "replace"))
-    return b"," in text.partition(b"\n")[0] and not text.startswith(b"#")
+def _is_ours(path: Path, kind: str) -> bool:
+    """An empty file counts too: it holds nothing to lose."""
+    with path.open("rb") as file:
+        head = file.read(_WINDOW)
+        if not head:
+            return True
+        if kind == "csv":
+            return is_table_header(head.partition(b"\n")[0].decode(errors="replace").split(","))
+        if kind == "toml":
+            whole = head + file.read() if head.startswith(b"# Imported") else b""
+            text = whole[: -len(_SEAL % 0)]
+            return whole == text + _SEAL % zlib.crc32(text)
+        file.seek(max(path.stat().st_size - _WINDOW, 0))
+        return head.startswith(_STARTS[kind]) and MARK.encode() in head + file.read()
 
 
 def _unwritable(path: Path, error: OSError) -> InputError:

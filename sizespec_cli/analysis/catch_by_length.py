@@ -37,3 +37,10 @@ def catch_by_length(result: Result, edges: Sequence[float]) -> TidyTable:
         axes | {"length_class": np.array(length_labels(edges), object)},
         {f"{name}_by_length": partial(read, f"yield/{name}_by_size") for name in ("catch", "numbers")},
     )
+
+
+def share_outside(result: Result, table: TidyTable) -> float:
+    """The share of the run's catch that such a table leaves out."""
+    held = sum(np.nansum(table.columns["catch_by_length"]((year,))) for year in range(table.shape[0]))
+    caught = np.nansum(result["yield/catch"])
+    return float(1 - held / caught) if caught else 0.0

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from sizespec_cli.cli.console import print_json, say, table, warn
-from sizespec_cli.cli.options import AsJson, Jobs, ScenarioArgument, Settings
+from sizespec_cli.cli.options import AsJson, Jobs, ScenarioArgument, Settings, result_option
 from sizespec_cli.cli.progress import progress_bar
 
 if TYPE_CHECKING:
@@ -16,10 +16,7 @@ if TYPE_CHECKING:
 
 def steady(
     scenario: ScenarioArgument,
-    output: Annotated[
-        Path | None,
-        typer.Option("--output", "-o", metavar="FILE", help="The result. [default: outputs/NAME-steady.h5]"),
-    ] = None,
+    output: Annotated[Path | None, result_option("outputs/NAME-steady.h5")] = None,
     settings: Settings = None,
     as_json: AsJson = False,
 ) -> None:

@@ -48,6 +48,16 @@ def table(headers: Sequence[str], rows: Iterable[Sequence[object]], title: str |
     Console(width=None if sys.stdout.isatty() else 400, highlight=False).print(grid)
 
 
+def listing(headers: Sequence[str], rows: Iterable[Sequence[Any]], as_json: bool) -> None:
+    """Print rows, whose cells may be lists of names, as a table or as JSON objects."""
+    if as_json:
+        print_json([dict(zip(headers, row, strict=True)) for row in rows])
+    else:
+        table(
+            headers, ([", ".join(cell) if isinstance(cell, list) else cell for cell in row] for row in rows)
+        )
+
+
 def print_json(value: object) -> None:
     """Print strict JSON: arrays become lists, and nan and inf become null."""
     print(json.dumps(_plain(value), indent=2, allow_nan=False))

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from sizespec_cli.cli import console
-from sizespec_cli.cli.options import ResultArgument
+from sizespec_cli.cli.options import AsJson, ResultArgument
 from sizespec_cli.errors import InputError
 
 if TYPE_CHECKING:
@@ -36,6 +36,7 @@ def export(
     output: Output = None,
     length_classes: LengthClasses = None,
     list_tables: ListTables = False,
+    as_json: AsJson = False,
 ) -> None:
     """Write one of a result's tables as tidy CSV."""
     from sizespec_cli.replacing import replacing
@@ -45,9 +46,11 @@ def export(
         raise InputError(
             f"{output}: a table's name must end in .csv. Rename it, or leave out -o to print it."
         )
+    if as_json and not list_tables:
+        raise InputError("--json goes with --list. Tables are written as CSV.")
     with open_result(path) as result:
         if list_tables:
-            _list(result)
+            _list(result, as_json)
             return
         chosen = _chosen(result, table, length_classes)
         if output is None:
@@ -59,15 +62,26 @@ def export(
 
 
 def _chosen(result: "Result", name: str | None, length_classes: str | None) -> "TidyTable":
-    from sizespec_cli.analysis.catch_by_length import catch_by_length
+    from sizespec_cli.analysis.catch_by_length import catch_by_length, share_outside
     from sizespec_cli.results.tidy import tidy_table
 
     if length_classes is None:
+        if name == "catch_by_length" and "yield/catch_by_length" not in result:
+            raise InputError(
+                f"{result.path}: has no length classes of its own. Add --length-classes 0,20,40,inf, say."
+            )
         default = "steady" if result.kind == "branch" else "series"
         return tidy_table(result, default if name is None else name)
     if name not in (None, "yield", "catch_by_length"):
         raise InputError(f"--length-classes is for the catch, not for '{name}'. Leave out --table.")
-    return catch_by_length(result, _edges(length_classes))
+    edges = _edges(length_classes)
+    table = catch_by_length(result, edges)
+    if (missed := share_outside(result, table)) > 1e-4:
+        console.warn(
+            f"{100 * missed:.3g} % of the catch is in no length class. Edges from 0 to inf hold all of it, for"
+            " species with a length_weight."
+        )
+    return table
 
 
 def _edges(text: str) -> list[float]:
@@ -80,12 +94,12 @@ def _edges(text: str) -> list[float]:
     return edges
 
 
-def _list(result: "Result") -> None:
+def _list(result: "Result", as_json: bool) -> None:
     from sizespec_cli.results.tidy import table_variables, tidy_table
 
     tables = {name: tidy_table(result, name) for name in table_variables(result)}
-    rows = [(name, math.prod(t.shape), ", ".join(t.axes), ", ".join(t.columns)) for name, t in tables.items()]
-    console.table(["table", "rows", "axes", "variables"], rows)
+    rows = [(name, math.prod(t.shape), list(t.axes), list(t.columns)) for name, t in tables.items()]
+    console.listing(["table", "rows", "axes", "variables"], rows, as_json)
 
 
 def _print(pieces: Iterable[str]) -> None:

@@ -44,7 +44,7 @@ def import_mizer(
 ) -> None:
     """Turn mizer's tables into a scenario."""
     from sizespec_cli.model.build import build
-    from sizespec_cli.replacing import replacing
+    from sizespec_cli.replacing import replacing, sealed
     from sizespec_cli.scenario.mizer.importer import Request, import_tables
     from sizespec_cli.scenario.mizer.text import readable_toml
 
@@ -57,7 +57,7 @@ def import_mizer(
         one.derive("gamma", law.value)
     gamma = {name: one["gamma"] for name, one in imported.species.items() if "gamma" in one.derived}
     with replacing(output, "toml") as draft:
-        draft.write_text(readable_toml(imported.data, gamma), "utf-8")
+        draft.write_bytes(sealed(readable_toml(imported.data, gamma)))
     (_print_json if as_json else _print_listing)(imported, output)
     for warning in imported.log.warnings:
         warn(warning)

@@ -1,9 +1,24 @@
 """Arguments and options that several commands share."""
 
+import os
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+
+
+def _file(text: str) -> Path:
+    """A path would forget that it ended like a folder's."""
+    if text.endswith(("/", os.sep)):
+        raise typer.BadParameter(f"{text} is a folder. Name a file in it, such as {text}result.h5.")
+    return Path(text)
+
+
+def result_option(default: str) -> Any:
+    return typer.Option(
+        "--output", "-o", metavar="FILE", parser=_file, help=f"The result. [default: {default}]"
+    )
+
 
 ScenarioArgument = Annotated[
     str, typer.Argument(metavar="SCENARIO", help="A TOML file, or a bundled name such as anchovy-plankton.")
@@ -14,9 +29,7 @@ Settings = Annotated[
     typer.Option("--set", metavar="KEY=VALUE", help="Change a dotted key to a TOML value. May be repeated."),
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON instead of a table.")]
-OutputResult = Annotated[
-    Path | None, typer.Option("--output", "-o", metavar="FILE", help="The result. [default: outputs/NAME.h5]")
-]
+OutputResult = Annotated[Path | None, result_option("outputs/NAME.h5")]
 Jobs = Annotated[
     int | None, typer.Option("--jobs", "-j", metavar="N", help="Processes for a sweep. [default: all cores]")
 ]

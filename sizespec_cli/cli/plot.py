@@ -7,11 +7,12 @@ from typing import Annotated
 
 import typer
 
-from sizespec_cli.cli.console import say, table, warn
+from sizespec_cli.cli.console import listing, print_json, say, warn
+from sizespec_cli.cli.options import AsJson
 from sizespec_cli.errors import InputError
 
 Results = Annotated[
-    list[Path], typer.Argument(metavar="RESULT...", help="A result, or several ramp results to pool.")
+    list[Path], typer.Argument(metavar="RESULT", help="A result, or several ramp results to pool.")
 ]
 Output = Annotated[
     Path | None,
@@ -37,6 +38,7 @@ def plot(
     figure: Figures = None,
     species: Species = None,
     list_figures: ListFigures = False,
+    as_json: AsJson = False,
 ) -> None:
     """Draw a result's figures, or write them into one HTML report."""
     from sizespec_cli.figures.catalogue import figures_for
@@ -50,10 +52,15 @@ def plot(
         subject = Subject([opened.enter_context(open_result(path)) for path in paths], species or ())
         entries = figures_for(subject, figure or ())
         if list_figures:
-            table(["figure", "shows"], [(entry.name, entry.caption.partition(". ")[0]) for entry in entries])
+            rows = [(entry.name, entry.caption.partition(". ")[0]) for entry in entries]
+            listing(["figure", "shows"], rows, as_json)
             return
-        for written in publish(subject, entries, output, image_format):
-            say(str(written))
+        written = map(str, publish(subject, entries, output, image_format))
+        if as_json:
+            print_json(list(written))
+        else:
+            for path in written:
+                say(path)
     for message in dict.fromkeys(_reworded(str(one.message)) for one in caught):
         warn(message)
 

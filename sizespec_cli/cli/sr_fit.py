@@ -9,7 +9,7 @@ from sizespec_cli.cli.console import note, print_json, warn
 from sizespec_cli.cli.options import AsJson
 from sizespec_cli.errors import InputError
 
-Files = Annotated[list[Path], typer.Argument(metavar="FILE...", help="Results, or CSV files of your own.")]
+Files = Annotated[list[Path], typer.Argument(metavar="FILE", help="Results, or CSV files of your own.")]
 Species = Annotated[str | None, typer.Option(metavar="NAME", help="Fit only this species.")]
 Models = Annotated[
     list[str] | None,

@@ -43,7 +43,11 @@ def yield_rate(subject: Subject) -> Figure:
                 **c.nth_style(n) | {"linestyle": ("--", ":", "-.")[n // 7 % 3]},
             )
         panels[1].legend(
-            fontsize=8, loc="upper left", bbox_to_anchor=(1, 1), ncols=1 + len(result["gear"]) // 16
+            title="Gear",
+            fontsize=8,
+            loc="upper left",
+            bbox_to_anchor=(1, 1),
+            ncols=1 + len(result["gear"]) // 16,
         )
     for ax in panels:
         ax.set_xlim(time[0], time[-1])

@@ -40,7 +40,8 @@ def publish(
         yield from _write(subject, {output: entries[0]}, kind)
     elif is_file or kind in _NOT_FOLDERS:
         raise InputError(
-            f"{output}: is not a place for figures. Give -o a folder, or a file ending in .html."
+            f"{output}: is not a place for figures. Give -o a folder, a report ending in .html, or one figure's"
+            " file ending in .png, .svg or .pdf."
         )
     else:
         kind = image_format or "png"

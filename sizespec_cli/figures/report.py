@@ -14,6 +14,7 @@ from sizespec_cli.figures.catalogue import draw
 from sizespec_cli.figures.ramps import POOLED
 from sizespec_cli.figures.save import save_figure
 from sizespec_cli.figures.subject import Entry, Subject
+from sizespec_cli.replacing import MARK
 from sizespec_cli.text import printable
 
 _MEDIA = {"png": "image/png", "svg": "image/svg+xml"}
@@ -57,7 +58,8 @@ def report(subject: Subject, entries: Sequence[Entry], image_format: str) -> str
     bodies = {name: body for name, lines in parts.items() if (body := "\n".join(lines))}
     return "\n".join(
         [
-            f"{_HEAD}\n<title>{title}</title>\n</head>\n<body>\n<h1>{title}</h1>",
+            f'{_HEAD}\n<meta name="generator" content="{MARK}">',
+            f"<title>{title}</title>\n</head>\n<body>\n<h1>{title}</h1>",
             *(f'<p class="aside">{_provenance(facts(result))}</p>' for result in subject.results),
             _links({name.lower(): name for name in bodies}),
             *(

@@ -6,10 +6,14 @@ from matplotlib.figure import Figure
 
 from sizespec_cli.errors import InputError
 from sizespec_cli.figures.style import house_style
-from sizespec_cli.replacing import replacing
+from sizespec_cli.replacing import MARK, replacing
 
 # With no date in them, the same figure always gives the same bytes.
-_METADATA: dict[str, dict[str, None]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
+_METADATA: dict[str, dict[str, str | None]] = {
+    "png": {"Software": MARK},
+    "svg": {"Creator": MARK, "Date": None},
+    "pdf": {"Creator": MARK, "CreationDate": None},
+}
 
 
 def figure_format(path: Path) -> str:
@@ -21,7 +25,7 @@ def figure_format(path: Path) -> str:
 
 
 def save_figure(figure: Figure, path: Path) -> None:
-    """Save as PNG, SVG or PDF. It replaces only a file of that kind, and only if all goes well."""
+    """Save as PNG, SVG or PDF. It replaces only such a figure of ours, and only if all goes well."""
     suffix = figure_format(path)
     with replacing(Path(path), suffix) as draft, house_style():
         figure.savefig(draft, format=suffix, metadata=_METADATA[suffix])

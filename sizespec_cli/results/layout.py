@@ -5,6 +5,7 @@ units, `{per}` stands for the space that numbers are counted in. A *record* is a
 arrays, and from `group@attribute` to text or a number.
 """
 
+from itertools import takewhile
 from typing import Any, NamedTuple
 
 FORMAT = 1
@@ -175,3 +176,18 @@ def coordinate_of(path: str, axis: str) -> str:
     """The path of the coordinate that serves this axis of a variable."""
     local = f"{path.rpartition('/')[0]}/{axis}"
     return local if local in VARIABLES and is_coordinate(local) else axis
+
+
+def is_table_header(cells: list[str]) -> bool:
+    """Whether `export` could have written this: a sweep's axes if any, some variables' axes, and their names."""
+    tables: dict[tuple[str, tuple[str, ...]], set[str]] = {}
+    for path, variable in VARIABLES.items():
+        group, _, name = path.partition("/")
+        if name and not is_coordinate(path):
+            tables.setdefault((group, variable.axes), set()).update((path, name))
+    for (_, axes), names in tables.items():
+        count = len(list(takewhile(names.__contains__, reversed(cells))))
+        leading = tuple(cells[: len(cells) - count])
+        if count and count + len(axes) > 1 and leading[len(leading) - len(axes) :] == axes:
+            return True
+    return False

@@ -2,8 +2,10 @@
 
 import logging
 import os
+import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from itertools import islice
 from pathlib import Path
 from typing import IO
 
@@ -14,9 +16,11 @@ from sizespec_cli.results.layout import FORMAT, GENERATOR, Record
 from sizespec_cli.results.read import open_result
 from sizespec_cli.results.safe_file import new_hdf5
 from sizespec_cli.results.write import Writer
+from sizespec_cli.scenario.keys import changed_keys, dotted
 from sizespec_cli.version import VERSION
 
 _COMPRESS_FROM = 16_000_000  # bytes; below this, compressing costs more time than it is worth
+_OTHER_KINDS = (".csv", ".toml", ".html", ".png", ".svg", ".pdf")
 _log = logging.getLogger("sizespec")
 
 
@@ -53,6 +57,10 @@ def claim_output(path: Path, scenario_toml: str, kind: str, resume: bool) -> Ite
     path = Path(os.path.realpath(path)) if os.path.islink(path) else path  # noqa: PTH114 (never raises)
     journal_path = path.parent / f"{path.name}.unfinished"
     stored = _stored_identity(path)
+    if path.suffix.lower() in _OTHER_KINDS:
+        raise InputError(
+            f"{path}: a result is HDF5, so give -o a name ending in .h5. `export` and `plot` make the other kinds."
+        )
     with _locked(journal_path, path) as file:
         output = Output(path, Journal(file), identity)
         if output.journal.is_foreign():
@@ -81,10 +89,12 @@ def _begin(output: Output, identity: Record, stored: Record | None, resume: bool
     earlier = next(journal.entries())[2] if _holds_work(journal) else None
     if resume and (before := earlier or stored):
         if any(before[key] != identity[key] for key in (identity if earlier else ("@scenario", "@kind"))):
-            what = "version of sizespec" if before["@scenario"] == identity["@scenario"] else "scenario"
+            keys = changed_keys(tomllib.loads(before["@scenario"]), tomllib.loads(identity["@scenario"]))
+            listed = ", ".join(islice(map(dotted, keys), 5))
+            what = "scenario" if listed else "command or the version of sizespec"
             raise InputError(
-                f"{output.path}: cannot resume, because the {what} has changed since that run. Undo the"
-                " change, or leave out --resume to start afresh."
+                f"{output.path}: cannot resume, because the {what} has changed since that run"
+                f"{listed and f' ({listed})'}. Undo the change, or leave out --resume to start afresh."
             )
         if earlier is None:
             _log.warning(f"{output.path} is already complete.")
@@ -102,13 +112,15 @@ def _stored_identity(path: Path) -> Record | None:
     """That of the result at this path, if any. Anything else there is refused."""
     if not os.path.lexists(path):
         return None
+    if path.is_dir():
+        raise InputError(f"{path}: is a folder. Give -o a file in it, such as {path / 'result.h5'}.")
     try:
         with open_result(path) as result:
             return {"@scenario": result.attributes["scenario"], "@kind": result.kind}
     except InputError:
         raise InputError(
             f"{path}: exists and is not a result that this sizespec can read, so it is not overwritten."
-            " Choose another file with -o, or remove it."
+            " Choose another file with -o, or move it."
         ) from None
 
 

@@ -77,7 +77,10 @@ class Result:
 
     def coordinate(self, name: str, axis: str) -> Any:
         """The values along one axis of a variable."""
-        return self.read(self._scales(name)[self.axes(name).index(axis)])
+        axes = self.axes(name)
+        if axis not in axes:
+            raise MissingVariable(f"{self.path}: '{name}' has no axis '{axis}'. {suggest(axis, axes)}")
+        return self.read(self._scales(name)[axes.index(axis)])
 
     def attributes_of(self, name: str) -> dict[str, Any]:
         """Those of a group or a variable, such as `units` and `long_name`."""
@@ -130,7 +133,9 @@ def open_result(path: str | os.PathLike[str]) -> Result:
     if not os.path.isfile(path):  # noqa: PTH113 (never raises)
         if os.path.exists(f"{path}.unfinished"):  # noqa: PTH110
             raise InputError(f"{path}: its run has not finished. Wait for it, or run it again with --resume.")
-        raise InputError(f"{path}: no such file. Name an HDF5 file written by `sizespec run`.")
+        near = [one for one in (f"{path}.h5", f"outputs/{path}.h5", f"outputs/{path}") if os.path.isfile(one)]  # noqa: PTH113
+        hint = f"Did you mean '{near[0]}'?" if near else "Name an HDF5 file written by `sizespec run`."
+        raise InputError(f"{path}: no such file. {hint}")
     try:
         if not h5py.is_hdf5(path):
             raise InputError(f"{path}: is not an HDF5 file. Name a result written by `sizespec run`.")

@@ -56,7 +56,7 @@ class TidyTable:
     def csv_pieces(self) -> Iterator[str]:
         """The table as CSV, a block of rows at a time. Numbers read back exactly; a missing one is empty."""
         yield ",".join(map(_text, [*self.axes, *self.columns])) + "\n"
-        points = product(*map(_cells, self.axes.values()))
+        points = product(*(_cells(_whole(name, values)) for name, values in self.axes.items()))
         for index in _blocks(self.shape):
             cells = [_cells(read(index)) for read in self.columns.values()]
             rows = zip(islice(points, len(cells[0])), zip(*cells, strict=True), strict=True)
@@ -72,6 +72,15 @@ def _blocks(shape: tuple[int, ...]) -> Iterator[tuple[Any, ...]]:
     for leading in np.ndindex(shape[:cut]):
         for start in range(0, shape[cut], step):
             yield (*leading, slice(start, start + step))
+
+
+def _whole(axis: str, values: Any) -> Any:
+    """So that years read as 1990, not 1990.0."""
+    return (
+        values.astype(int)
+        if axis == "year" and values.dtype.kind == "f" and not (values % 1).any()
+        else values
+    )
 
 
 def _cells(values: Any) -> list[str]:
@@ -112,9 +121,9 @@ def tidy_table(result: Result, name: str) -> TidyTable:
     tables = table_variables(result)
     paths = tables.get(name) or [path for paths in tables.values() for path in paths if path == name]
     if not paths:
-        raise InputError(
-            f"{result.path}: has no table '{name}'. {suggest(name, tables)} --list shows what it has."
-        )
+        holders = [table for table, held in tables.items() if any(path.endswith(f"/{name}") for path in held)]
+        hint = f"That is a column of '{holders[0]}'." if holders else suggest(name, tables)
+        raise InputError(f"{result.path}: has no table '{name}'. {hint} --list shows what it has.")
     axes = table_axes(result, paths[0])
     short = {path: path.rpartition("/")[2] for path in paths}
     return TidyTable(

@@ -93,3 +93,12 @@ def all_keys(data: Any, above: Key = ()) -> Iterator[Key]:
         for name, value in data.items():
             yield (*above, name)
             yield from all_keys(value, (*above, name))
+
+
+def changed_keys(before: Any, after: Any, above: Key = ()) -> Iterator[Key]:
+    """The keys whose values differ, or that only one of the two has."""
+    if isinstance(before, dict) and isinstance(after, dict):
+        for name in before | after:
+            yield from changed_keys(before.get(name), after.get(name), (*above, name))
+    elif before != after:
+        yield above

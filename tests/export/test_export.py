@@ -13,7 +13,7 @@ from sizespec_cli.experiments.simulation import no_progress
 from sizespec_cli.experiments.steady.branch import run_steady
 from sizespec_cli.replacing import replacing
 from sizespec_cli.results import tidy
-from sizespec_cli.results.layout import VARIABLES, is_coordinate
+from sizespec_cli.results.layout import VARIABLES, is_coordinate, is_table_header
 from tests.helpers import sizespec, started
 from tests.models import FISH, POND, scenario
 
@@ -63,7 +63,9 @@ def test_every_variable_reads_back_exactly_beside_its_coordinates(results, kind,
     monkeypatch.setattr(tidy, "_ROWS_A_BLOCK", 70)
     result, reached = results[kind], set()
     for name, paths in tidy.table_variables(result).items():
-        columns = list(columns_of("".join(tidy.tidy_table(result, name).csv_pieces())).values())
+        table = columns_of("".join(tidy.tidy_table(result, name).csv_pieces()))
+        assert is_table_header(list(table)), name
+        columns = list(table.values())
         for cells, path in zip(columns[-len(paths) :], paths, strict=True):
             assert_holds(cells, np.asarray(result[path]))
         coordinates = [result.coordinate(paths[0], axis) for axis in result.axes(paths[0])]
@@ -106,7 +108,13 @@ def test_tables_are_listed_and_suggested(results):
 
 def test_the_catch_is_sorted_into_new_length_classes(results, tmp_path, monkeypatch):
     result, path = results["run"], tmp_path / "new" / "catch.csv"
-    sizespec("export", result.path, "--length-classes", "0,10,20,40,inf", "-o", path)
+    assert (
+        "in no length class" in sizespec("export", result.path, "--length-classes", "0,20", "-o", path).stderr
+    )
+    assert (
+        "warning"
+        not in sizespec("export", result.path, "--length-classes", "0,10,20,40,inf", "-o", path).stderr
+    )
     columns = columns_of(path.read_text("utf-8"))
     assert columns["length_class"][:3] == ["0 to 10", "10 to 20", "20 to 40"]
     catch = np.array(columns["catch_by_length"], float).reshape(2, 1, 2, 4)
@@ -147,18 +155,19 @@ def test_a_table_is_read_a_block_at_a_time(results, monkeypatch):
     assert list(pieces) and max(sizes) <= 50 and sum(sizes) == result["rates/mortality"].size
 
 
-def test_only_a_table_is_overwritten(results, tmp_path):
+def test_only_an_exported_table_is_overwritten(results, tmp_path):
     result, path = results["run"], tmp_path / "a.csv"
     assert "must end in .csv" in sizespec("export", result.path, "-o", result.path, status=2).stderr
-    for precious in (result.path.read_bytes(), result.attributes["scenario"].encode(), b"# a, b\nbroken = "):
+    theirs = b"year,trawl\n1,2\n", b"year,ssb,recruits\n1,2,3\n", b"species,w_inf,beta\ncod,9,1\n"
+    for precious in (result.path.read_bytes(), result.attributes["scenario"].encode(), *theirs):
         path.write_bytes(precious)
         with pytest.raises(InputError, match="is not overwritten"), replacing(path, "csv"):
             pass
         assert path.read_bytes() == precious
-    path.write_text("a,b\n1,2\n")
+    path.write_text("year,gear,species,catch\n")
     with pytest.raises(InputError, match="No space"), replacing(path, "csv") as draft:
         draft.write_text("half")
         raise OSError(28, "No space left on device")
-    assert path.read_text() == "a,b\n1,2\n" and list(tmp_path.iterdir()) == [path]
+    assert path.read_text() == "year,gear,species,catch\n" and list(tmp_path.iterdir()) == [path]
     sizespec("export", result.path, "-o", path)
     assert path.read_text("utf-8").startswith("time,species,")

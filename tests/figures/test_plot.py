@@ -64,11 +64,17 @@ def test_figures_go_beside_the_result_and_names_stay_text(awkward):
     assert "&lt;b&gt;" in image and r"$\x$" in image and "_a/b" in image
 
 
-def test_one_figure_goes_to_a_file_and_replaces_its_own_kind(fished, tmp_path):
-    path = tmp_path / "a.pdf"
-    path.write_bytes(b"%PDF old")
+@pytest.mark.parametrize("kind", ["png", "svg", "pdf", "html"])
+def test_a_figure_replaces_one_of_ours_but_no_other_of_its_kind(fished, tmp_path, kind):
+    path = tmp_path / f"a.{kind}"
+    write(fished, path, "biomass")
+    old = path.read_bytes()
     assert write(fished, path, "community") == [path]
-    assert path.read_bytes().startswith(b"%PDF-1") and list(tmp_path.iterdir()) == [path]
+    assert path.read_bytes() != old and list(tmp_path.iterdir()) == [path]
+    path.write_bytes(theirs := old.replace(b"sizespec", b"somebody"))
+    with pytest.raises(InputError, match="is not overwritten"):
+        write(fished, path, "community")
+    assert path.read_bytes() == theirs
 
 
 @pytest.mark.parametrize("name", ["a.html", "a.png", "a.h5", "folder/diet.png"])
@@ -86,10 +92,11 @@ def test_no_other_kind_of_file_is_overwritten(fished, tmp_path, name, content):
 
 def test_a_failure_leaves_the_earlier_report(fished, tmp_path):
     path = tmp_path / "a.html"
-    path.write_text("<!doctype html>earlier")
+    write(fished, path, "diet")
+    earlier = path.read_bytes()
     with pytest.raises(ZeroDivisionError):
         list(publish(Subject([fished]), [Entry("broken", "", lambda _: 1 / 0, bool)], path, None))
-    assert path.read_text() == "<!doctype html>earlier" and list(tmp_path.iterdir()) == [path]
+    assert path.read_bytes() == earlier and list(tmp_path.iterdir()) == [path]
 
 
 def test_bad_choices_get_a_remedy(fished, ramps, tmp_path):

@@ -188,5 +188,9 @@ def test_the_command_lists_its_work_and_overwrites_only_its_own(tmp_path):
         "is not overwritten"
         in sizespec("import-mizer", "s.csv", "-o", "s.csv", cwd=tmp_path, status=2).stderr
     )
+    scenario = tmp_path / "a.toml"
+    scenario.write_text(edited := scenario.read_text().replace("years = 100", "years = 50"))
+    assert "unedited" in sizespec("import-mizer", "s.csv", "-o", scenario, cwd=tmp_path, status=2).stderr
+    assert scenario.read_text() == edited
     refused = sizespec("import-mizer", "s.csv", "-o", "a.toml", "--rdd=constantRDD", cwd=tmp_path, status=2)
     assert "'constantRDD' is not supported" in refused.stderr

@@ -42,7 +42,7 @@ def test_resuming_after_a_signal_gives_the_unbroken_run(earlier, unbroken, sent)
     if sent != signal.SIGKILL:
         assert process.returncode == 130 and "--resume" in errors and "Traceback" not in errors
     assert earlier.read_bytes() == before
-    with pytest.raises(InputError, match="the scenario has changed"):
+    with pytest.raises(InputError, match=r"the scenario has changed since that run \(seed\)"):
         run(load(LONG[0], [*LONG[2:], "seed=2"]), earlier, resume=True)
 
     years = []
