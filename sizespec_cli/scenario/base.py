@@ -16,6 +16,24 @@ Name = Annotated[str, Field(min_length=1, max_length=200, pattern=r"^[^\x00-\x1f
 
 Key = tuple[str | int, ...]
 
+# mizer's name, and the key that plays its part, from the table where a mizer user would write it.
+_MIZER_NAMES = {
+    "alpha": "assimilation",
+    "beta": "kernel.ratio",
+    "sigma": "kernel.width",
+    "gamma": "search.value",
+    "f0": "search.feeding_level",
+    "h": "max_intake.value",
+    "ks": "metabolism.value",
+    "w_min": "w_egg",
+    "w_mat": "maturity.w50",
+    "erepro": "reproduction.efficiency",
+    "R_max": "reproduction.limit.maximum",
+    "z0": "mortality.background.rate",
+    "kappa": "capacity.value",
+    "lambda": "capacity.exponent",
+}
+
 
 class Problem(ValueError):
     """A broken rule, with the key below the current table that breaks it."""
@@ -44,11 +62,23 @@ class Table(BaseModel):
     @classmethod
     def _known_keys(cls, data: Any) -> Any:
         if isinstance(data, dict):
-            known = cls.model_fields
             for name in data:
-                if name not in known:
-                    raise Problem(name, f"is not a known key. {suggest(name, known)}")
+                if name not in cls.model_fields:
+                    raise Problem(name, f"is not a known key. {cls._advice_on(name)}")
         return data
+
+    @classmethod
+    def _advice_on(cls, name: str) -> str:
+        known = cls.model_fields
+        ours = _MIZER_NAMES.get(name, "")
+        if ours.partition(".")[0] in known or ours.rpartition(".")[2] in known:
+            return f"What mizer calls {name} is set by {ours} here."
+        below = [
+            f"'{outer}.{name}'"
+            for outer, field in known.items()
+            if name in getattr(field.annotation, "model_fields", ())
+        ]
+        return f"Did you mean {' or '.join(below)}?" if below else suggest(name, known)
 
     def require_one(self, *names: str) -> None:
         given = [name for name in names if getattr(self, name) is not None]

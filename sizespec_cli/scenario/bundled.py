@@ -31,7 +31,8 @@ def locate(wanted: str | Path, folder: Path = Path()) -> tuple[Path, str]:
     if path.is_dir():
         raise InputError(f"{path}: is a folder. Name a TOML file in it.")
     nearby = [str(other) for other in path.parent.glob("*.toml")]
-    hint = suggest(str(wanted), [*nearby, *known])
+    meant = [one for one in (*nearby, *known) if Path(one).stem == path.stem]
+    hint = f"Did you mean '{meant[0]}'?" if meant else suggest(str(wanted), [*nearby, *known], cutoff=0.8)
     if not hint.startswith("Did"):
         hint = "Check the path; `sizespec scenarios` lists the bundled names."
     raise InputError(f"{path}: no such file or bundled scenario. {hint}")

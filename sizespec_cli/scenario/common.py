@@ -47,6 +47,11 @@ class Scenario(Table):
         """The time at the start, and the years run."""
         raise NotImplementedError
 
+    @property
+    def summary_years(self) -> float:
+        """The last years of the run, which the summary judges."""
+        return self.span[1] / 4
+
     def cautions(self) -> list[str]:
         """What is allowed but may not be meant."""
         return []

@@ -14,12 +14,14 @@ from sizespec_cli.scenario.common import FORMAT, Scenario
 from sizespec_cli.scenario.keys import all_keys, dotted, merged, parse_setting, split_key, with_key
 from sizespec_cli.scenario.messages import explain
 from sizespec_cli.scenario.parcels import ParcelScenario
-from sizespec_cli.scenario.series import inline_file
+from sizespec_cli.scenario.series import FILE_KEYS, inline_file
 from sizespec_cli.scenario.spectrum import SpectrumScenario
 from sizespec_cli.tables.decode import read_text
 
 MODELS: dict[str, type[Scenario]] = {"size-spectrum": SpectrumScenario, "parcels": ParcelScenario}
 _DEEPEST = 50
+# Until all files and settings are in, a series remembers its file and column, so that either can be changed alone.
+_READ_FROM = "\0read from"
 
 Settings = Mapping[str, Any] | Iterable[str]
 S = TypeVar("S", bound=Scenario)
@@ -111,7 +113,7 @@ def _apply(data: dict[str, Any], settings: Settings, origins: dict[Key, str]) ->
         origins.update({key[:n]: origin for n in range(1, len(key)) if key[:n] not in origins})
         origins.update(dict.fromkeys([key, *all_keys(value, key)], origin))
         data = _with_files_read(data, Path(), origin)
-    return data
+    return _without_provenance(data)
 
 
 def _as_toml(value: Any) -> Any:
@@ -130,9 +132,22 @@ def _with_files_read(data: Any, folder: Path, source: str, above: Key = ()) -> A
         return [_with_files_read(item, folder, source, above) for item in data]
     if not isinstance(data, dict):
         return data
-    if above and isinstance(data.get("file"), str):
+    named = {name: data[name] for name in FILE_KEYS if name in data}
+    if above and (isinstance(named.get("file"), str) or (named and _READ_FROM in data)):
+        if isinstance(named.get("file"), str):
+            named["file"] = str(folder / named["file"])
+        named = dict(data.get(_READ_FROM, ())) | named
         name = above[-2] if above[-1] == "effort" and len(above) > 1 else above[-1]
-        return inline_file(data, folder, str(name), f"{source}: {dotted(above)}")
+        series = inline_file(data | named, str(name), f"{source}: {dotted(above)}")
+        return series | {_READ_FROM: tuple(named.items())}
     if above == ("start",) and isinstance(data.get("result"), str):
         return {"result": str((folder / data["result"]).absolute())}
     return {name: _with_files_read(value, folder, source, (*above, name)) for name, value in data.items()}
+
+
+def _without_provenance(data: Any) -> Any:
+    if isinstance(data, list):
+        return [_without_provenance(item) if isinstance(item, dict | list) else item for item in data]
+    if not isinstance(data, dict):
+        return data
+    return {name: _without_provenance(value) for name, value in data.items() if name != _READ_FROM}

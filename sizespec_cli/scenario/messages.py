@@ -1,7 +1,8 @@
 """pydantic's errors, reworded to give the file, the key and the remedy."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from itertools import pairwise
 from typing import Any
 
 from pydantic import ValidationError
@@ -12,6 +13,7 @@ from sizespec_cli.scenario.keys import dotted
 
 _MOST_SHOWN = 8
 _ABSENT = object()
+_NAMED = ("species", "gears", "mortality")  # tables whose keys the user chooses
 _TABLE = "must be a table. Write it like { key = value }."
 _RULES = {
     "missing": "is missing. Add it; `sizespec check --schema` describes every key.",
@@ -20,7 +22,7 @@ _RULES = {
     "less_than": "is too large. Make it less than {lt:g}.",
     "less_than_equal": "is too large. Make it at most {le:g}.",
     "finite_number": "is not finite. Give a number.",
-    "float_type": "must be a number. Write it without quotes, like 0.5.",
+    "float_type": "must be a number. Write it without quotes or units, like 0.5.",
     "int_type": "must be a whole number. Write it without quotes or a point, like 3.",
     "bool_type": "must be true or false. Write it without quotes.",
     "string_type": "must be text. Put it in quotes.",
@@ -37,13 +39,13 @@ _RULES = {
 
 def explain(error: ValidationError, data: dict[str, Any], origins: Mapping[Key, str]) -> str:
     """One line for each problem. `origins` says which file or option set each key; `()` is the scenario."""
-    lines = list(dict.fromkeys(_line(problem, data, origins) for problem in error.errors()))
+    lines = list(dict.fromkeys(line for problem in error.errors() for line in _lines(problem, data, origins)))
     if len(lines) > _MOST_SHOWN:
         lines[_MOST_SHOWN:] = [f"... and {len(lines) - _MOST_SHOWN} more."]
     return "\n".join(lines)
 
 
-def _line(problem: Any, data: dict[str, Any], origins: Mapping[Key, str]) -> str:
+def _lines(problem: Any, data: dict[str, Any], origins: Mapping[Key, str]) -> Iterator[str]:
     kind, context = problem["type"], problem.get("ctx", {})
     below: Key = ()
     if isinstance(context.get("error"), Problem):
@@ -57,7 +59,19 @@ def _line(problem: Any, data: dict[str, Any], origins: Mapping[Key, str]) -> str
         rule = _RULES[kind].format(**context) if kind in _RULES else f"is wrong: {problem['msg']}."
     key, value = _locate(data, problem["loc"], below, missing=kind == "missing")
     origin = next(origins[key[:n]] for n in range(len(key), -1, -1) if key[:n] in origins)
-    return f"{origin}: {dotted(key)}{_shown(value)} {rule}"
+    if rule.startswith(("is missing", "needs a type")):
+        yield from _misspelt_name(key, data, origins)
+    yield f"{origin}: {dotted(key)}{_shown(value)} {rule}"
+
+
+def _misspelt_name(key: Key, data: Any, origins: Mapping[Key, str]) -> Iterator[str]:
+    """A misspelt species, gear or term makes a new and incomplete one, beside one from another file."""
+    for n, (above, name) in enumerate(pairwise(key)):
+        data, place = _child(data, above), key[: n + 2]
+        if above in _NAMED and isinstance(data, dict) and place in origins:
+            older = [other for other in data if origins.get((*place[:-1], other)) != origins[place]]
+            if (hint := suggest(str(name), older)).startswith("Did"):
+                yield f"{origins[place]}: {dotted(place)} is new. {hint}"
 
 
 def _locate(data: Any, location: Key, below: Key, missing: bool) -> tuple[Key, Any]:

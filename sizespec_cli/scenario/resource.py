@@ -64,5 +64,8 @@ class Resource(Table):
         if self.capacity.value == 0:
             raise Problem(("capacity", "value"), "leaves no food. Make it positive.")
         if self.dynamics != "fixed" and self.turnover is None:
-            raise Problem("turnover", f'is missing. Add it, or use dynamics = "fixed" for "{self.dynamics}".')
+            raise Problem(
+                "turnover",
+                f'is missing, and a {self.dynamics} resource needs it. Add it, or set dynamics = "fixed".',
+            )
         return self

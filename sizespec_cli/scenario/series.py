@@ -15,12 +15,15 @@ from sizespec_cli.scenario.keys import dotted
 if TYPE_CHECKING:
     from sizespec_cli.tables.table import Table as DataTable
 
+FILE_KEYS = ("file", "column", "encoding")
+
 
 class Series(Table):
     """Each value holds from its time until the next, and the last one to the end.
 
     In place of `times` and `values`, write `file` (a CSV file, relative to the scenario) and `column`. The
-    times are the column `time` or `year`, or else the first. Give `encoding` if the file needs it.
+    times are the column `time` or `year`, or else the first. Without `column`, the values are the only other
+    one, or the one named like the gear. Give `encoding` if the file needs it.
     """
 
     times: list[Moment] = key("Increasing times, years.", min_length=1)
@@ -72,7 +75,7 @@ def short_series(forcing: Iterable[tuple[Key, Series]], end: float) -> Iterator[
             yield f"{dotted(place)} ends at {last:g}, so its last value holds until {end:g}."
 
 
-def inline_file(entry: dict[str, Any], folder: Path, default_column: str, place: str) -> dict[str, Any]:
+def inline_file(entry: dict[str, Any], default_column: str, place: str) -> dict[str, Any]:
     """The series `{ file, column }` as `{ times, values }`."""
     from sizespec_cli.tables.names import match_name
     from sizespec_cli.tables.table import read_table
@@ -83,7 +86,7 @@ def inline_file(entry: dict[str, Any], folder: Path, default_column: str, place:
     if not all(isinstance(text, str) and "\0" not in text for text in (file, wanted, encoding or "")):
         raise InputError(f"{place}: file, column and encoding must be plain text. Put them in quotes.")
     try:
-        table = read_table(folder / file, encoding)
+        table = read_table(Path(file), encoding)
         time_column = table.find("time", "year", "t") or table.headers[0]
         others = [header for header in table.headers if header and header != time_column]
         only = others[0] if len(others) == 1 and "column" not in entry else None

@@ -128,10 +128,13 @@ class Species(Traits):
         size = "l50" if isinstance(self.maturity, LengthMaturity) else "w50"
         if size == "w50" and getattr(self.maturity, "fraction", None):
             size = "fraction"
+        weighs = "" if size == "w50" else f"{'cm ' * (size == 'l50')}means {self.w_mat:.3g} g, which "
         if self.w_mat > self.w_inf * (1 + 1e-12):
-            raise Problem(("maturity", size), f"is above w_inf = {self.w_inf:g} g. Lower it or raise w_inf.")
+            raise Problem(
+                ("maturity", size), f"{weighs}is above w_inf = {self.w_inf:g} g. Lower it or raise w_inf."
+            )
         if self.w_mat <= self.w_egg:
-            raise Problem(("maturity", size), f"is not above w_egg = {self.w_egg:g} g. Raise it.")
+            raise Problem(("maturity", size), f"{weighs}is not above w_egg = {self.w_egg:g} g. Raise it.")
         for name, term in self.mortality.items():
             if isinstance(term, UShapedMortality) and term.final_rate and term.w_turn >= self.w_inf:
                 raise Problem(("mortality", name, "w_turn"), "is not below w_inf. Lower it, or give rise.")

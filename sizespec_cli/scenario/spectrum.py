@@ -9,12 +9,13 @@ from pydantic import model_validator
 from sizespec_cli.errors import suggest
 from sizespec_cli.scenario import limits
 from sizespec_cli.scenario.base import Key, Name, NonNegative, Positive, Problem, key, table
+from sizespec_cli.scenario.cautions import spectrum_cautions
 from sizespec_cli.scenario.common import Scenario
 from sizespec_cli.scenario.diagnostics import Diagnostics
 from sizespec_cli.scenario.fishing import Gear, needs_lengths
 from sizespec_cli.scenario.kernels import WideningKernel
 from sizespec_cli.scenario.resource import Resource
-from sizespec_cli.scenario.series import Series, require_started, short_series
+from sizespec_cli.scenario.series import Series, require_started
 from sizespec_cli.scenario.species import Community, Species, Traits
 from sizespec_cli.scenario.sweep import Ramp
 from sizespec_cli.scenario.timing import Event, Grid, Start, Time
@@ -54,6 +55,10 @@ class SpectrumScenario(Scenario):
     def span(self) -> tuple[float, float]:
         return self.time.start, self.time.years
 
+    @property
+    def summary_years(self) -> float:
+        return min(self.diagnostics.summary_years or self.time.years / 4, self.time.years)
+
     def forcing_series(self) -> Iterator[tuple[Key, Series]]:
         for part, series in self.resource.schedule:
             if series is not None:
@@ -63,16 +68,7 @@ class SpectrumScenario(Scenario):
                 yield ("gears", name, "effort"), gear.effort
 
     def cautions(self) -> list[str]:
-        end = self.time.start + self.time.years
-        found = list(short_series(self.forcing_series(), end))
-        for number, event in enumerate(self.events):
-            if event.at > end:
-                found.append(
-                    f"events.{number}.at = {event.at:g} is after the end, {end:g}: it never happens."
-                )
-        if self.resource.immigration and self.resource.dynamics != "logistic":
-            found.append(f'resource.immigration has no effect with dynamics = "{self.resource.dynamics}".')
-        return found
+        return list(spectrum_cautions(self))
 
     @model_validator(mode="after")
     def _tables_agree(self) -> "SpectrumScenario":
@@ -130,7 +126,11 @@ def _check_gears(scenario: SpectrumScenario, traits: dict[str, Traits]) -> None:
                     f'is missing for {species}. Add one, such as {{ type = "knife-edge", mass = 10 }}.',
                 )
             if needs_lengths(selectivity) and traits[species].length_weight is None:
-                raise Problem(("gears", name), f"selects {species} by length. Give it a length_weight.")
+                owner = ("species", species) if species in scenario.species else ("community", "traits")
+                raise Problem(
+                    (*owner, "length_weight"),
+                    f"is missing, and the gear '{name}' selects by length. Add {{ a = 0.01, b = 3 }}, say.",
+                )
 
 
 def _check_times(scenario: SpectrumScenario) -> None:

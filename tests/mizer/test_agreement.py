@@ -101,7 +101,9 @@ def test_yearly_series(imported):
 
 @pytest.mark.parametrize("imported", ["shelf"], indirect=True)
 def test_the_bundled_example_is_the_imported_shelf(imported):
-    example = load("examples/shelf", {"title": imported[2].scenario.title, "diagnostics": None})
+    example = load(
+        "examples/shelf", {"title": imported[2].scenario.title, "diagnostics.length_classes": None}
+    )
     assert example == imported[2].scenario
 
 

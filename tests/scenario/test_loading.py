@@ -23,7 +23,7 @@ def message(*arguments):
 @pytest.mark.parametrize("name", bundled())
 def test_a_bundled_scenario_survives_resolving_and_being_copied_elsewhere(name, tmp_path):
     scenario = load(name)
-    assert parse_scenario(scenario.to_toml(), "resolved") == scenario
+    assert parse_scenario(scenario.to_toml(), "resolved") == scenario and not scenario.cautions()
     (tmp_path / "mine.toml").write_text(portable_text(name), "utf-8")
     assert load(tmp_path / "mine.toml") == scenario
 
@@ -45,7 +45,7 @@ def test_five_single_runs_stand_at_the_top():
     [
         ("species.anchovy.w_ing=3", "species.anchovy.w_ing = 3 is not a known key. Did you mean 'w_inf'?"),
         ("tiem.years=3", "tiem is not a known key. Did you mean 'time'?"),
-        ('time.years="40"', 'time.years = "40" must be a number. Write it without quotes'),
+        ('time.years="40"', 'time.years = "40" must be a number. Write it without quotes or units'),
         ("time.years=true", "time.years = true must be a number"),
         ("time.years=nan", "time.years = nan is not finite"),
         ("time.dt=inf", "time.dt = inf is not finite"),
@@ -71,7 +71,19 @@ def test_five_single_runs_stand_at_the_top():
         ("events.4.at=1", "'4' is not an item of this list of 1"),
         ("time.years.x=1", "lies below 40, which is not a table"),
         ("gears.net.effort=1", "gears.net.selectivity is missing for anchovy"),
-        ("gears.net.selectivity={type='knife-edge',length=5}", "by length. Give it a length_weight"),
+        (
+            "gears.net.selectivity={type='knife-edge',length=5}",
+            "anchovy.length_weight is missing, and the gear 'net'",
+        ),
+        ("years=10", "Did you mean 'time.years'?"),
+        ("species.anchovy.alpha=0.6", "What mizer calls alpha is set by assimilation"),
+        ("species.anchovy.kernel={type='lognormal',beta=9}", "What mizer calls beta is set by kernel.ratio"),
+        ("species.Anchovy.w_inf=80", "species.Anchovy is new. Did you mean 'anchovy'?"),
+        ("species.anchovy.mortality.larvel.rate=1", "mortality.larvel is new. Did you mean 'larval'?"),
+        (
+            "species.anchovy.maturity={w50='none',fraction=2}",
+            "fraction = 2 means 133 g, which is above w_inf",
+        ),
         ("resource.schedule.value={times=[5],values=[1]}", "begins at 5, after time.start = 0"),
         ("resource.schedule.value={times=[0,0],values=[1,2]}", "Sort them and drop repeats"),
         ("format=2", "newer than this sizespec"),
@@ -135,8 +147,35 @@ def test_a_file_that_cannot_be_read_says_why(tmp_path, text, expected):
     assert expected in message(tmp_path / "a.toml")
 
 
-def test_a_misspelt_name_suggests_the_bundled_one():
-    assert "Did you mean 'anchovy-plankton/white-noise'?" in message("anchovy-plankton/whitenoise")
+@pytest.mark.parametrize("name", ["anchovy-plankton/whitenoise", "white-noise"])
+def test_a_misspelt_name_suggests_the_bundled_one(name):
+    assert "Did you mean 'anchovy-plankton/white-noise'?" in message(name)
+
+
+@pytest.mark.parametrize(
+    ("name", "setting", "expected"),
+    [
+        ("anchovy-plankton", "resource.capacity.exponent=-2.05", "per unit ln w"),
+        (
+            "anchovy-plankton",
+            "species.anchovy.kernel={type='lognormal',ratio=0.01,width=1}",
+            "prefers prey larger",
+        ),
+        (
+            "anchovy-sardine",
+            "gears.net.selectivity={type='knife-edge',length=200}",
+            "catches little or nothing",
+        ),
+        ("anchovy-sardine", "interaction=none", "no fish eats another"),
+    ],
+)
+def test_a_likely_slip_of_units_or_conventions_draws_a_caution(name, setting, expected):
+    (caution,) = load(name, [setting]).cautions()
+    assert expected in caution
+
+
+def test_a_mesh_that_spares_only_the_smaller_species_draws_none():
+    assert not load("anchovy-sardine", ["gears.net.selectivity={type='knife-edge',mass=200}"]).cautions()
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
@@ -201,6 +240,15 @@ def test_a_series_is_inlined_from_its_table_and_a_short_one_is_noted(tmp_path, t
     effort = parse_scenario(scenario.to_toml(), "stored").gears["trawl"].effort
     assert (effort.times, effort.values) == ([0, 1, 3], [0.5, 1.5, 0])
     assert "gears.trawl.effort ends at 3" in scenario.cautions()[0]
+
+
+def test_a_series_column_and_file_can_each_be_changed_alone(tmp_path):
+    path = series_from(tmp_path, b"year,net,trawl\n0,9,1\n")
+    (tmp_path / "other.csv").write_text("year,net,trawl\n0,7,2\n")
+    settings = {"gears.trawl.effort.column": "net"}
+    assert load(path, settings).gears["trawl"].effort.values == [9]
+    settings["gears.trawl.effort.file"] = tmp_path / "other.csv"
+    assert load(path, settings).gears["trawl"].effort.values == [7]
 
 
 def test_a_gap_in_a_series_is_not_guessed(tmp_path):

@@ -90,6 +90,7 @@ def import_tables(request: Request) -> Imported:
         name: merged({}, species.species_table(one, rdd, starts[name])) for name, one in fish.items()
     }
     data |= {"interaction": links, "gears": gears.gear_tables(catches, effort)}
+    data["diagnostics"] = {"stock_recruitment": {"recruits": "hatching"}}
 
     origins: dict[Key, str] = {(): str(request.species)}
     origins |= {("species", name): one.row.place() for name, one in fish.items()}
@@ -139,11 +140,13 @@ def _fishing(
     """The catches, each gear's effort, and the span of the run."""
     if isinstance(request.effort, Path):
         catches, effort, times = read_effort(log.read(request.effort, request.encoding), catches, log)
-        return (
-            catches,
-            effort,
-            {"start": times[0], "years": request.years or times[-1] - times[0] or _DEFAULT_YEARS},
-        )
+        span = times[-1] - times[0]
+        if span and not request.years:
+            log.notes.append(
+                f"As in mizer, the run ends at the effort table's last time, {times[-1]:g}. To fish that year too,"
+                f" pass --years {span + 1:g}."
+            )
+        return catches, effort, {"start": times[0], "years": request.years or span or _DEFAULT_YEARS}
     if request.effort is None:
         log.notes.append("With no --effort, every gear's effort is 0, as in mizer.")
     effort = dict.fromkeys((catch.gear for catch in catches), request.effort or 0.0)

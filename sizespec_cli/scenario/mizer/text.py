@@ -14,6 +14,7 @@ _SPREAD = ("mortality", "species_selectivity")
 _REMARKS: dict[Key, str] = {
     ("grid", "scheme"): 'as in mizer; "second-order" is far more accurate',
     ("resource", "capacity"): "per unit ln w, so the exponent is 1 - lambda",
+    ("diagnostics", "stock_recruitment"): "mizer's recruitment, after its limit on eggs",
     ("time", "dt"): "as in mizer; leave it out to have it chosen",
 }
 
@@ -24,7 +25,7 @@ def readable_toml(data: dict[str, Any], gamma: dict[str, float]) -> str:
         ("species", name, "search"): f"on this grid, gamma = {g!r}" for name, g in gamma.items()
     }
     lines = [_HEADER, *(f"{name} = {_inline(data[name])}" for name in ("format", "title"))]
-    for group in ("time", "grid", "resource", "species", "interaction", "gears"):
+    for group in ("time", "grid", "resource", "species", "interaction", "gears", "diagnostics"):
         named = group in ("species", "gears")
         tables = (
             {(group, name): table for name, table in data[group].items()}
