@@ -186,6 +186,12 @@ def test_data_with_no_bend_leave_b_open():
         assert np.isfinite(fit.parameters["b"])
 
 
+def test_data_that_are_all_plateau_leave_the_slope_at_the_origin_open_too():
+    ssb = np.linspace(1, 3, 40)
+    recruits = 5 * ssb**-0.02 * np.exp(np.resize([0.2, -0.2], 40))
+    assert set(one_fit(Stock("s", ssb, recruits), "beverton-holt").unidentified) == {"a", "b"}
+
+
 @pytest.mark.parametrize("drift", [0, 1e-5])
 def test_an_equilibrium_shows_no_curve(drift):
     ssb = 3 + drift * np.arange(20)

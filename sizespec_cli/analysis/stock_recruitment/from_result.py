@@ -8,6 +8,7 @@ from sizespec_cli.analysis.stock_recruitment.stock import Stock
 from sizespec_cli.analysis.sweeps import member_label
 from sizespec_cli.errors import InputError, suggest
 from sizespec_cli.results.read import Result
+from sizespec_cli.scenario.spectrum import SpectrumScenario
 
 _SSB, _RECRUITS = "stock_recruitment/ssb", "stock_recruitment/recruits"
 _RAMP_FLOOR = 1e-3  # of a ramp's largest stock, as in Rossberg, Houle & Hyder (2013)
@@ -16,6 +17,8 @@ _RAMP_FLOOR = 1e-3  # of a ramp's largest stock, as in Rossberg, Houle & Hyder (
 def stocks_of_result(result: Result, species: str | None = None, lag: int | None = None) -> list[Stock]:
     if species is not None and species not in result.species:
         raise InputError(f"{result.path}: has no species '{species}'. {suggest(species, result.species)}")
+    if result.kind in ("steady", "branch"):
+        raise InputError(f"{result.path}: holds equilibria, which have no years to fit. Use `sizespec run`.")
     if _SSB not in result or not result.shape(_SSB)[-2]:
         raise InputError(
             f"{result.path}: holds no years of stock and recruits. Use `sizespec run`, for more years than the"
@@ -29,7 +32,7 @@ def stocks_of_result(result: Result, species: str | None = None, lag: int | None
         "ssb_units": result.attributes_of(_SSB)["units"],
         "recruit_units": result.attributes_of(_RECRUITS)["units"],
     }
-    stocks = []
+    stocks, notes = [], _notes(result, ssb)
     for member in np.ndindex(ssb.shape[:-2]):
         for i, name in enumerate(result.species):
             stock, young = ssb[*member, :, i], recruits[*member, :, i]
@@ -37,11 +40,28 @@ def stocks_of_result(result: Result, species: str | None = None, lag: int | None
                 later = dict(zip(years + stored_lag, young, strict=True))
                 young = np.array([later.get(year + lag, np.nan) for year in years])
                 kept, details = _pairs_to_fit(result, i, stock, young)
+                details["notes"] = (*notes, *details.get("notes", ()))
                 label = f"{name} ({member_label(result, member)})" if member else name
                 stocks.append(Stock(label, stock[kept], young[kept], years[kept], **shared, **details))
     if not stocks:
         raise InputError(f"{result.path}: has no stock and recruits for {species or 'any species'}.")
     return stocks
+
+
+def _notes(result: Result, ssb: Any) -> list[str]:
+    notes = [f"recruits = {result.attributes_of('stock_recruitment')['definition']}"]
+    scenario = result.scenario
+    if isinstance(scenario, SpectrumScenario) and result.kind != "ramp":
+        if scenario.diagnostics.stock_recruitment.first_year is None and scenario.start is None:
+            notes.append(
+                "the run's spin-up is included; diagnostics.stock_recruitment.first_year leaves it out"
+            )
+        empty = np.isnan(ssb).all(axis=(-2, -1))
+        if empty.any():
+            notes.append(
+                f"left out {empty.sum()} of {empty.size} members, which failed or were solved as equilibria"
+            )
+    return notes
 
 
 def _pairs_to_fit(result: Result, i: int, stock: Any, young: Any) -> tuple[Any, dict[str, Any]]:

@@ -21,6 +21,8 @@ def pair_by_year(series: Stock, lag: int) -> Stock:
     rows = rows[later[rows] >= 0]
     notes = series.notes
     if unpaired := years.size - rows.size:
-        notes += (f"dropped {unpaired} of {years.size} years, as the year {lag} later is not in the data",)
+        notes += (
+            f"dropped {unpaired} of {years.size} years, whose recruits (lag {lag}) are not in the data",
+        )
     recruits = series.recruits[later[rows]]
     return replace(series, ssb=series.ssb[rows], recruits=recruits, years=years[rows], lag=lag, notes=notes)

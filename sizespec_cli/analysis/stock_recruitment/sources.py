@@ -65,6 +65,8 @@ def read_stocks(sources: Sequence[Any], selection: Selection) -> list[Stock]:
 def stocks_of(source: Any, selection: Selection) -> list[Stock]:
     """The stocks in one file, which is a result or a table according to its first bytes."""
     if not _is_result(source):
+        if Path(source).suffix.lower() == ".toml":
+            raise InputError(f"{source}: is a scenario. Run it with `sizespec run`, and fit its result.")
         table = read_table(Path(source), selection.encoding)
         return stocks_of_table(table, selection.species, selection.lag, selection.columns, selection.where)
 

@@ -93,6 +93,6 @@ def _too_few(stock: Stock, count: int, dropped: list[str]) -> str:
     else:
         remedy = "Give more years, or a shorter --lag."
     return (
-        f"{stock.name}: too few points: {count} usable pairs of stock and recruits, where a fit needs "
-        f"{MIN_PAIRS}{f' ({details})' if details else ''}. {remedy}"
+        f"{stock.name}: too few points: {count} usable pair{'s' * (count != 1)} of stock and recruits,"
+        f" where a fit needs {MIN_PAIRS}{f' ({details})' if details else ''}. {remedy}"
     )

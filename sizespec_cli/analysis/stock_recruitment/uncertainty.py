@@ -10,6 +10,7 @@ from sizespec_cli.analysis.stock_recruitment.stock import Array
 
 BOOTSTRAP_POINTS = 100
 _BATCH = 500
+_SHORT_OF_LIMIT = 1.5
 
 
 def open_parameters(problem: Problem, best: Array, effective_points: float) -> set[str]:
@@ -24,9 +25,12 @@ def open_parameters(problem: Problem, best: Array, effective_points: float) -> s
     found: set[str] = set()
     for i, axis in enumerate(problem.axes):
         for limit in (axis.low, axis.high, 0.0) if axis.must_differ_from_zero else (axis.low, axis.high):
-            rival = problem.inside(best_with_one_fixed(problem, i, limit))
-            rival_spread, rival_log_a = problem.profile(rival)
-            if rival_spread <= acceptable:
+            # The best fit may itself lie at the limit, so a position short of it is tried too.
+            for place in (limit, limit - _SHORT_OF_LIMIT * np.sign(limit - (axis.low + axis.high) / 2)):
+                rival = problem.inside(best_with_one_fixed(problem, i, place))
+                rival_spread, rival_log_a = problem.profile(rival)
+                if not rival_spread <= acceptable:
+                    break
                 moves = np.abs([rival_log_a - log_a, *(rival - best)])
                 found |= {"bc"[i], *(name for name, move in zip("abc", moves, strict=False) if move > 1)}
     return found

@@ -21,7 +21,7 @@ def verdict(fits: Sequence[Fit]) -> str:
             f"No relationship can be seen: the stock hardly varies (by {100 * spread:.2g} %), as at an "
             "equilibrium. A curve needs a range of stock sizes, from fishing or from noise."
         )
-    return f"{_finding(best, fits)}{_caveat(best)}."
+    return f"{_finding(best, fits)}{_caveat(best, favoured_model(fits) not in BASELINES)}."
 
 
 def favoured_model(fits: Sequence[Fit]) -> str:
@@ -57,10 +57,10 @@ def _finding(best: Fit, fits: Sequence[Fit]) -> str:
     return text[0].upper() + text[1:]
 
 
-def _caveat(best: Fit) -> str:
+def _caveat(best: Fit, found_curve: bool) -> str:
     if _has_collapsed(best.stock):
         return "; the stock is dying out, so this describes its collapse"
-    if best.effective_n < best.n:
+    if found_curve and best.effective_n < best.n:
         return f"; residuals are autocorrelated ({best.autocorrelation:.2f}), so the evidence is overstated"
     return ""
 
