@@ -12,6 +12,7 @@ Array = NDArray[np.floating[Any]]
 
 STEADY = 1e-3  # a relative range of biomass below this is an equilibrium
 _FADED = 0.05  # and so is a fading oscillation below this
+_FAINT = 0.01  # or below this, if it has no single period
 _VANISHED = 1e-6  # of its peak: a falling stock below this has collapsed
 _REPEATS = 0.2  # a series repeats where it differs from itself by less than this many standard deviations
 _SAMPLES = 4096
@@ -39,7 +40,7 @@ def classify(time: Array, biomass: Array, peak: float, collapsed: bool = False) 
     values = np.interp(even, time, biomass / highest)
     lag = _period(values)
     if lag is None:
-        return EndState("drifting" if _has_trend(values) else "irregular")
+        return _without_period(values, time[-1] - time[0])
     period, width = lag * (even[1] - even[0]), math.ceil(lag)
     first, last = values[: width + 1], values[-width - 1 :]
     change = np.ptp(last) / np.ptp(first)
@@ -58,9 +59,13 @@ def classify_end(time: Array, biomass: Array, years: float, peak: float, collaps
     return replace(state, since=since)
 
 
+def is_still(kind: str, period: float) -> bool:
+    return kind in ("equilibrium", "collapsed") and math.isnan(period)
+
+
 def mean_over_end(time: Array, values: Array, state: EndState) -> float:
     """The mean in time: over whole periods where there is one, and the last value where all is still."""
-    if len(time) < 2 or (state.kind in ("equilibrium", "collapsed") and math.isnan(state.period)):
+    if len(time) < 2 or is_still(state.kind, state.period):
         return float(values[-1])
     span = time[-1] - time[0]
     if not math.isnan(state.period):
@@ -107,8 +112,10 @@ def _period(values: Array) -> float | None:
     return float(k + 1 + 0.5 * (before[k] - after[k]) / (before[k] - 2 * here[k] + after[k]))
 
 
-def _has_trend(values: Array) -> bool:
-    """Whether the series is too slow to have crossed its mean more than a few times, or is dying down."""
-    crossings = np.count_nonzero(np.diff(values > values.mean()))
-    first, _, last = np.array_split(values, 3)
-    return bool(crossings < 4 or np.ptp(last) < 0.1 * np.ptp(first))
+def _without_period(values: Array, years: float) -> EndState:
+    """A faint, fading mix of several rings; a series that is slow or dying down; or an irregular one."""
+    crossings = int(np.count_nonzero(np.diff(values > values.mean())))
+    first, middle, last = map(np.ptp, np.array_split(values, 3))
+    if crossings >= 4 and last < min(middle, 0.8 * first) and np.ptp(values) < _FAINT:
+        return EndState("equilibrium", 2 * years / crossings)
+    return EndState("drifting" if crossings < 4 or last < 0.1 * first else "irregular")

@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from sizespec_cli.analysis.attractor import is_still
 from sizespec_cli.analysis.sweeps import member_label, sweep_axes
-from sizespec_cli.analysis.yields import yield_surfaces
+from sizespec_cli.analysis.yields import limit_units, yield_surfaces
 from sizespec_cli.results.read import Result
 
 _MOST_MEMBERS_LISTED = 30
@@ -84,8 +85,16 @@ def _state_columns(result: Result) -> dict[str, str]:
 def _end_states(result: Result) -> Section:
     columns = _state_columns(result)
     rows = _species_rows(result, "summary", [*columns, "abundance"])
-    title = "At the equilibrium" if result.kind == "steady" else "At the end of the run"
+    title = "At the equilibrium" if result.kind == "steady" else f"At the end of the run{_averaging(result)}"
     return Section("species", title, {"species": "species"} | columns, rows)
+
+
+def _averaging(result: Result) -> str:
+    """What the summary's values are, unless all of them are simply the last."""
+    if all(map(is_still, result["summary/state"].ravel(), result["summary/period"].ravel())):
+        return ""
+    periods = ", or over whole periods" if np.isfinite(result["summary/period"]).any() else ""
+    return f"; what still moves is averaged over the last {result.scenario.summary_years:.4g} years{periods}"
 
 
 def _members(result: Result) -> Section:
@@ -100,7 +109,9 @@ def _members(result: Result) -> Section:
             for member in np.ndindex(status.shape)
             for row in _species_rows(result, "summary", list(columns), member)
         ]
-        return Section("members", title, {"member": "member", "species": "species"} | columns, rows)
+        return Section(
+            "members", title + _averaging(result), {"member": "member", "species": "species"} | columns, rows
+        )
     kinds = ("equilibrium", "cycle", "irregular", "drifting", "collapsed")
     rows = [
         {"species": name} | {kind: int((states[..., i] == kind).sum()) for kind in kinds}
@@ -117,7 +128,7 @@ def _yields(result: Result) -> Section | None:
         "case": "case",
         "msy": f"MSY ({result.attributes_of('summary/yield')['units']})",
         "effort": "at effort",
-        "size_limit": "size limit",
+        "size_limit": f"size limit ({limit_units(result)})",
         "band_low": "90 % from",
         "band_high": "to",
         "edge": "on the edge of the range",

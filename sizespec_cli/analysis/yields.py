@@ -13,7 +13,7 @@ from sizespec_cli.scenario.keys import split_key
 Array = NDArray[np.floating[Any]]
 
 BAND = 0.9
-_SIZE_KEYS = {"w50", "fraction", "mass", "length", "l50", "l25"}
+_SIZE_KEYS = {"w50": "g", "mass": "g", "fraction": "share of w_inf", "length": "cm", "l50": "cm", "l25": "cm"}
 
 
 @dataclass(frozen=True)
@@ -83,6 +83,12 @@ def fishing_axes(result: Result) -> tuple[str | None, str | None]:
             elif key[-1] in _SIZE_KEYS:
                 limit = limit or name
     return effort, limit
+
+
+def limit_units(result: Result) -> str:
+    """Those of the size limit that is swept, if one is."""
+    sweep, axis = result.scenario.sweep, fishing_axes(result)[1]
+    return _SIZE_KEYS[str(split_key(sweep.axes[axis].keys[0])[-1])] if sweep and axis else ""
 
 
 def yield_surfaces(result: Result) -> list[YieldSurface]:

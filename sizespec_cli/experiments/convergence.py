@@ -126,6 +126,7 @@ def _sufficient(scenario: SpectrumScenario, estimates: list[Estimate], tolerance
 def _warnings(
     estimates: list[Estimate], states: dict[str, list[dict[str, Any]]], tolerance: float
 ) -> Iterator[str]:
+    unsettled = []
     for species, levels in states.items():
         kinds = [level["state"] for level in levels]
         if other := next((level for level in levels if level["state"] != kinds[0]), None):
@@ -135,7 +136,9 @@ def _warnings(
                 f" {other['state']} with {where}. Its limits are unreliable; try `sizespec steady`."
             )
         elif kinds[0] in ("irregular", "drifting"):
-            yield f"'{species}' is {kinds[0]} at the end, so its means also depend on time.years."
+            unsettled.append(species)
+    if unsettled:
+        yield f"Drifting or irregular at the end, so their means also depend on time.years: {', '.join(unsettled)}."
     rough = [
         f"{one.species} {one.quantity}"
         for one in estimates

@@ -42,8 +42,8 @@ def run_ramps(scenario: SpectrumScenario, output: Output, workers: Workers, prog
     start = changed(start, {"ramp.species": chosen, "time.start": end_of(scenario), "events": []})
     starts = run_tasks(run_ramp, start.to_toml(), len(chosen), journal, end, workers, progress, "ramps")
 
-    years = scenario.diagnostics.summary_years or scenario.time.years / 4
-    unfished = np.median(before["series/ssb"][before["time"] >= before["time"][-1] - years], axis=0)
+    judged = before["time"] >= before["time"][-1] - scenario.summary_years
+    unfished = np.median(before["series/ssb"][judged], axis=0)
     ramps = [{"species": before["species"], "w": before["w"], "ramp/unfished_ssb": unfished}]
     for name, place in zip(chosen, starts, strict=True):
         record = journal.read(int(place))

@@ -46,11 +46,6 @@ class Built:
         return list(zip(self.scenario.species.values(), self.grid.species, strict=True))
 
     @property
-    def summary_years(self) -> float:
-        years = self.scenario.time.years
-        return min(self.scenario.diagnostics.summary_years or years / 4, years)
-
-    @property
     def causes_at_work(self) -> list[int]:
         """The causes of death that this scenario can have."""
         links = self.model.interaction

@@ -52,6 +52,9 @@ def test_scenarios_lists_and_prints():
         ["run", "nothing.toml"],
         ["run", SMALL, "--set", "time.years"],
         ["run", SMALL, "--jobs", "0"],
+        ["run", SMALL, "-o", "."],
+        ["run", SMALL, "-o", "table.csv"],
+        ["sr-fit", SMALL],
         ["check"],
         ["scenarios", "nothing"],
         ["info", SMALL],
@@ -62,6 +65,25 @@ def test_scenarios_lists_and_prints():
 def test_bad_input_exits_with_2_and_writes_nothing(arguments, tmp_path):
     done = sizespec(*arguments, status=2, cwd=tmp_path)
     assert done.stderr.startswith("error: ") and not done.stdout and not list(tmp_path.iterdir())
+
+
+def test_a_result_is_not_written_under_a_folders_name(tmp_path):
+    assert "is a folder" in sizespec("run", SMALL, "-o", "new/", status=2, cwd=tmp_path).stderr
+    assert not list(tmp_path.iterdir())
+
+
+def test_the_summary_says_when_its_values_are_means(tmp_path):
+    moving = sizespec("run", "anchovy-plankton", "--set=time.years=12", cwd=tmp_path).stdout
+    assert "averaged over the last 3 years" in moving
+    assert "averaged" not in sizespec("run", "anchovy-sardine", cwd=tmp_path).stdout
+
+
+@pytest.mark.parametrize(
+    ("command", "key", "name"), [("export", "table", "series"), ("plot", "figure", "biomass")]
+)
+def test_lists_come_as_json(command, key, name):
+    listed = json.loads(sizespec(command, SMALL.with_name("result.h5"), "--list", "--json").stdout)
+    assert name in [row[key] for row in listed]
 
 
 def test_steady_and_converge_print_tables_and_json(tmp_path):

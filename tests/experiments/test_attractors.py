@@ -15,6 +15,11 @@ TIME = np.linspace(0, 25, 4000)
     [
         (2 + 0 * TIME, "equilibrium"),
         (2 + 0.02 * np.exp(-0.1 * TIME) * np.sin(4 * TIME), "equilibrium"),
+        (
+            2 + 0.004 * np.exp(-0.05 * TIME) * (np.sin(4 * TIME) + np.sin(1.7 * TIME + 0.02 * TIME**2)),
+            "equilibrium",
+        ),
+        (2 + 0.004 * (np.sin(4 * TIME) + np.sin(1.7 * TIME + 0.02 * TIME**2)), "irregular"),
         (2 + 0.01 * np.sin(4 * TIME), "cycle"),
         (np.exp(5 * np.sin(2 * TIME)), "cycle"),
         (2 + np.sin(4 * TIME) + np.sin(4 * 1.618**2 * TIME) * np.sin(0.77 * TIME), "irregular"),

@@ -30,7 +30,9 @@ def new_integrator(
 ) -> Integrator:
     settings, cohorts = built.model.settings, built.scenario.diagnostics.cohorts
     settle = built.scenario.time.settle
-    settings["sample_every"] = max(2 * built.summary_years, settle.years if settle else 0) / TRACE_SAMPLES
+    settings["sample_every"] = (
+        max(2 * built.scenario.summary_years, settle.years if settle else 0) / TRACE_SAMPLES
+    )
     settings["birth_every"], settings["age_step"] = cohorts.every, cohorts.age_step
     return Integrator(
         built.model, built.causes, panel.gauges, built.initial, cohort_ages, kept_fields, by_class
@@ -104,7 +106,7 @@ class SpectrumRun:
     def closing(self) -> Record:
         built, integrator = self.built, self.integrator
         settle = built.scenario.time.settle
-        years = settle.years if settle and self._settled[0] else built.summary_years
+        years = settle.years if settle and self._settled[0] else built.scenario.summary_years
         time, trace = integrator.trace(2 * years)
         series = {name: trace[:, place] for place, name in enumerate(self._panel.names[:TRACED_GAUGES])}
         return {

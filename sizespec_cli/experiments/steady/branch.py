@@ -57,7 +57,7 @@ def run_steady(scenario: Scenario, path: Path, progress: Progress) -> Result:
 
 def _held(scenario: SpectrumScenario) -> Iterator[str]:
     if last_change(scenario.model_copy(update={"events": []})) > scenario.time.start:
-        yield "This equilibrium is for no noise or rising mortality, with every series at its last value."
+        yield "This equilibrium takes every series at its last value, and leaves out any noise or rising mortality."
 
 
 def _run_branch(scenario: SpectrumScenario, path: Path, progress: Progress) -> Result:
