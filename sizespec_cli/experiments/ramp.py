@@ -22,7 +22,8 @@ from sizespec_cli.results.layout import Record
 from sizespec_cli.results.output import Output
 from sizespec_cli.results.records import concatenated, side_by_side
 from sizespec_cli.scenario.community import with_community_drawn
-from sizespec_cli.scenario.load import changed, parse_scenario
+from sizespec_cli.scenario.keys import dotted
+from sizespec_cli.scenario.load import parse_scenario
 from sizespec_cli.scenario.mortality import RisingMortality
 from sizespec_cli.scenario.spectrum import SpectrumScenario
 
@@ -38,8 +39,9 @@ def run_ramps(scenario: SpectrumScenario, output: Output, workers: Workers, prog
         {k: v for k, v in piece.items() if k in _NEEDED} for piece in journalled_pieces(journal, end)
     )
     chosen, warnings = _chosen(scenario, before)
-    start = started_from(with_community_drawn(scenario), saved_state(before))
-    start = changed(start, {"ramp.species": chosen, "time.start": end_of(scenario), "events": []})
+    drawn = with_community_drawn(scenario)
+    settings = {"ramp.species": chosen, "time.start": end_of(scenario), "events": []}
+    start = started_from(drawn, saved_state(before), settings | {dotted(k): t for k, t in drawn.clocks()})
     starts = run_tasks(run_ramp, start.to_toml(), len(chosen), journal, end, workers, progress, "ramps")
 
     judged = before["time"] >= before["time"][-1] - scenario.summary_years

@@ -127,7 +127,10 @@ def _causes(scenario: SpectrumScenario, grid: Grid, terms: list[str]) -> a.Cause
         for label, term in species.mortality.items():
             place = terms.index(label)
             rate[place, i, classes.where] = classes.mean(partial(mortality_rate, term, species))
-            rising[place, i] = term.per_year if isinstance(term, RisingMortality) else 0.0
+            if isinstance(term, RisingMortality):
+                rising[place, i] = term.per_year
+                if term.since is not None:
+                    rate[place, i, classes.where] = term.per_year * (scenario.time.start - term.since)
             starving[place, i] = 1 / term.reserve if isinstance(term, StarvationMortality) else 0.0
     return a.Causes(gears, rate, rising, starving)
 

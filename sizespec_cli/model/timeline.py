@@ -39,10 +39,7 @@ def timeline(scenario: SpectrumScenario, saves: bool, pause_every: int | None) -
 def last_change(scenario: SpectrumScenario) -> float:
     """The time after which nothing from outside changes any more; inf if there is none."""
     series = [one for _, one in scenario.forcing_series()]
-    rising = any(
-        term.type == "rising" for one in scenario.species.values() for term in one.mortality.values()
-    )
-    if rising or scenario.resource.noise or any(one.repeat_every for one in series):
+    if any(scenario.clocks()) or any(one.repeat_every for one in series):
         return math.inf
     times = [time for one in series for time in one.times] + [event.at for event in scenario.events]
     return max([scenario.time.start, *(time for time in times if time <= end_of(scenario))])
@@ -81,8 +78,9 @@ def _sources(scenario: SpectrumScenario, saves: bool, pause_every: int | None) -
         yield _steps(gear.effort, start, EFFORT, number)
     if resource.noise:
         factors = noise_factors(resource.noise, np.random.default_rng([scenario.seed, scenario.replicate]))
-        every = resource.noise.every
-        yield (_Change(start + n * every, CAPACITY, "noise", factor) for n, factor in enumerate(factors))
+        every, since = resource.noise.every, dict(scenario.clocks())["resource", "noise", "since"]
+        path = islice(enumerate(factors), math.floor((start - since) / every + 1e-9), None)
+        yield (_Change(max(since + n * every, start), CAPACITY, "noise", factor) for n, factor in path)
     for event in scenario.events:
         struck = scenario.species if event.species is None else event.species
         scale = [event.scale_fish if name in struck else 1.0 for name in scenario.species]

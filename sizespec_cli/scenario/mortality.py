@@ -8,6 +8,7 @@ from sizespec_cli.scenario.base import (
     Exponent,
     Mass,
     MassSigmoid,
+    Moment,
     NonNegative,
     Positive,
     PowerLaw,
@@ -65,10 +66,11 @@ class StarvationMortality(Table):
 
 
 class RisingMortality(Table):
-    """The same at all sizes, and growing from zero in proportion to the time since the start."""
+    """The same at all sizes, and growing from zero in proportion to time."""
 
     type: Literal["rising"]
     per_year: NonNegative = key("The yearly increase in the rate.")
+    since: Moment | None = key("The time at which it is zero; without it, `time.start`.", None)
 
 
 Mortality = Annotated[

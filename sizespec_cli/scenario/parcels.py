@@ -158,4 +158,5 @@ class ParcelScenario(Scenario):
 def _require_within(name: str, value: float | Series, low: float, high: float) -> None:
     for one in value.values if isinstance(value, Series) else [value]:
         if not low <= one <= high:
-            raise Problem(name, f"reaches {one:g}. Keep it from {low:g} to {high:g}.")
+            fault = f"reaches {one:g}" if isinstance(value, Series) else "is out of range"
+            raise Problem(name, f"{fault}. Keep it from {low:g} to {high:g}.")

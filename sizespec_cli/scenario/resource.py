@@ -4,11 +4,15 @@ from typing import Annotated, Literal
 
 from pydantic import Field, model_validator
 
-from sizespec_cli.scenario.base import Mass, Positive, PowerLaw, Problem, Table, key, table
+from sizespec_cli.scenario.base import Mass, Moment, Positive, PowerLaw, Problem, Table, key, table
 from sizespec_cli.scenario.series import Series
 
 
-class WhiteNoise(Table):
+class _Noise(Table):
+    since: Moment | None = key("The time at which its path begins; without it, `time.start`.", None)
+
+
+class WhiteNoise(_Noise):
     """The capacity gets a new factor at intervals, log-uniform from `1 / factor` to `factor`."""
 
     type: Literal["white"]
@@ -16,7 +20,7 @@ class WhiteNoise(Table):
     every: Positive = key("The interval, years.", 0.5, ge=1e-6)
 
 
-class RedNoise(Table):
+class RedNoise(_Noise):
     """The capacity's factor is `exp(X)`, with `X` an Ornstein-Uhlenbeck process. Its path ignores `dt`."""
 
     type: Literal["red"]
@@ -29,7 +33,10 @@ Noise = Annotated[WhiteNoise | RedNoise, Field(discriminator="type")]
 
 
 class Schedule(Table):
-    """Series that take the place of the capacity's level and slope."""
+    """Series that take the place of the capacity's level and slope as the run goes on.
+
+    The fish do not change with them: `search.feeding_level` and a missing `initial` still refer to `capacity`.
+    """
 
     value: Series | None = key("In place of `capacity.value`.", None)
     exponent: Series | None = key("In place of `capacity.exponent`.", None)

@@ -14,7 +14,8 @@ from sizespec_cli.scenario.common import Scenario
 from sizespec_cli.scenario.diagnostics import Diagnostics
 from sizespec_cli.scenario.fishing import Gear, needs_lengths
 from sizespec_cli.scenario.kernels import WideningKernel
-from sizespec_cli.scenario.resource import Resource
+from sizespec_cli.scenario.mortality import RisingMortality
+from sizespec_cli.scenario.resource import Noise, Resource
 from sizespec_cli.scenario.series import Series, require_started
 from sizespec_cli.scenario.species import Community, Species, Traits
 from sizespec_cli.scenario.sweep import Ramp
@@ -66,6 +67,21 @@ class SpectrumScenario(Scenario):
         for name, gear in self.gears.items():
             if isinstance(gear.effort, Series):
                 yield ("gears", name, "effort"), gear.effort
+
+    def clocks(self) -> Iterator[tuple[Key, float]]:
+        """The noise and each rising mortality, with the time that it counts from."""
+        owners: dict[Key, Traits] = {("species", name): one for name, one in self.species.items()}
+        if self.community:
+            owners["community", "traits"] = self.community.traits
+        timed: dict[Key, Noise | RisingMortality | None] = {
+            (*place, "mortality", name): term
+            for place, traits in owners.items()
+            for name, term in traits.mortality.items()
+            if isinstance(term, RisingMortality)
+        }
+        for place, one in (timed | {("resource", "noise"): self.resource.noise}).items():
+            if one is not None:
+                yield (*place, "since"), self.time.start if one.since is None else one.since
 
     def cautions(self) -> list[str]:
         return list(spectrum_cautions(self))
@@ -136,6 +152,13 @@ def _check_gears(scenario: SpectrumScenario, traits: dict[str, Traits]) -> None:
 def _check_times(scenario: SpectrumScenario) -> None:
     start = scenario.time.start
     require_started(scenario.forcing_series(), start)
+    for place, since in scenario.clocks():
+        if not start - limits.YEARS <= since <= start:
+            raise Problem(
+                place, f"is after time.start = {start:g}, or ages before it. Move it, or leave it out."
+            )
+    if scenario.start and scenario.start.result:
+        return  # Loading drops the events that the result has already seen, and then checks the rest.
     for number, event in enumerate(scenario.events):
         if event.at < start:
             raise Problem(("events", number, "at"), f"is before time.start = {start:g}. Make it later.")
@@ -165,7 +188,9 @@ def _check_size(scenario: SpectrumScenario) -> None:
     limits.require(("grid", "dx"), cells, limits.CELLS, "numbers in memory", "Raise it, or drop species.")
 
     periods: dict[Key, float | None] = {("time", "dt"): time.dt, ("time", "save_every"): time.save_every}
-    periods["resource", "noise", "every"] = scenario.resource.noise.every if scenario.resource.noise else None
+    if noise := scenario.resource.noise:
+        drawn = time.years + (0 if noise.since is None else max(time.start - noise.since, 0))
+        periods["resource", "noise", "every"] = noise.every * time.years / drawn
     for place, series in scenario.forcing_series():
         periods[*place, "repeat_every"] = series.repeat_every and series.repeat_every / len(series.times)
     for place, period in periods.items():

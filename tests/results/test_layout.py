@@ -100,6 +100,30 @@ def test_a_run_goes_on_from_a_result_and_then_needs_it_no_more(tmp_path, scheme)
     )
 
 
+@pytest.mark.parametrize("noise", [{"type": "red"}, {"type": "white", "every": 0.3}])
+def test_events_noise_and_rising_mortality_go_on_as_if_unbroken(tmp_path, noise):
+    common = {
+        "resource__noise": noise,
+        "events": [{"at": at, "scale_fish": 0.5} for at in (1, 2, 3)],
+        "species__perch__mortality__creep": {"type": "rising", "per_year": 0.3},
+        "time__dt": 0.01,
+    }
+    whole = run(scenario(POND, time__years=4, **common), tmp_path / "whole.h5")
+    part = run(scenario(POND, time__years=1, **common), tmp_path / "0.h5")
+    for start, years in ((1, 1), (2, 2)):
+        going_on = {"time__start": start, "time__years": years, "start__result": str(part.path)}
+        part = run(scenario(POND, **going_on, **common), tmp_path / f"{start}.h5")
+    assert_allclose(part["series/biomass"][-1], whole["series/biomass"][-1], rtol=1e-10)
+
+
+def test_a_species_that_is_new_or_resized_since_the_result_is_named(tmp_path, caplog):
+    path = run(scenario(POND), tmp_path / "a.h5").path
+    scenario(
+        POND, start__result=str(path), species={"roach": POND["species"]["perch"], "perch": {"w_inf": 444}}
+    )
+    assert "`initial`: roach" in caplog.text and "numbers are kept: perch" in caplog.text
+
+
 def test_a_state_carries_over_to_another_grid(result, tmp_path):
     changes = {
         "grid": {"dx": 0.07, "scheme": "upwind"},

@@ -154,7 +154,7 @@ def test_it_goes_through_run_sweeps_sr_fit_plot_and_export(tmp_path):
 @pytest.mark.parametrize(
     ("setting", "expected"),
     [
-        ({"harvest__share": 1.5}, "harvest.share = 1.5 reaches 1.5"),
+        ({"harvest__share": 1.5}, "harvest.share = 1.5 is out of range"),
         ({"larvae": None}, "larvae is missing"),
         ({"stock__fecundity__exponent": 20, "stock__mass": 1e15}, "too extreme"),
     ],
