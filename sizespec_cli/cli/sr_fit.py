@@ -68,7 +68,7 @@ def sr_fit(
     named = {"ssb": ssb_column, "recruits": recruits_column, "year": year_column}
     columns = {role: name for role, name in named.items() if name is not None}
     stocks = read_stocks(files, Selection(species, lag, unfished_ssb, columns, _conditions(where), encoding))
-    if len(stocks) > 5:
+    if len(stocks) > 5 and bootstrap and not model:
         note(f"Fitting {len(stocks)} stocks. Fewer models (--model) or --bootstrap 0 would be quicker.")
     fitted, skipped = fit_stocks(stocks, model, method, bootstrap, seed)
     _print_notes([(stock.name, stock.notes) for stock, _ in fitted], skipped)

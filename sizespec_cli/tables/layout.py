@@ -9,6 +9,7 @@ from sizespec_cli.tables.cells import is_missing, is_number, is_text
 from sizespec_cli.tables.records import Record
 
 _MAX_TITLE_ROWS = 50
+_SUMMARIES = ("total", "totals", "sum", "mean", "average", "median")
 _UNIT = re.compile(r"[(\[].*[)\]]")
 
 
@@ -94,7 +95,7 @@ def _footer_length(body: list[Record]) -> int:
     count = 0
     for row in reversed(body[1:]):
         label = row.cells[0]
-        if label.lower().rstrip(":") not in ("total", "totals") and not (row.filled == 1 and is_text(label)):
+        if label.lower().rstrip(":") not in _SUMMARIES and not (row.filled == 1 and is_text(label)):
             break
         count += 1
     if count == 0:

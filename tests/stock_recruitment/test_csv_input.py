@@ -40,8 +40,20 @@ def test_usual_names(saved, header):
     assert is_exact(*ricker(saved(header, rows())))
 
 
+def test_years_are_found_in_any_language_and_as_seasons(saved):
+    lines = [f"{line[:4]}/{int(line[2:4]) + 1:02d}{line[4:]}" for line in rows(lag=2)]
+    lines[-1] = lines[-1].replace("/10", "*")
+    assert is_exact(*ricker(saved("År,SSB,Rec_age2", lines), lag=2))
+
+
+def test_a_row_of_sums_is_never_fitted(saved):
+    assert is_exact(*ricker(saved("År,ssb,rec", [*rows(), "Sum,479,480"])))
+    with pytest.raises(InputError, match=r"line 12.*'I alt' is not a number"):
+        ricker(saved("År,ssb,rec", [*rows(), "I alt,479,480"]))
+
+
 def test_columns_can_be_named(saved):
-    path = saved("an,géniteurs,recrues", rows(lag=1))
+    path = saved("an,géniteurs,recrues", [line.removeprefix("200") for line in rows(lag=1)])
     with pytest.raises(InputError, match="--ssb-column"):
         ricker(path)
     columns = {"ssb": "Géniteurs", "recruits": "recrues"}

@@ -1,6 +1,8 @@
 """Finding the stock, the recruits and the years among a table's columns."""
 
 import re
+from dataclasses import replace
+from itertools import pairwise
 
 from sizespec_cli.errors import InputError, suggest
 from sizespec_cli.tables.cells import is_number
@@ -22,6 +24,9 @@ _STOCK_NAMES = ("FishStock", "StockKeyLabel", "stockid", "stock name", "stock", 
 _UNITS = re.compile(
     r"\s*[(\[](.*)[)\]]$|[ _.]+(t|kt|mt|g|kg|tonnes|tons|thousands|millions|billions)\.?$", re.IGNORECASE
 )
+_AGE = re.compile(r"(at)?age\d+$")
+# A year, perhaps marked as provisional, or a season, which counts as its first year.
+_YEAR = re.compile(r"([12]\d{3})(\*+|\s*[/–-]\s*(?:\d{2}|[12]\d{3}))?")
 
 
 def named_column(table: Table, name: str, option: str) -> str:
@@ -35,7 +40,9 @@ def find_column(table: Table, role: str, given: str | None) -> str | None:
     if given is not None:
         return named_column(table, given, f"--{role}-column")
     for group in _USUAL_NAMES[role]:
-        matches = [header for header in table.headers if fold(_UNITS.sub("", header)) in group.split()]
+        matches = [
+            header for header in table.headers if _AGE.sub("", fold(_UNITS.sub("", header))) in group.split()
+        ]
         matches = [header for header in matches if fold(header) != "stock" or not _holds_names(table, header)]
         if len(matches) > 1:
             raise InputError(
@@ -54,6 +61,29 @@ def required_column(table: Table, role: str, given: str | None) -> str:
             f"{table.path}: found no column of {role} among {headers}. Give --{role}-column NAME."
         )
     return column
+
+
+def year_column(table: Table, given: str | None, measured: set[str]) -> str | None:
+    """By its name or, whatever the language, as a first column that mostly counts up through the calendar."""
+    first = table.headers[0]
+    if (found := find_column(table, "year", given)) or first in measured:
+        return found
+    years = [int(match[1]) for cell in table.texts(first) if (match := _YEAR.fullmatch(cell or ""))]
+    consecutive = sum(abs(later - earlier) == 1 for earlier, later in pairwise(years))
+    return first if 2 * consecutive > len(table) else None
+
+
+def with_plain_years(table: Table, column: str) -> Table:
+    """The table with `2019*` and `2019/20` as 2019."""
+    cells = [
+        match[1] if (match := _YEAR.fullmatch(cell or "")) else cell or "" for cell in table.texts(column)
+    ]
+    pairs = zip(table.headers, table.columns, strict=True)
+    return replace(table, columns=[cells if header == column else old for header, old in pairs])
+
+
+def is_brood_year(column: str) -> bool:
+    return fold(column) in ("broodyear", "yearclass", "cohort")
 
 
 def stock_name_column(table: Table) -> str | None:

@@ -19,6 +19,11 @@ def stocks_of_result(result: Result, species: str | None = None, lag: int | None
         raise InputError(f"{result.path}: has no species '{species}'. {suggest(species, result.species)}")
     if result.kind in ("steady", "branch"):
         raise InputError(f"{result.path}: holds equilibria, which have no years to fit. Use `sizespec run`.")
+    if "members/status" in result and np.isin(result["members/status"], ("steady", "failed")).all():
+        raise InputError(
+            f"{result.path}: its members were solved as equilibria, and have no years to fit. Run it again with"
+            " --set sweep.use_steady=false."
+        )
     if _SSB not in result or not result.shape(_SSB)[-2]:
         raise InputError(
             f"{result.path}: holds no years of stock and recruits. Use `sizespec run`, for more years than the"

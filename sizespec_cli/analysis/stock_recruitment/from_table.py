@@ -7,11 +7,13 @@ from collections.abc import Mapping
 import numpy as np
 
 from sizespec_cli.analysis.stock_recruitment.columns import (
-    find_column,
+    is_brood_year,
     named_column,
     required_column,
     stock_name_column,
     units_of,
+    with_plain_years,
+    year_column,
 )
 from sizespec_cli.analysis.stock_recruitment.pairing import pair_by_year
 from sizespec_cli.analysis.stock_recruitment.stock import Stock
@@ -67,13 +69,17 @@ def _select(table: Table, column: str, wanted: str) -> Table:
 
 def _stock(table: Table, name: str, lag: int | None, columns: Mapping[str, str]) -> Stock:
     ssb, recruits = (required_column(table, role, columns.get(role)) for role in ("ssb", "recruits"))
-    year = find_column(table, "year", columns.get("year"))
+    year = year_column(table, columns.get("year"), {ssb, recruits})
     if ssb == recruits:
         raise InputError(
             f"{table.path}: '{ssb}' is both stock and recruits. Give --ssb-column and --recruits-column."
         )
     notes = [*table.notes, f"stock from column '{ssb}', recruits from '{recruits}'"]
     if year is not None:
+        notes[-1] += f", years from '{year}'"
+        if lag and is_brood_year(year):
+            notes.append(f"rows by '{year}' are usually paired already; if so, leave out --lag")
+        table = with_plain_years(table, year)
         dated = [row for row, value in enumerate(table.numbers(year)) if value is not None]
         if undated := len(table) - len(dated):
             notes.append(f"dropped {undated} of {len(table)} rows with no year")

@@ -45,15 +45,15 @@ def is_source(value: object) -> bool:
 
 
 def read_stocks(sources: Sequence[Any], selection: Selection) -> list[Stock]:
-    """The stocks of paths and open results. Where two share a name, their files' names tell them apart."""
+    """The stocks of paths and open results. Where any two share a name, all take their files' names too."""
     if (selection.columns or selection.where) and all(map(_is_result, sources)):
         raise InputError("--where and the column options are for CSV files. For a result, use --species.")
     found = [(_path(source), stock) for source in sources for stock in stocks_of(source, selection)]
-    names = Counter(stock.name for _, stock in found)
+    ambiguous = len({stock.name for _, stock in found}) < len(found)
     stems = Counter(path.stem for path in {path for path, _ in found})
     stocks = []
     for path, stock in found:
-        if names[stock.name] > 1:
+        if ambiguous:
             file = path.stem if stems[path.stem] == 1 else str(path)
             stock = replace(stock, name=file if stock.name == path.stem else f"{file}: {stock.name}")
         if selection.unfished_ssb is not None:
