@@ -99,6 +99,9 @@ def _averaging(result: Result) -> str:
 
 def _members(result: Result) -> Section:
     status, states = result["members/status"], result["summary/state"]
+    if result.kind == "branch":
+        stable = result["steady/stable"]
+        status = np.select([stable == 1, stable == 0], ["stable", "unstable"], status)
     title = f"{status.size} members: " + ", ".join(
         f"{n} {name}" for name, n in Counter(status.ravel()).items()
     )
@@ -181,9 +184,9 @@ def _ramps(result: Result) -> Section | None:
     rows = _species_rows(result, "ramp", ["status", "years", "unfished_ssb"])
     columns = {
         "species": "species",
-        "status": "ended by",
+        "status": "outcome",
         "years": "after (years)",
-        "unfished_ssb": "SSB before",
+        "unfished_ssb": f"median SSB before ({result.attributes_of('ramp/unfished_ssb')['units']})",
     }
     return Section("ramps", "Ramps", columns, [row for row in rows if row["status"]])
 

@@ -40,15 +40,20 @@ class YieldSurface:
 
     @property
     def best_limit(self) -> float:
-        return float(self.limit[self.best_by_limit.argmax()])
+        return self._at_best(self.limit)
 
     @property
     def best_effort(self) -> float:
-        return float(self.best_effort_by_limit[self.best_by_limit.argmax()])
+        return self._at_best(self.best_effort_by_limit)
+
+    def _at_best(self, by_limit: Array) -> float:
+        return np.nan if np.isnan(self.msy) else float(by_limit[self.best_by_limit.argmax()])
 
     @property
     def band(self) -> tuple[float, float]:
         """The smallest and largest limits with 90 % of the best yield, interpolated in the logarithm."""
+        if np.isnan(self.msy):
+            return np.nan, np.nan
         best, wanted = self.best_by_limit, BAND * self.best_by_limit.max()
         inside = np.flatnonzero(best >= wanted)
 
@@ -72,13 +77,13 @@ class YieldSurface:
 
 
 def fishing_axes(result: Result) -> tuple[str | None, str | None]:
-    """The numeric axes that set a gear's effort or catchability, and its size limit."""
+    """The numeric axes that set a gear's effort or catchability (or the share harvested), and its size limit."""
     sweep = result.scenario.sweep if result.kind == "sweep" else None
     effort = limit = None
     for name, axis in sweep.axes.items() if sweep else ():
         key = split_key(axis.keys[0])
-        if key[0] == "gears" and axis.size > 1 and isinstance(axis.coordinate()[0], float):
-            if {"effort", "catchability"} & set(key[2:]):
+        if key[0] in ("gears", "harvest") and axis.size > 1 and isinstance(axis.coordinate()[0], float):
+            if {"effort", "catchability"} & set(key[2:]) or key == ("harvest", "share"):
                 effort = effort or name
             elif key[-1] in _SIZE_KEYS:
                 limit = limit or name

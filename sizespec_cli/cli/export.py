@@ -53,6 +53,8 @@ def export(
             _list(result, as_json)
             return
         chosen = _chosen(result, table, length_classes)
+        if not math.prod(chosen.shape):
+            console.warn("This table is empty. --list shows the others, such as summary.")
         if output is None:
             _print(chosen.csv_pieces())
             return

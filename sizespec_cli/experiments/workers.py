@@ -3,6 +3,7 @@
 A task is a function of a scenario's text and a number, so a worker needs no file of the client's.
 """
 
+import logging
 import os
 import pickle
 import queue
@@ -171,6 +172,10 @@ def _on_dask(address: str, task: Task, text: str, numbers: Iterator[int]) -> Ite
             f"--scheduler {address}: no Dask scheduler answers there ({error}). Check the address that it printed."
         ) from None
     with client:
+        if not client.nthreads():
+            logging.getLogger("sizespec").warning(
+                f"The scheduler at {address} has no workers yet. Waiting for one."
+            )
         flying: dict[Any, int] = {}
         arrivals = distributed.as_completed(loop=client.loop)
         while True:

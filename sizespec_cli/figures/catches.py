@@ -28,7 +28,7 @@ def yield_rate(subject: Subject) -> Figure:
     result, key = subject.result, c.SpeciesKey(subject)
     time, by_gear = result["time"], subject.holds("series/yield_by_gear")
     label = subject.label("Yield rate", "series/yield")
-    figure, panels = c.wrapped(["by species", "by gear"][: 1 + by_gear], c.TIME, label)
+    figure, panels = c.wrapped(["by species", "by gear"][: 1 + by_gear], c.TIME, label, sharey=True)
     rates = result["series/yield"]
     for i in subject.species:
         panels[0].plot(time, rates[:, i], **key(i))

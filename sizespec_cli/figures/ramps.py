@@ -44,7 +44,8 @@ def gallery(subject: Subject) -> Figure:
         ax = figure.add_subplot(rows, columns, place, xlim=(0, 1.05), ylim=(0, 1.3))
         ax.set(xticks=[0, 1] * (place + columns > len(shown)), yticks=[0, 1] * ((place - 1) % columns == 0))
         _draw_curve(ax, name, shape)
-    figure.supxlabel("Spawning stock / its largest", fontsize=9)
+    cut_short = "" if all(shape.finished for _, shape in shown) else "   (* stopped at the time limit)"
+    figure.supxlabel(f"Spawning stock / its largest{cut_short}", fontsize=9)
     figure.supylabel("Recruits / their largest", fontsize=9)
     c.colour_bar(figure, figure.axes, ScalarMappable(Normalize(0, 1), c.SEQUENCE), _PROGRESS)
     c.footnote(figure, len(shown), len(named), "stocks")
@@ -78,6 +79,8 @@ def shapes(subject: Subject) -> Figure:
         ax.hist(np.clip(values, edges[0], edges[-1]), edges, edgecolor="w")
         median = f", median {np.median(values):.2f}".replace("-", "−") if len(values) else ""
         c.entitle(ax, f"{len(values)} stocks{median}")
+        if beyond := np.count_nonzero((values < edges[0] - 1e-9) | (values > edges[-1] + 1e-9)):
+            label += f"\nthe outer bars hold {beyond} from beyond"
         ax.set(xlabel=label, ylabel="Stocks", ylim=(0, 1.1 * max(ax.dataLim.y1, 1)))
         ax.locator_params("y", integer=True)
     for gamma, name, dashes in ((-1, "Beverton-Holt", "--"), (0, "Ricker", "-"), (1, "Schaefer", ":")):

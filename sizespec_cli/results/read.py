@@ -138,6 +138,10 @@ def open_result(path: str | os.PathLike[str]) -> Result:
         raise InputError(f"{path}: no such file. {hint}")
     try:
         if not h5py.is_hdf5(path):
+            if path.suffix == ".unfinished":
+                raise InputError(
+                    f"{path}: holds an unfinished run. Wait for it, or run it again with --resume."
+                )
             raise InputError(f"{path}: is not an HDF5 file. Name a result written by `sizespec run`.")
         result = Result(path)
     except PermissionError:

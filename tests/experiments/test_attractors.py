@@ -61,6 +61,10 @@ def test_a_yield_surface_gives_its_optimum_its_band_and_its_edges():
         100 * np.exp(np.array([-1, 1]) * np.sqrt(-2 * np.log(0.9))), rel=0.01
     )
     assert surface.edges == []
+    failed = YieldSurface("", (), effort, limit, np.nan * yields)
+    assert (
+        np.isnan([failed.msy, failed.best_effort, failed.best_limit, *failed.band]).all() and not failed.edges
+    )
     assert YieldSurface("", (), effort[:5], limit[50:], yields[50:, :5]).edges == [
         "highest effort",
         "lowest size limit",
