@@ -93,5 +93,5 @@ def _noise(case):
         result = case(name)
         rho, p = spearmanr(result["stock_recruitment/ssb"][:, 0], result["stock_recruitment/recruits"][:, 0])
         yield Finding(
-            f"{label}, stock and recruits", "unrelated", f"Spearman {rho:.2f}, p = {p:.2f}", p > 0.05
+            f"{label}, stock and recruits", "unrelated", f"Spearman {rho:.2f}, p = {p:.2g}", p > 0.05
         )
