@@ -49,9 +49,10 @@ def yield_rate(subject: Subject) -> Figure:
             bbox_to_anchor=(1, 1),
             ncols=1 + len(result["gear"]) // 16,
         )
+        panels[0].update_datalim(np.concatenate([line.get_xydata() for line in panels[1].lines]))
     for ax in panels:
         ax.set_xlim(time[0], time[-1])
-        c.fitting_y(ax, 4)
+    c.fitting_y(panels[0], 4)  # It serves both panels.
     return figure
 
 
