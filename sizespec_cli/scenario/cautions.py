@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from sizespec_cli.scenario.base import MassSigmoid
-from sizespec_cli.scenario.fishing import KnifeEdge, Selectivity
+from sizespec_cli.scenario.fishing import Dome, KnifeEdge, Selectivity, SigmoidLength
 from sizespec_cli.scenario.kernels import LognormalKernel
 from sizespec_cli.scenario.keys import dotted
 from sizespec_cli.scenario.series import short_series
@@ -64,9 +64,9 @@ def _gears(scenario: "SpectrumScenario") -> Iterator[str]:
 
 
 def _size_limit(selectivity: Selectivity, species: Species) -> float:
-    """The mass from which half are caught, g."""
+    """The mass from which half are caught, g; 0 for a kind of selectivity that has no such size."""
     if isinstance(selectivity, MassSigmoid):
         return selectivity.midpoint(species.w_inf)
     if isinstance(selectivity, KnifeEdge):
         return selectivity.mass or species.mass_at(selectivity.length or 0)
-    return species.mass_at(selectivity.l50)
+    return species.mass_at(selectivity.l50) if isinstance(selectivity, SigmoidLength | Dome) else 0.0
