@@ -17,7 +17,6 @@ from sizespec_cli.results.layout import Record
 from sizespec_cli.scenario.parcels import ParcelScenario, Pattern
 
 _BLOCK = 200  # years to a piece, and to a stream of random numbers
-_MOST_JUDGED = 1000  # years
 _SUMMARISED = ("biomass", "ssb", "abundance", "yield")
 _CURVE_POINTS = 90
 
@@ -31,7 +30,7 @@ class ParcelRun:
         self._state = np.full(2, scenario.stock.initial)
         self._done = np.zeros(1, np.int64)
         self._peak = np.zeros(1)
-        self._recent = np.zeros((min(scenario.time.years // 2, _MOST_JUDGED) + 1, len(_SUMMARISED)))
+        self._recent = np.zeros((round(2 * scenario.summary_years) + 1, len(_SUMMARISED)))
 
     @property
     def years_done(self) -> float:

@@ -50,7 +50,7 @@ class Scenario(Table):
     @property
     def summary_years(self) -> float:
         """The last years of the run, which the summary judges."""
-        return self.span[1] / 4
+        raise NotImplementedError
 
     def cautions(self) -> list[str]:
         """What is allowed but may not be meant."""

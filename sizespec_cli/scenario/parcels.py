@@ -25,6 +25,8 @@ from sizespec_cli.scenario.series import NumberOrSeries, Series, require_started
 Amount = Annotated[float, Field(ge=1e-30, le=1e30)]
 Pattern = Literal["even", "centre", "edge"]
 
+_MOST_KEPT = 1000  # years, of which the summary judges the later half
+
 
 class Years(Table):
     """The span of the run, in yearly steps."""
@@ -130,6 +132,10 @@ class ParcelScenario(Scenario):
     @property
     def span(self) -> tuple[float, float]:
         return self.time.start, self.time.years
+
+    @property
+    def summary_years(self) -> float:
+        return min(self.time.years // 2, _MOST_KEPT) / 2
 
     @property
     def stages(self) -> list[Stage]:
