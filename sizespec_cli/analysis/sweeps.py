@@ -2,6 +2,15 @@
 
 from sizespec_cli.results.read import Result
 
+# By the last part of the key that an axis sets.
+KEY_UNITS = {
+    **dict.fromkeys(("w50", "w_inf", "w_egg", "w_fill", "w_max", "w_min", "w_turn", "mass"), "g"),
+    **dict.fromkeys(("length", "l25", "l50", "l25_right", "l50_right"), "cm"),
+    **dict.fromkeys(("years", "dt"), "years"),
+    "rate": "1/year",
+    "fraction": "× asymptotic mass",
+}
+
 
 def sweep_axes(result: Result) -> tuple[str, ...]:
     """The leading dimensions; none for a single run."""

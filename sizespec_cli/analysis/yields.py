@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sizespec_cli.analysis.sweeps import member_label, sweep_axes
+from sizespec_cli.analysis.sweeps import KEY_UNITS, member_label, sweep_axes
 from sizespec_cli.results.read import Result
 from sizespec_cli.scenario.keys import split_key
 
 Array = NDArray[np.floating[Any]]
 
 BAND = 0.9
-_SIZE_KEYS = {"w50": "g", "mass": "g", "fraction": "share of w_inf", "length": "cm", "l50": "cm", "l25": "cm"}
+_SIZE_KEYS = {"w50", "fraction", "mass", "length", "l50", "l25"}
 
 
 @dataclass(frozen=True)
@@ -93,7 +93,7 @@ def fishing_axes(result: Result) -> tuple[str | None, str | None]:
 def limit_units(result: Result) -> str:
     """Those of the size limit that is swept, if one is."""
     sweep, axis = result.scenario.sweep, fishing_axes(result)[1]
-    return _SIZE_KEYS[str(split_key(sweep.axes[axis].keys[0])[-1])] if sweep and axis else ""
+    return KEY_UNITS[str(split_key(sweep.axes[axis].keys[0])[-1])] if sweep and axis else ""
 
 
 def yield_surfaces(result: Result) -> list[YieldSurface]:

@@ -6,20 +6,12 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from sizespec_cli.analysis.sweeps import point_label
+from sizespec_cli.analysis.sweeps import KEY_UNITS, point_label
 from sizespec_cli.figures import canvas as c
 from sizespec_cli.results.read import Result
 from sizespec_cli.scenario.keys import split_key
 
 _FEW = 5  # points, each of which gets a tick
-# By the last part of the key that the axis sets.
-_UNITS = {
-    **dict.fromkeys(("w50", "w_inf", "w_egg", "w_fill", "w_max", "w_min", "w_turn", "mass"), "g"),
-    **dict.fromkeys(("length", "l25", "l50", "l25_right", "l50_right"), "cm"),
-    **dict.fromkeys(("years", "dt"), "years"),
-    "rate": "1/year",
-    "fraction": "× asymptotic mass",
-}
 
 
 @dataclass(frozen=True)
@@ -35,7 +27,7 @@ class SweepAxis:
     def of(cls, result: Result, name: str) -> "SweepAxis":
         sweep = result.scenario.sweep
         keys = tuple(map(str, split_key(sweep.axes[name].keys[0]))) if sweep and name in sweep.axes else ("",)
-        units = _UNITS.get(keys[-1], "")
+        units = KEY_UNITS.get(keys[-1], "")
         if keys[0] == "gears" and keys[-1] == "effort":  # With a catchability of 1, effort is a mortality.
             gear = getattr(result.scenario, "gears", {}).get(keys[1])
             units = "1/year" if getattr(gear, "catchability", None) == 1 else ""

@@ -4,7 +4,7 @@ import re
 import tomllib
 from pathlib import Path
 
-from sizespec_cli.errors import InputError, suggest
+from sizespec_cli.errors import InputError, did_you_mean, suggest
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 # A wheel carries them inside the package; a checkout has them at its top.
@@ -32,8 +32,8 @@ def locate(wanted: str | Path, folder: Path = Path()) -> tuple[Path, str]:
         raise InputError(f"{path}: is a folder. Name a TOML file in it.")
     nearby = [str(other) for other in path.parent.glob("*.toml")]
     meant = [one for one in (*nearby, *known) if Path(one).stem == path.stem]
-    hint = f"Did you mean '{meant[0]}'?" if meant else suggest(str(wanted), [*nearby, *known], cutoff=0.8)
-    if not hint.startswith("Did"):
+    hint = f"Did you mean '{meant[0]}'?" if meant else did_you_mean(str(wanted), [*nearby, *known], 0.8)
+    if not hint:
         hint = "Check the path; `sizespec scenarios` lists the bundled names."
     raise InputError(f"{path}: no such file or bundled scenario. {hint}")
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from sizespec_cli.errors import suggest
+from sizespec_cli.errors import did_you_mean, suggest
 from sizespec_cli.scenario.base import Key, Problem
 from sizespec_cli.scenario.keys import dotted
 
@@ -70,7 +70,7 @@ def _misspelt_name(key: Key, data: Any, origins: Mapping[Key, str]) -> Iterator[
         data, place = _child(data, above), key[: n + 2]
         if above in _NAMED and isinstance(data, dict) and place in origins:
             older = [other for other in data if origins.get((*place[:-1], other)) != origins[place]]
-            if (hint := suggest(str(name), older)).startswith("Did"):
+            if hint := did_you_mean(str(name), older):
                 yield f"{origins[place]}: {dotted(place)} is new. {hint}"
 
 

@@ -9,6 +9,7 @@ from sizespec_cli.tables.cells import is_number
 from sizespec_cli.tables.names import fold, match_name
 from sizespec_cli.tables.table import Table
 
+_BROOD_YEARS = "broodyear yearclass cohort"
 # For each role, groups of usual names. An earlier group wins; two columns from one group are ambiguous.
 _USUAL_NAMES = {
     "ssb": (
@@ -17,7 +18,7 @@ _USUAL_NAMES = {
         "stock sb s",
     ),
     "recruits": ("recruits recruitment recruit rec recs recr", "return returns", "r"),
-    "year": ("year years yr", "broodyear yearclass cohort tsyear", "time"),
+    "year": ("year years yr", f"{_BROOD_YEARS} tsyear", "time"),
 }
 ROLES = tuple(_USUAL_NAMES)
 _STOCK_NAMES = ("FishStock", "StockKeyLabel", "stockid", "stock name", "stock", "species")
@@ -83,7 +84,7 @@ def with_plain_years(table: Table, column: str) -> Table:
 
 
 def is_brood_year(column: str) -> bool:
-    return fold(column) in ("broodyear", "yearclass", "cohort")
+    return fold(column) in _BROOD_YEARS.split()
 
 
 def stock_name_column(table: Table) -> str | None:
