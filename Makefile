@@ -10,7 +10,7 @@ READY := .venv/ready
 READY_TO_DEVELOP := .venv/ready-to-develop
 
 code = $(shell find $(addprefix sizespec_cli/,$(1)) -name '*.py')
-SOLVER := $(call code,scenario engine model results analysis experiments)
+SOLVER := $(call code,scenario engine model results analysis simulation experiments)
 PAINTER := $(call code,figures analysis)
 
 # A scenario's file, and those that it extends.
@@ -21,15 +21,17 @@ results = $(patsubst %,outputs/%.h5,$(1))
 drawn = $(patsubst %,outputs/%-figures/.drawn,$(1))
 
 ANCHOVY := $(filter-out %/larval-mortality,$(call cases,anchovy-plankton)) anchovy-plankton/bifurcation
-SARDINE := $(call cases,anchovy-sardine)
+SARDINE := $(filter-out %/brake,$(call cases,anchovy-sardine))
 SPATIAL := $(call cases,spatial-dispersal)
 MACCALL := $(call cases,maccall-cannibal)
 FCSR := fcsr-community fcsr-community/ramps
 FCSR_PAPER := $(addprefix fcsr-community/,ramps ramps-2 ramps-3)
 FCSR_WIDE := $(addprefix fcsr-community/,wide wide-2 wide-3)
+FCSR_TAIL := $(addprefix fcsr-community/,tail tail-2 tail-3)
 
-.PHONY: run test lint bench docs validate all help clean \
-	anchovy-plankton anchovy-sardine spatial-dispersal fcsr-community fcsr-paper fcsr-wide maccall-cannibal
+.PHONY: run test lint bench twins posterior installs docs validate all help clean \
+	anchovy-plankton anchovy-sardine spatial-dispersal fcsr-community fcsr-paper fcsr-wide fcsr-tail \
+	anchovy-sardine-brake maccall-cannibal
 .SECONDEXPANSION:
 .SECONDARY:
 
@@ -50,6 +52,21 @@ lint: $(READY_TO_DEVELOP) ## Check style, types and the import contracts
 bench: $(READY_TO_DEVELOP) ## Measure speed, memory and scaling; ONLY="steps sweeps" picks parts
 	$(BIN)/python -m tests.benchmarks $(ONLY)
 
+twins: $(READY_TO_DEVELOP) ## Count how often fit's intervals hold the truth, in 100 twin experiments
+	$(BIN)/python -m tests.fitting.twins
+
+posterior: $(READY_TO_DEVELOP) ## Draw the posterior of the North Sea fit, and time it
+	$(BIN)/python -m tests.benchmarks.fitting
+
+installs: $(READY_TO_DEVELOP) ## Run the tutorial after installing from a wheel, and from the last commit's git URL
+	rm -rf build/installs
+	$(BIN)/python -m hatchling build -t wheel -d build/installs
+	set -e; for source in build/installs/*.whl git+file://$(CURDIR); do \
+		$(PYTHON) -m venv --clear build/installs/venv; \
+		build/installs/venv/bin/python -m pip install --quiet $$source pytest hypothesis; \
+		build/installs/venv/bin/python -m pytest tests/test_tutorial.py; \
+	done
+
 docs: $(READY_TO_DEVELOP) ## Regenerate the reference pages from the code
 	$(BIN)/python -m tests.reference
 
@@ -59,7 +76,10 @@ spatial-dispersal: $(call drawn,$(SPATIAL)) ## The study of Andersen et al. (201
 maccall-cannibal: $(call drawn,$(MACCALL)) ## The study of MacCall (1980)
 fcsr-community: $(call drawn,$(FCSR)) ## One community of Rossberg, Houle & Hyder (2013)
 fcsr-paper: outputs/fcsr-community/paper-figures/.drawn ## That paper's three communities, pooled
-fcsr-wide: outputs/fcsr-community/paper-wide-figures/.drawn ## The same with a kernel of width 2
+fcsr-wide: outputs/fcsr-community/paper-wide-figures/.drawn ## Sensitivity test: the same with a kernel of width 2
+fcsr-tail: outputs/fcsr-community/paper-tail-figures/.drawn ## Sensitivity test: a kernel with a tail towards small prey
+anchovy-sardine-brake: $(call drawn,anchovy-sardine/brake) ## Sensitivity test: the brake on egg production
+	$(BIN)/python -m tests.validation.anchovy_sardine outputs/anchovy-sardine/brake.h5
 all: anchovy-plankton anchovy-sardine spatial-dispersal maccall-cannibal fcsr-community ## The five studies
 
 validate: $(call results,$(ANCHOVY) $(SARDINE) $(SPATIAL) $(MACCALL) $(FCSR_PAPER)) | $(READY) ## Set the papers' findings beside ours
@@ -75,6 +95,10 @@ clean: ## Remove everything in outputs/
 outputs/%.h5: $$(call lineage,scenarios/$$*.toml) $(SOLVER) | $(READY)
 	$(SIZESPEC) run scenarios/$*.toml -o $@ $(RUN)
 
+# And make outputs/NAME-msy.h5 gives its reference points.
+outputs/%-msy.h5: $$(call lineage,scenarios/$$*.toml) $(SOLVER) | $(READY)
+	$(SIZESPEC) msy scenarios/$*.toml -o $@
+
 outputs/anchovy-plankton/bifurcation.h5: $(call lineage,scenarios/anchovy-plankton/larval-mortality.toml) $(SOLVER) | $(READY)
 	$(SIZESPEC) steady $< -o $@
 
@@ -87,9 +111,10 @@ outputs/%-figures/.drawn: outputs/%.h5 $(PAINTER)
 
 outputs/fcsr-community/paper-figures/.drawn: $(call results,$(FCSR_PAPER))
 outputs/fcsr-community/paper-wide-figures/.drawn: $(call results,$(FCSR_WIDE))
-outputs/fcsr-community/paper-figures/.drawn outputs/fcsr-community/paper-wide-figures/.drawn: $(PAINTER)
+outputs/fcsr-community/paper-tail-figures/.drawn: $(call results,$(FCSR_TAIL))
+$(foreach set,paper paper-wide paper-tail,outputs/fcsr-community/$(set)-figures/.drawn): $(PAINTER)
 	$(SIZESPEC) plot $(filter %.h5,$^) -o $(@D)
-	$(BIN)/python -m tests.validation.fcsr_community $(filter %.h5,$^)
+	$(if $(findstring /paper-figures,$@),,$(BIN)/python -m tests.validation.fcsr_community $(filter %.h5,$^))
 	@touch $@
 
 $(READY): pyproject.toml

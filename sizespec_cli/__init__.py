@@ -11,17 +11,50 @@ from sizespec_cli.version import VERSION as __version__
 
 if TYPE_CHECKING:
     from sizespec_cli.analysis.stock_recruitment import fit_stock_recruitment
+    from sizespec_cli.experiments.branch import steady
+    from sizespec_cli.experiments.calibration import calibrate
+    from sizespec_cli.experiments.convergence import converge
+    from sizespec_cli.experiments.fitting import fit
+    from sizespec_cli.experiments.importing import import_mizer, new
     from sizespec_cli.experiments.loading import load
-    from sizespec_cli.experiments.running import run
+    from sizespec_cli.experiments.reference_points import msy
+    from sizespec_cli.experiments.running import run, simulate
+    from sizespec_cli.figures.api import plot
     from sizespec_cli.results.read import open_result
 
-__all__ = ["InputError", "RunError", "__version__", "fit_stock_recruitment", "load", "open_result", "run"]
+__all__ = [
+    "InputError",
+    "RunError",
+    "__version__",
+    "calibrate",
+    "converge",
+    "fit",
+    "fit_stock_recruitment",
+    "import_mizer",
+    "load",
+    "msy",
+    "new",
+    "open_result",
+    "plot",
+    "run",
+    "simulate",
+    "steady",
+]
 
 _HOMES = {
+    "calibrate": "experiments.calibration",
+    "converge": "experiments.convergence",
+    "fit": "experiments.fitting",
     "fit_stock_recruitment": "analysis.stock_recruitment",
+    "import_mizer": "experiments.importing",
     "load": "experiments.loading",
+    "msy": "experiments.reference_points",
+    "new": "experiments.importing",
     "open_result": "results.read",
+    "plot": "figures.api",
     "run": "experiments.running",
+    "simulate": "experiments.running",
+    "steady": "experiments.branch",
 }
 
 

@@ -1,24 +1,38 @@
-"""Locks on open files, which the system releases however the process ends."""
+"""Locks between processes, which the system releases however a process ends."""
 
 import errno
 import sys
-from typing import IO, Any
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+_NO_LOCKS_HERE = (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP)
 
 
-def lock(file: IO[Any], wait: bool) -> bool:
-    """Lock the file until it is closed. Returns False if another process holds it and `wait` is False.
+class Busy(Exception):
+    """Another process holds the lock."""
+
+
+@contextmanager
+def locked(path: Path, wait: bool) -> Iterator[None]:
+    """Hold the lock that this file stands for. The file is made for the purpose, and removed afterwards.
 
     On a file system that has no locks, the work goes on without one.
     """
+    import filelock
+
+    lock = filelock.FileLock(path, timeout=-1 if wait else 0, fallback_to_soft=False)
     try:
-        if sys.platform == "win32":
-            import msvcrt
-
-            msvcrt.locking(file.fileno(), msvcrt.LK_LOCK if wait else msvcrt.LK_NBLCK, 1)
-        else:
-            import fcntl
-
-            fcntl.flock(file, fcntl.LOCK_EX | (0 if wait else fcntl.LOCK_NB))
+        lock.acquire()
+    except filelock.Timeout:
+        raise Busy from None
     except OSError as error:
-        return error.errno not in (errno.EAGAIN, errno.EACCES)
-    return True
+        if error.errno not in _NO_LOCKS_HERE:
+            raise
+    try:
+        yield
+    finally:
+        if sys.platform != "win32":  # There, filelock removes it once it is closed.
+            with suppress(OSError):
+                path.unlink()  # While it is still held, so that whoever was waiting makes a new one.
+        lock.release()

@@ -1,30 +1,39 @@
 """Writing a figure, a report, a table or a scenario without harming any file that is not ours."""
 
 import os
+import re
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from sizespec_cli.errors import InputError
-from sizespec_cli.results.layout import is_table_header
 
 MARK = "drawn by sizespec"  # in the metadata of every figure and report
 _WINDOW = 1 << 16  # bytes, at the start of a file or, for a PDF, at its end
 _STARTS = {"png": b"\x89PNG", "pdf": b"%PDF", "svg": b"<?xml", "html": b"<!doctype html"}
-_SEAL = b"# While this checksum holds, importing again may overwrite the file: %08x\n"
-_OURS = {"csv": "a table that sizespec exported", "toml": "an unedited scenario that sizespec imported"}
+_SEAL = b"# While this checksum holds, sizespec may overwrite the file: %08x\n"
+_SEALED = re.compile(rb"(.*)# While this checksum holds, [a-z ]+: ([0-9a-f]{8})\n?", re.DOTALL)
+_OURS = {"csv": "a table that sizespec exported", "toml": "an unedited scenario that sizespec wrote"}
+
+HeaderTest = Callable[[list[str]], bool]  # whether a CSV file with these columns is one that we wrote
 
 
 def sealed(text: str) -> bytes:
     """A scenario's text, with a last line that tells later whether anyone has edited it."""
-    return text.encode() + _SEAL % zlib.crc32(text.encode())
+    content = _unix_lines(text.encode()).removesuffix(b"\n") + b"\n"
+    return content + _SEAL % zlib.crc32(content)
 
 
-def require_replaceable(path: Path, kind: str) -> None:
+def _unix_lines(content: bytes) -> bytes:
+    """Git on Windows changes the ends of lines, and that is no edit."""
+    return content.replace(b"\r\n", b"\n")
+
+
+def require_replaceable(path: Path, kind: str, is_header: HeaderTest | None = None) -> None:
     """Refuse unless nothing is there, or a file that sizespec wrote as this kind: csv, toml or one of `_STARTS`."""
     try:
-        if not path.exists() or (path.is_file() and _is_ours(path, kind)):
+        if not path.exists() or (path.is_file() and _is_ours(path, kind, is_header)):
             return
     except OSError as error:
         raise _unwritable(path, error) from None
@@ -35,16 +44,16 @@ def require_replaceable(path: Path, kind: str) -> None:
 
 
 @contextmanager
-def replacing(path: Path, kind: str) -> Iterator[Path]:
+def replacing(path: Path, kind: str, is_header: HeaderTest | None = None) -> Iterator[Path]:
     """A draft to write, which takes the file's place only if the block ends well."""
-    require_replaceable(path, kind)
+    require_replaceable(path, kind, is_header)
     target = Path(os.path.realpath(path))
     draft = target.with_name(f".sizespec-draft-{os.getpid()}.{kind}")
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         draft.write_bytes(b"")
         yield draft
-        require_replaceable(path, kind)  # Something else may have been put there meanwhile.
+        require_replaceable(path, kind, is_header)  # Something else may have been put there meanwhile.
         draft.replace(target)
     except OSError as error:
         raise _unwritable(path, error) from None
@@ -53,18 +62,18 @@ def replacing(path: Path, kind: str) -> Iterator[Path]:
             draft.unlink()
 
 
-def _is_ours(path: Path, kind: str) -> bool:
+def _is_ours(path: Path, kind: str, is_header: HeaderTest | None) -> bool:
     """An empty file counts too: it holds nothing to lose."""
     with path.open("rb") as file:
         head = file.read(_WINDOW)
         if not head:
             return True
         if kind == "csv":
-            return is_table_header(head.partition(b"\n")[0].decode(errors="replace").split(","))
+            header = head.splitlines()[0].decode("utf-8-sig", errors="replace")
+            return is_header is not None and is_header(header.split(","))
         if kind == "toml":
-            whole = head + file.read() if head.startswith(b"# Imported") else b""
-            text = whole[: -len(_SEAL % 0)]
-            return whole == text + _SEAL % zlib.crc32(text)
+            seal = _SEALED.fullmatch(_unix_lines(head + file.read()))
+            return seal is not None and zlib.crc32(seal[1]) == int(seal[2], 16)
         file.seek(max(path.stat().st_size - _WINDOW, 0))
         return head.startswith(_STARTS[kind]) and MARK.encode() in head + file.read()
 

@@ -6,11 +6,11 @@ import re
 from types import NoneType, UnionType
 from typing import Annotated, Literal, Union, get_args, get_origin
 
-from sizespec_cli.experiments.steady.stability import MOST_UNKNOWNS
 from sizespec_cli.results.layout import VARIABLES
 from sizespec_cli.scenario import limits
 from sizespec_cli.scenario.base import Table
 from sizespec_cli.scenario.load import MODELS
+from sizespec_cli.simulation.steady.stability import MOST_UNKNOWNS
 from sizespec_cli.tables.decode import MAX_INPUT_BYTES
 from tests.helpers import ROOT
 from tests.pages import markdown_table, replace_block

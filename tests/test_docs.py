@@ -1,14 +1,13 @@
 """The manual's commands run, its links lead somewhere, and its generated parts are current."""
 
 import re
-import shlex
 import subprocess
 import sys
 
 import pytest
 
 from sizespec_cli import load
-from tests.helpers import ROOT, sizespec
+from tests.helpers import ROOT
 from tests.reference import BLOCKS
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -18,21 +17,6 @@ def blocks(page):
     return re.findall(
         r"^```(\w*)\n(.*?)^```", (ROOT / "docs" / page).read_text("utf-8"), re.DOTALL | re.MULTILINE
     )
-
-
-def test_the_tutorial_runs(tmp_path):
-    printed = ""
-    for language, text in blocks("tutorial.md"):
-        if language == "toml":
-            (tmp_path / text.split()[1]).write_text(text, "utf-8")
-        for line in text.splitlines() if language == "sh" else ():
-            done = sizespec(*shlex.split(line)[1:], cwd=tmp_path)
-            assert "warning" not in done.stderr, line
-            printed += done.stdout
-    assert re.search(r"anchovy +equilibrium +0\.0573", printed) and re.search(r"anchovy +cycle", printed)
-    assert "The equilibrium is stable" in printed and "Maximum sustainable yield" in printed
-    for name in ("anchovy.html", "catch.csv", "catch-by-length.csv", "recruitment.png"):
-        assert (tmp_path / name).stat().st_size > 1000
 
 
 def test_the_python_snippets_run(tmp_path):

@@ -7,22 +7,19 @@ from numpy.typing import NDArray
 
 Array = NDArray[np.floating[Any]]
 
-_NEARLY_EMPTY = 1e-3  # of the fullest class's biomass
 
+def spectrum_slope(w: Array, density: Array, smallest: float, largest: float) -> Array:
+    """The least-squares slope of ln u on ln w over a fixed range of mass, so that it moves without jumps.
 
-def spectrum_slope(w: Array, density: Array, smallest: float) -> Array:
-    """The least-squares slope of ln u on ln w, over the classes from `smallest` on that hold fish.
-
-    Nearly empty ones would swamp it, and are left out. `density` is [time, w].
-    The slope is nan with fewer than two such classes.
+    `density` is [time, w]. The slope is nan where a class in the range is empty, or there are fewer than two.
     """
-    biomass = density * w * (w >= smallest * (1 - 1e-9))
-    counted = biomass > _NEARLY_EMPTY * biomass.max(axis=1, keepdims=True)
-    count = counted.sum(axis=1, keepdims=True)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        x = np.where(counted, np.log(w) - (np.log(w) * counted).sum(axis=1, keepdims=True) / count, 0)
-        slope = (x * np.log(np.where(counted, density, 1))).sum(axis=1) / (x**2).sum(axis=1)
-    return np.where(count[:, 0] > 1, slope, np.nan)
+    counted = (w >= smallest * (1 - 1e-9)) & (w <= largest * (1 + 1e-9))
+    if counted.sum() < 2:
+        return np.full(len(density), np.nan)
+    # Summed row by row, so that a time's slope does not depend on which other times come with it.
+    x, held = np.log(w[counted]), np.ascontiguousarray(density[:, counted])
+    x -= x.mean()
+    return (np.log(np.where(held > 0, held, np.nan)) * x).sum(axis=1) / (x @ x)
 
 
 def ratio(top: Array, bottom: Array) -> Array:

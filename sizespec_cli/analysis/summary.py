@@ -1,38 +1,25 @@
 """A result in a few small tables, for the terminal, JSON and the report alike."""
 
 import math
-from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import replace
+from importlib import import_module
+from types import ModuleType
 from typing import Any
 
 import numpy as np
 
-from sizespec_cli.analysis.attractor import is_still
-from sizespec_cli.analysis.sweeps import member_label, sweep_axes
-from sizespec_cli.analysis.yields import limit_units, yield_surfaces
+from sizespec_cli.analysis.end_states import end_states, member_states
+from sizespec_cli.analysis.occupied import largest_fish
+from sizespec_cli.analysis.replicates import has_replicates, replicate_rows, replicate_section, replicates_of
+from sizespec_cli.analysis.section import Section, rows_of, species_rows
+from sizespec_cli.analysis.sweeps import sweep_axes
+from sizespec_cli.analysis.yield_summary import yield_sections
 from sizespec_cli.results.read import Result
+from sizespec_cli.units import mass_text
 
-_MOST_MEMBERS_LISTED = 30
-
-
-@dataclass(frozen=True)
-class Section:
-    """A table. `columns` maps each row's keys to their headings."""
-
-    name: str
-    title: str
-    columns: dict[str, str]
-    rows: list[dict[str, Any]]
-
-    def shown(self) -> tuple[list[str], list[list[Any]]]:
-        """Headings and cells, without the columns that say nothing."""
-        keys = [key for key in self.columns if any(_says_something(row[key]) for row in self.rows)]
-        return [self.columns[key] for key in keys], [[row[key] for key in keys] for row in self.rows]
-
-
-def _says_something(value: Any) -> bool:
-    return bool(value) and not (isinstance(value, float) and math.isnan(value))
+# Kinds of result with a summary of their own: a module of this package that has `sections(result)`.
+_OWN_SUMMARY = {"msy": "msy_summary", "fit": "fit_summary"}
 
 
 def facts(result: Result) -> dict[str, Any]:
@@ -41,104 +28,70 @@ def facts(result: Result) -> dict[str, Any]:
         key: value for key, value in result.attributes.items() if key not in ("scenario", "generator")
     }
     return {
-        "file": str(result.path),
+        "file": None if result.in_memory else str(result.path),
         "title": result.scenario.title,
         **attributes,
         "warnings": result.warnings,
     }
 
 
+def own_summary(result: Result) -> ModuleType | None:
+    return (
+        import_module(f"{__package__}.{_OWN_SUMMARY[result.kind]}") if result.kind in _OWN_SUMMARY else None
+    )
+
+
 def sections(result: Result) -> list[Section]:
+    if module := own_summary(result):
+        return list(module.sections(result))
     found = [
-        _members(result) if sweep_axes(result) else _end_states(result),
-        _yields(result),
+        member_states(result) if sweep_axes(result) else end_states(result),
+        _replicates(result),
+        _fishery(result),
+        *yield_sections(result),
         _regulation(result),
-        _equilibrium(result),
+        _eigenvalues(result),
+        _crossings(result),
         _ramps(result),
         *(_parcels(result) if "parcels/curve" in result else ()),
     ]
     return [section for section in found if section and section.rows]
 
 
-def _species_rows(
-    result: Result, group: str, names: list[str], member: tuple[int, ...] = ()
-) -> list[dict[str, Any]]:
-    columns = {name: result.read(f"{group}/{name}", member).tolist() for name in names}
-    return [
-        {"species": one} | {name: columns[name][i] for name in names} for i, one in enumerate(result.species)
-    ]
-
-
-def _state_columns(result: Result) -> dict[str, str]:
-    mass, rate = (result.attributes_of(f"summary/{name}")["units"] for name in ("biomass", "yield"))
-    return {
-        "state": "end state",
-        "biomass": f"biomass ({mass})",
-        "biomass_min": "lowest",
-        "biomass_max": "highest",
-        "period": "period (years)",
-        "ssb": f"SSB ({mass})",
-        "yield": f"yield rate ({rate})",
-    }
-
-
-def _end_states(result: Result) -> Section:
-    columns = _state_columns(result)
-    rows = _species_rows(result, "summary", [*columns, "abundance"])
-    title = "At the equilibrium" if result.kind == "steady" else f"At the end of the run{_averaging(result)}"
-    return Section("species", title, {"species": "species"} | columns, rows)
-
-
-def _averaging(result: Result) -> str:
-    """What the summary's values are, unless all of them are simply the last."""
-    if all(map(is_still, result["summary/state"].ravel(), result["summary/period"].ravel())):
-        return ""
-    periods = ", or over whole periods" if np.isfinite(result["summary/period"]).any() else ""
-    return f"; what still moves is averaged over the last {result.scenario.summary_years:.4g} years{periods}"
-
-
-def _members(result: Result) -> Section:
-    status, states = result["members/status"], result["summary/state"]
-    if result.kind == "branch":
-        stable = result["steady/stable"]
-        status = np.select([stable == 1, stable == 0], ["stable", "unstable"], status)
-    title = f"{status.size} members: " + ", ".join(
-        f"{n} {name}" for name, n in Counter(status.ravel()).items()
-    )
-    if states.size <= _MOST_MEMBERS_LISTED:
-        columns = _state_columns(result)
-        rows = [
-            {"member": member_label(result, member)} | row | {"state": row["state"] or "failed"}
-            for member in np.ndindex(status.shape)
-            for row in _species_rows(result, "summary", list(columns), member)
-        ]
-        return Section(
-            "members", title + _averaging(result), {"member": "member", "species": "species"} | columns, rows
-        )
-    kinds = ("equilibrium", "cycle", "irregular", "drifting", "collapsed")
-    rows = [
-        {"species": name} | {kind: int((states[..., i] == kind).sum()) for kind in kinds}
-        for i, name in enumerate(result.species)
-    ]
-    return Section("end_states", title, {name: name for name in ("species", *kinds)}, rows)
-
-
-def _yields(result: Result) -> Section | None:
-    surfaces = yield_surfaces(result)
-    if not surfaces:
+def _replicates(result: Result) -> Section | None:
+    if not has_replicates(result) or not (cases := replicates_of(result)):
         return None
-    columns = {
-        "case": "case",
-        "msy": f"MSY ({result.attributes_of('summary/yield')['units']})",
-        "effort": "at effort",
-        "size_limit": f"size limit ({limit_units(result)})",
-        "band_low": "90 % from",
-        "band_high": "to",
-        "edge": "on the edge of the range",
+    rows = [row for one in cases for row in replicate_rows(one, result.species)]
+    section = replicate_section(cases, rows, result.attributes_of("series/ssb")["units"])
+    landed = ["The catch is what is landed. Discarded fish are not counted in it."] * (
+        "yield/discards" in result
+    )
+    return replace(section, notes=section.notes + landed)
+
+
+def _fishery(result: Result) -> Section | None:
+    """Of a single run with management or discards."""
+    paths = {
+        "fishing_mortality": ("management/fishing_mortality", "highest F over sizes (1/year)"),
+        "quota": ("management/quota", "quota"),
+        "landings": ("yield/catch", "landings"),
+        "discards": ("yield/discards", "discards"),
+        "discard_deaths": ("yield/discard_deaths", "discards that died"),
     }
-    values = [(s.label, s.msy, s.best_effort, s.best_limit, *s.band, ", ".join(s.edges)) for s in surfaces]
+    paths = {name: pair for name, pair in paths.items() if pair[0] in result}
+    if sweep_axes(result) or len(paths) < 2 or not len(years := result["yield/year"]):
+        return None
+    late = years >= min(years[-1] + 1 - result.scenario.summary_years - 1e-9, years[-1])
+    shape = (late.sum(), -1, len(result.species))  # Gears are summed, where a variable has them.
+    means = {
+        name: result[path][late].reshape(shape).sum(axis=1).mean(axis=0) for name, (path, _) in paths.items()
+    }
     return Section(
-        "yields", "Maximum sustainable yield", columns, [dict(zip(columns, v, strict=True)) for v in values]
+        "fishery",
+        f"The fishery, as a yearly mean from {years[late][0]:g} to {years[-1] + 1:g}",
+        {"species": "species"} | {name: heading for name, (_, heading) in paths.items()},
+        rows_of(species=result.species, **means),
+        {("quota", "landings", "discards", "discard_deaths"): result.attributes_of("summary/yield")["units"]},
     )
 
 
@@ -146,54 +99,73 @@ def _regulation(result: Result) -> Section | None:
     if "regulation/food_bottleneck" not in result or sweep_axes(result) or len(result.species) > 4:
         return None
     columns = {
-        "biomass_peak_mass": "most biomass at (g)",
-        "food_bottleneck": "intake missed",
-        "food_bottleneck_mass": "at (g)",
-        "predation_bottleneck": "scaled predation",
-        "predation_bottleneck_mass": "at (g)",
+        "biomass_peak_mass": "size with most biomass",
+        "food_bottleneck": "most food lost to competition",
+        "food_bottleneck_mass": "at size",
+        "predation_bottleneck": "strongest predation",
+        "predation_bottleneck_mass": "at size",
     }
-    rows = _species_rows(result, "regulation", list(columns))
-    return Section("regulation", "Where in life regulation acts", {"species": "species"} | columns, rows)
-
-
-def _equilibrium(result: Result) -> Section | None:
-    if result.kind == "steady":
-        pairs = zip(result["steady/growth_rate"].tolist(), result["steady/frequency"].tolist(), strict=True)
-        rows = [
-            {"real": re, "imaginary": im, "period": 2 * math.pi / im if im else math.nan} for re, im in pairs
-        ]
-        verdict = "stable" if result["steady/stable"] else "unstable"
-        title = f"The equilibrium is {verdict}. Leading eigenvalues, per year"
-        return Section(
-            "eigenvalues",
-            title,
-            {"real": "real", "imaginary": "± imaginary", "period": "period (years)"},
-            rows,
+    rows = species_rows(result, "regulation", list(columns))
+    notes = [
+        "Food lost is a share of what a fish would eat from an ungrazed resource alone. Predation is the death"
+        " rate times body mass, over the most that a fish can eat."
+    ]
+    largest = largest_fish(result) if "state/numbers" in result else np.full(len(rows), np.inf)
+    for row, top in zip(rows, largest, strict=True):
+        if 0 < top < np.fmax(row["food_bottleneck_mass"], row["predation_bottleneck_mass"]):
+            notes.append(
+                f"There are no {row['species']} above {mass_text(top)}, so a value there affects no fish."
+            )
+    if not (cells := [row for row, top in zip(rows, largest, strict=True) if top > 0]):
+        cells, notes = (
+            [dict.fromkeys(row) | {"species": row["species"]} for row in rows],
+            ["No fish are left."],
         )
-    if result.kind == "branch":
-        columns = {"at": sweep_axes(result)[0], "change": "as it rises", "period": "period (years)"}
-        table = [result[f"crossings/{name}"].tolist() for name in columns]
-        rows = [dict(zip(columns, row, strict=True)) for row in zip(*table, strict=True)]
-        return Section("crossings", "Where stability changes", columns, rows)
-    return None
+    masses = {key: "g" for key in columns if key.endswith("_mass")}
+    title = "At which sizes competition and predation act, in the last state"
+    return Section("regulation", title, {"species": "species"} | columns, rows, masses, notes, cells=cells)
+
+
+def _eigenvalues(result: Result) -> Section | None:
+    if result.kind != "steady":
+        return None
+    frequency = result["steady/frequency"]
+    periods = [2 * math.pi / one if one else math.nan for one in frequency]
+    rows = rows_of(real=result["steady/growth_rate"], imaginary=frequency, period=periods)
+    columns = {
+        "real": "growth rate (1/year)",
+        "imaginary": "frequency (radians/year)",
+        "period": "period of oscillation (years)",
+    }
+    title = f"The equilibrium is {'stable' if result['steady/stable'] else 'unstable'}. How small disturbances develop"
+    note = "These are the leading eigenvalues. A disturbance dies away if its growth rate is below zero."
+    return Section("eigenvalues", title, columns, rows, notes=[note])
+
+
+def _crossings(result: Result) -> Section | None:
+    if result.kind != "branch":
+        return None
+    columns = {
+        "at": sweep_axes(result)[0],
+        "change": "as it rises",
+        "period": "period of the cycle there (years)",
+    }
+    rows = rows_of(**{name: result[f"crossings/{name}"] for name in columns})
+    return Section("crossings", "Where stability changes", columns, rows)
 
 
 def _ramps(result: Result) -> Section | None:
     if result.kind != "ramp":
         return None
-    rows = _species_rows(result, "ramp", ["status", "years", "unfished_ssb"])
+    rows = [row for row in species_rows(result, "ramp", ["status", "years", "unfished_ssb"]) if row["status"]]
     columns = {
         "species": "species",
         "status": "outcome",
         "years": "after (years)",
-        "unfished_ssb": f"median SSB before ({result.attributes_of('ramp/unfished_ssb')['units']})",
+        "unfished_ssb": "median spawning stock before",
     }
-    return Section("ramps", "Ramps", columns, [row for row in rows if row["status"]])
-
-
-def _section(name: str, title: str, columns: dict[str, str], *values: Any) -> Section:
-    rows = zip(*(np.asarray(column).tolist() for column in values), strict=True)
-    return Section(name, title, columns, [dict(zip(columns, row, strict=True)) for row in rows])
+    masses = {"unfished_ssb": result.attributes_of("ramp/unfished_ssb")["units"]}
+    return Section("ramps", "Ramps: each species in turn under a rising mortality", columns, rows, masses)
 
 
 def _parcels(result: Result) -> Iterator[Section]:
@@ -201,20 +173,39 @@ def _parcels(result: Result) -> Iterator[Section]:
         "log_fecundity": "ln fecundity",
         "other_mortality": "other mortality",
         "cannibalism": "cannibalism",
+        "range": "parcels occupied",
     }
-    terms["range"] = "parcels occupied"
     spawned = np.isfinite(result["parcels/cannibalism"])
-    means = [[result[f"parcels/{name}"][spawned].mean() if spawned.any() else math.nan] for name in terms]
+    means = {
+        name: [result[f"parcels/{name}"][spawned].mean() if spawned.any() else math.nan] for name in terms
+    }
     peak = result["parcels/peak_density"]
-    columns = terms | {"peak_density": "most hatchlings at (t/nmi2)"}
-    yield _section("budget", "From egg to recruit, on average", columns, *means, [peak[len(peak) // 2]])
+    yield Section(
+        "budget",
+        "From egg to recruit, on average over the years with spawners",
+        terms | {"peak_density": "adult density with most hatchlings (t/nmi2)"},
+        rows_of(**means, peak_density=[peak[len(peak) // 2]]),
+    )
     yields, shares = result["parcels/equilibrium_yield"], result["parcels/harvest_share"]
-    columns = {"pattern": "harvest", "msy": "MSY (g/year)", "share": "at the share"}
-    best = result["parcels/pattern"], yields.max(axis=1), shares[yields.argmax(axis=1)]
-    yield _section("harvest_patterns", "Best equilibrium yield", columns, *best)
+    best = shares[yields.argmax(axis=1)]
+    edge = "A maximum at the largest share that was tried may lie beyond it."
+    yield Section(
+        "harvest_patterns",
+        "Maximum sustainable yield (MSY), with no noise",
+        {"pattern": "harvest", "msy": "MSY", "share": "share of adults taken each year"},
+        rows_of(pattern=result["parcels/pattern"], msy=yields.max(axis=1), share=best),
+        {"msy": "g/year"},
+        [edge] * bool((best == shares.max()).any()),
+    )
     if "parcels/egg_cannibalism" in result:
         total, eaten = result["parcels/egg_mortality"], result["parcels/egg_cannibalism"]
-        columns = {"total": "total, per day", "cannibalism": "by cannibalism", "share": "share"}
-        yield _section(
-            "stomachs", "Egg mortality from stomach contents", columns, total, eaten, eaten / total
+        yield Section(
+            "stomachs",
+            "Egg mortality from stomach contents",
+            {
+                "total": "total (1/day)",
+                "cannibalism": "by cannibalism (1/day)",
+                "share": "share by cannibalism",
+            },
+            rows_of(total=total, cannibalism=eaten, share=eaten / total),
         )

@@ -2,21 +2,43 @@
 
 import json
 import math
+import os
 import sys
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, TextIO
 
+from sizespec_cli.cli.layout import Column, table_lines, wrap
 from sizespec_cli.text import printable
+from sizespec_cli.units import is_number, number_text
+
+_UNLIMITED = 400
+
+
+def _width(stream: TextIO) -> int:
+    """The terminal's. A file or a pipe has no limit, unless COLUMNS sets one."""
+    if os.environ.get("COLUMNS", "").isdecimal():
+        return int(os.environ["COLUMNS"]) or _UNLIMITED
+    try:
+        return os.get_terminal_size(stream.fileno()).columns or 80
+    except (OSError, ValueError):
+        return _UNLIMITED
+
+
+def _print(text: str, stream: TextIO) -> None:
+    lines, width = printable(text).split("\n"), _width(stream)
+    if width != _UNLIMITED:
+        lines = [part for line in lines for part in wrap(line, width)]
+    print("\n".join(lines), file=stream)
 
 
 def say(text: str = "") -> None:
     """Print a line of the result."""
-    print(printable(text))
+    _print(text, sys.stdout)
 
 
 def note(text: str) -> None:
     """Print a remark that is not part of the result."""
-    print(printable(text), file=sys.stderr)
+    _print(text, sys.stderr)
 
 
 def warn(text: str) -> None:
@@ -25,27 +47,30 @@ def warn(text: str) -> None:
 
 def number(value: float | None, digits: int = 4) -> str:
     """A number for a table; a dash where there is none."""
-    return "-" if value is None or math.isnan(value) else f"{value:.{digits}g}"
+    return number_text(value, digits)
 
 
-def table(headers: Sequence[str], rows: Iterable[Sequence[object]], title: str | None = None) -> None:
-    """Print a table. Floats are rounded and set to the right; no cell is ever cut short."""
-    from rich import box
-    from rich.console import Console
-    from rich.table import Table
-    from rich.text import Text
+def table(
+    headers: Sequence[str], rows: Iterable[Sequence[object]], title: str | None = None, keys: int = 1
+) -> None:
+    """Print a table. Floats are rounded and set to the right, and no number or name is split.
 
-    body = [list(row) for row in rows]
-    grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    for column, header in enumerate(headers):
-        numeric = any(isinstance(row[column], int | float) for row in body)
-        grid.add_column(Text(printable(header)), justify="right" if numeric else "left", overflow="fold")
-    for row in body:
-        cells = (number(cell) if cell is None or isinstance(cell, float) else str(cell) for cell in row)
-        grid.add_row(*(Text(printable(cell)) for cell in cells))
+    One that is too wide goes on below, where the first `keys` columns are repeated.
+    """
+    body, columns = [list(row) for row in rows], []
+    for n, header in enumerate(headers):
+        cells = [row[n] for row in body]
+        texts = [number(cell) if cell is None or isinstance(cell, float) else str(cell) for cell in cells]
+        numeric = any(map(is_number, cells))
+        columns.append(Column(_one_line(header), list(map(_one_line, texts)), numeric, numeric or n < keys))
     if title:
         say(title)
-    Console(width=None if sys.stdout.isatty() else 400, highlight=False).print(grid)
+    if columns:
+        print("\n".join(table_lines(columns, _width(sys.stdout), keys)))
+
+
+def _one_line(text: str) -> str:
+    return printable(text).replace("\n", " ")
 
 
 def listing(headers: Sequence[str], rows: Iterable[Sequence[Any]], as_json: bool) -> None:

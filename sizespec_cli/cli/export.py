@@ -40,7 +40,9 @@ def export(
 ) -> None:
     """Write one of a result's tables as tidy CSV."""
     from sizespec_cli.replacing import replacing
+    from sizespec_cli.results.layout import is_table_header
     from sizespec_cli.results.read import open_result
+    from sizespec_cli.results.tidy import table_variables
 
     if output and output.suffix.lower() != ".csv":
         raise InputError(
@@ -48,19 +50,30 @@ def export(
         )
     if as_json and not list_tables:
         raise InputError("--json goes with --list. Tables are written as CSV.")
+    if list_tables and (table or output or length_classes):
+        raise InputError(
+            "--list only lists the tables. Leave out --table, --length-classes and -o, or --list."
+        )
     with open_result(path) as result:
         if list_tables:
             _list(result, as_json)
             return
+        if table is None and length_classes is None:
+            held = table_variables(result)
+            table = next((name for name in ("series", "steady", *held) if name in held), "series")
         chosen = _chosen(result, table, length_classes)
         if not math.prod(chosen.shape):
             console.warn("This table is empty. --list shows the others, such as summary.")
-        if output is None:
-            _print(chosen.csv_pieces())
+        if output is not None:
+            with (
+                replacing(output, "csv", is_table_header) as draft,
+                draft.open("w", encoding="utf-8", newline="") as file,
+            ):
+                file.writelines(chosen.csv_pieces())
+            console.note(f"Wrote {math.prod(chosen.shape):,} rows to {output}")
+        elif not _print(chosen.csv_pieces()):
             return
-        with replacing(output, "csv") as draft, draft.open("w", encoding="utf-8", newline="") as file:
-            file.writelines(chosen.csv_pieces())
-        console.note(f"Wrote {math.prod(chosen.shape):,} rows to {output}")
+        _explain(result, chosen, table if length_classes is None else None)
 
 
 def _chosen(result: "Result", name: str | None, length_classes: str | None) -> "TidyTable":
@@ -72,8 +85,7 @@ def _chosen(result: "Result", name: str | None, length_classes: str | None) -> "
             raise InputError(
                 f"{result.path}: has no length classes of its own. Add --length-classes 0,20,40,inf, say."
             )
-        default = "steady" if result.kind == "branch" else "series"
-        return tidy_table(result, default if name is None else name)
+        return tidy_table(result, name or "")
     if name not in (None, "yield", "catch_by_length"):
         raise InputError(f"--length-classes is for the catch, not for '{name}'. Leave out --table.")
     edges = _edges(length_classes)
@@ -84,6 +96,18 @@ def _chosen(result: "Result", name: str | None, length_classes: str | None) -> "
             " species with a length_weight."
         )
     return table
+
+
+def _explain(result: "Result", table: "TidyTable", name: str | None) -> None:
+    """A CSV file has no place for units or caveats, so they go to the terminal."""
+    from sizespec_cli.results.table_notes import table_notes, units_note
+
+    notes = table_notes(result, name or "catch_by_size")
+    units = table.units or {"the catch": result.attributes_of("yield/catch")["units"]}
+    for text in filter(None, [units_note(units), *notes]):
+        console.note(text)
+    for warning in result.warnings:
+        console.note(f"The run warned: {warning}")
 
 
 def _edges(text: str) -> list[float]:
@@ -104,10 +128,12 @@ def _list(result: "Result", as_json: bool) -> None:
     console.listing(["table", "rows", "axes", "variables"], rows, as_json)
 
 
-def _print(pieces: Iterable[str]) -> None:
-    """In UTF-8, as in a file. A reader that has seen enough, such as `head`, is no failure."""
+def _print(pieces: Iterable[str]) -> bool:
+    """In UTF-8, as in a file. Returns False if the reader left early, as `head` does, which is no failure."""
     try:
         sys.stdout.buffer.writelines(piece.encode() for piece in pieces)
         sys.stdout.buffer.flush()
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes it again on exit.
+        return False
+    return True

@@ -6,24 +6,62 @@ import io
 import os
 import signal
 import sys
-from typing import Annotated
+from collections.abc import Callable
+from itertools import chain
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
-from sizespec_cli.cli.accuracy import converge, steady
+from sizespec_cli.cli.calibrate import calibrate
 from sizespec_cli.cli.console import note, say
+from sizespec_cli.cli.converge import converge
 from sizespec_cli.cli.export import export
+from sizespec_cli.cli.fit import fit
 from sizespec_cli.cli.import_mizer import import_mizer
+from sizespec_cli.cli.msy import msy
+from sizespec_cli.cli.new import new
 from sizespec_cli.cli.plot import plot
 from sizespec_cli.cli.run import run
 from sizespec_cli.cli.scenarios import check, scenarios
 from sizespec_cli.cli.sr_fit import sr_fit
+from sizespec_cli.cli.steady import steady
 from sizespec_cli.cli.summary import info
 from sizespec_cli.errors import InputError, RunError
 from sizespec_cli.version import VERSION
 
+# The commands, in the order in which a user meets them.
+_STEPS: dict[str, tuple[Callable[..., None], ...]] = {
+    "Make a model": (new, import_mizer, scenarios, check),
+    "Match it to data": (calibrate, fit),
+    "Get advice from it": (msy, run, steady, converge),
+    "Look at the results": (plot, sr_fit, export, info),
+}
+
+
+def _name(command: Callable[..., None]) -> str:
+    return command.__name__.replace("_", "-")
+
+
+class _InSteps(TyperGroup):
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        width = max(map(len, self.commands))
+        for step, commands in _STEPS.items():
+            with formatter.section(step):
+                formatter.write_dl(
+                    [
+                        (name.ljust(width), self.commands[name].get_short_help_str(200))
+                        for name in map(_name, commands)
+                    ]
+                )
+
+
 app = typer.Typer(
-    add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+    cls=_InSteps,
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
 )
 
 
@@ -41,31 +79,24 @@ def _options(
 ) -> None:
     """Simulate fish size spectra to see how stocks are regulated and what that means for fishing.
 
-    Start with: sizespec run anchovy-plankton
+    To model your own fishery, start with `sizespec new`. To see a published model, try
+    `sizespec run anchovy-plankton`.
     """
 
 
-for _command in (
-    run,
-    sr_fit,
-    plot,
-    export,
-    info,
-    steady,
-    converge,
-    check,
-    scenarios,
-    import_mizer,
-):
-    app.command(_command.__name__.replace("_", "-"))(_command)
+for _command in chain.from_iterable(_STEPS.values()):
+    app.command(_name(_command))(_command)
 
 
 def main() -> None:
     """Run the command line. Exit status 2 means bad input, 1 a failed run, 130 an interruption."""
     # The engine uses one thread, and idle BLAS threads only slow the start and fight with other workers.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+    for stream in (sys.stdout, sys.stderr):
+        # On Windows a pipe or a file would get the local code page, which has no Greek letters.
+        if isinstance(stream, io.TextIOWrapper):
+            keep = stream.isatty() or "PYTHONIOENCODING" in os.environ
+            stream.reconfigure(encoding=None if keep else "utf-8", errors="backslashreplace")
     # Nearly all objects are modules and live to the end: searching them for garbage takes a third of a short run.
     gc.set_threshold(1_000_000)
     atexit.register(gc.freeze)

@@ -7,12 +7,16 @@ from typing import Annotated
 
 import typer
 
-from sizespec_cli.cli.console import listing, print_json, say, warn
+from sizespec_cli.cli.console import listing, print_json, warn
 from sizespec_cli.cli.options import AsJson
 from sizespec_cli.errors import InputError
+from sizespec_cli.text import printable
 
 Results = Annotated[
-    list[Path], typer.Argument(metavar="RESULT", help="A result, or several ramp results to pool.")
+    list[Path],
+    typer.Argument(
+        metavar="RESULT", help="A result; or several to compare with the first, or ramps to pool."
+    ),
 ]
 Output = Annotated[
     Path | None,
@@ -28,6 +32,7 @@ Figures = Annotated[list[str] | None, typer.Option(metavar="NAME", help="Only th
 Species = Annotated[
     list[str] | None, typer.Option(metavar="NAME", help="Only this species. May be repeated.")
 ]
+Lengths = Annotated[bool, typer.Option("--lengths", help="Show body length in place of body mass.")]
 ListFigures = Annotated[bool, typer.Option("--list", help="List the result's figures instead.")]
 
 
@@ -37,11 +42,12 @@ def plot(
     image_format: Format = None,
     figure: Figures = None,
     species: Species = None,
+    lengths: Lengths = False,
     list_figures: ListFigures = False,
     as_json: AsJson = False,
 ) -> None:
-    """Draw a result's figures, or write them into one HTML report."""
-    from sizespec_cli.figures.catalogue import figures_for
+    """Draw a result, or compare several, as figures or one HTML report."""
+    from sizespec_cli.figures.catalogue import figures_for, warn_of_unused_options
     from sizespec_cli.figures.publish import publish
     from sizespec_cli.figures.subject import Subject
     from sizespec_cli.results.read import open_result
@@ -49,18 +55,19 @@ def plot(
     if image_format not in (None, "png", "svg", "pdf"):
         raise InputError(f"--format {image_format}: choose png, svg or pdf.")
     with ExitStack() as opened, warnings.catch_warnings(record=True) as caught:
-        subject = Subject([opened.enter_context(open_result(path)) for path in paths], species or ())
+        subject = Subject([opened.enter_context(open_result(path)) for path in paths], species or (), lengths)
         entries = figures_for(subject, figure or ())
+        warn_of_unused_options(subject, entries)
         if list_figures:
             rows = [(entry.name, entry.caption.partition(". ")[0]) for entry in entries]
             listing(["figure", "shows"], rows, as_json)
-            return
-        written = map(str, publish(subject, entries, output, image_format))
-        if as_json:
-            print_json(list(written))
+            if output or image_format:
+                warn("--list draws nothing, so -o and --format do not apply.")
+        elif as_json:
+            print_json(list(map(str, publish(subject, entries, output, image_format))))
         else:
-            for path in written:
-                say(path)
+            for path in publish(subject, entries, output, image_format):
+                print(printable(str(path)))
     for message in dict.fromkeys(_reworded(str(one.message)) for one in caught):
         warn(message)
 

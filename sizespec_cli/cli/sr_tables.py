@@ -1,53 +1,137 @@
-"""Stock-recruitment fits as tables for the terminal."""
+"""Stock-recruitment fits for the terminal."""
 
 import math
+import re
 from collections.abc import Sequence
 
 from sizespec_cli.analysis.stock_recruitment import Fit, Stock, verdict
+from sizespec_cli.analysis.stock_recruitment.fit import in_plain_units
 from sizespec_cli.analysis.stock_recruitment.methods import METHODS
 from sizespec_cli.analysis.stock_recruitment.uncertainty import BOOTSTRAP_POINTS
-from sizespec_cli.cli.console import number, say, table
+from sizespec_cli.analysis.stock_recruitment.verdicts import cautions, lead, short_finding
+from sizespec_cli.cli.console import note, number, say, table, warn
+
+MOST_IN_FULL = 4  # stocks
+
+Fitted = Sequence[tuple[Stock, Sequence[Fit]]]
 
 
-def print_fits(fitted: Sequence[tuple[Stock, Sequence[Fit]]]) -> None:
-    """One table with a row for each stock and model, then each stock's verdict."""
-    fits = [fit for _, each in fitted for fit in each]
-    method = METHODS[fits[0].method]
-    headers = ["model", f"Δ{method.criterion}", "a", "b", "c", "steepness", "peak R", "autocorr."]
-    if len(fitted) == 1:
-        rows = [row for fit in fits for row in (_values(fit), _intervals(fit)) if row]
-        table(headers, rows, f"{fitted[0][0].name}: {fits[0].n} pairs, fitted by {method.label}")
-    else:
-        named = (pair for fit in fits for pair in ((fit.stock.name, _values(fit)), ("", _intervals(fit))))
-        rows = [[name, *row] for name, row in named if row]
-        table(["stock", *headers], rows, f"{len(fitted)} stocks, fitted by {method.label}")
-    if any(fit.unidentified for fit in fits):
-        say("? The data do not identify this: very different values fit about as well.")
-    if fits[0].resampled is not None:
-        say(_bootstrap_footnote(fits))
-    for stock, each in fitted:
-        say()
-        say(f"{stock.name}: {_facts(each[0])}")
-        say(verdict(each))
+def print_fits(fitted: Fitted) -> None:
+    """A row for each of several stocks. For a few, also each one's verdict, formula and models."""
+    if len(fitted) > 1:
+        _print_overview(fitted)
+    if len(fitted) > MOST_IN_FULL:
+        say("For formulas and parameters, add -o FILE.csv or --json, or choose a stock with --species NAME.")
+        return
+    for stock, fits in fitted:
+        if len(fitted) > 1:
+            say()
+        _print_stock(*in_plain_units(stock, fits))
 
 
-def _values(fit: Fit) -> list[str]:
-    values, peak = fit.parameters, fit.peak
-    doubt = "?" if fit.unidentified else ""
-    return [
+def print_notes(fitted: Fitted, skipped: Sequence[str]) -> None:
+    """Each note once. Among many stocks, one example stands for notes that differ only in their numbers."""
+    alike: dict[str, list[tuple[str, str]]] = {}
+    for stock, _ in fitted:
+        for text in stock.notes:
+            key = re.sub(r"\d[\d.]*", "", text) if len(fitted) > MOST_IN_FULL else text
+            alike.setdefault(key, []).append((stock.name, text))
+    for (name, text), *others in alike.values():
+        names = [name, *(other for other, _ in others)]
+        if len(names) == len(fitted) > 1 and all(other == text for _, other in others):
+            note(f"every stock: {text}")
+        elif others and len(fitted) > MOST_IN_FULL:
+            note(f"{name}: {text} (and the like for {len(others)} more)")
+        else:
+            note(f"{', '.join(names)}: {text}")
+    for reason in skipped:
+        warn(f"skipped: {reason}")
+
+
+def _print_overview(fitted: Fitted) -> None:
+    marks: dict[str, int] = {}
+    rows = [
+        [
+            stock.name,
+            short_finding(fits),
+            f"{lead(fits):.1f}" if stock.can_show_a_curve else "-",
+            fits[0].n,
+            stock.lag,
+            ",".join(str(marks.setdefault(text, len(marks) + 1)) for text in cautions(fits)),
+        ]
+        for stock, fits in fitted
+    ]
+    method = METHODS[fitted[0][1][0].method]
+    headers = ["stock", "verdict", "lead", "pairs", "lag", "cautions" if marks else ""]
+    table(headers, rows, f"{len(fitted)} stocks, fitted by {method.label}")
+    say(f"lead: of the best model over constant and proportional recruitment, in {method.criterion}.")
+    for text, mark in marks.items():
+        say(f"{mark}: {text}")
+    for reason in dict.fromkeys(
+        stock.no_verdict for stock, fits in fitted if short_finding(fits) == "no verdict"
+    ):
+        say(f"no verdict: {reason}.")
+
+
+def _print_stock(stock: Stock, fits: Sequence[Fit]) -> None:
+    best, method = fits[0], METHODS[fits[0].method]
+    say(f"{stock.name}: {verdict(fits)}")
+    say()
+    if stock.can_show_a_curve:
+        say(f"Best {'of those fitted' if len(fits) > 1 else 'fit'}, {best.label}:")
+        say(f"  R = {_formula(best)}")
+    say(
+        f"R is median recruitment{_in(stock.recruit_units)}, and S is {_stock_in_words(stock)}{_in(stock.ssb_units)}."
+    )
+    say()
+    lag = "" if stock.lag is None else f" at lag {stock.lag:g}"
+    rows = [row for fit in fits for row in _parameter_rows(fit)]
+    table(["model", f"Δ{method.criterion}", *"abc"], rows, f"{best.n} pairs{lag}, fitted by {method.label}")
+    say()
+    rows = [row for fit in fits for row in _shape_rows(fit)]
+    headers = ["model", "R =", "steepness", "peak R", "autocorr."][: 4 if stock.years is None else 5]
+    table(headers, [row[: len(headers)] for row in rows])
+    say()
+    for line in _footnotes(fits):
+        say(line)
+
+
+def _in(units: str) -> str:
+    return "" if units in ("", "1") else f" ({units})"
+
+
+def _stock_in_words(stock: Stock) -> str:
+    return "the spawning stock" if stock.ssb_label == Stock.ssb_label else f"'{stock.ssb_label}'"
+
+
+def _formula(fit: Fit) -> str:
+    """With the parameters' values in place of their names."""
+
+    def value(match: re.Match[str]) -> str:
+        text = number(fit.parameters[match[0]])
+        return f"({text})" if text.startswith("-") else text
+
+    return re.sub(r"\b[abc]\b", value, fit.best.curve.formula.replace("b c", "b × c"))
+
+
+def _parameter_rows(fit: Fit) -> list[list[str]]:
+    values, intervals = fit.parameters, fit.intervals
+    cells = [number(values[n]) + "?" * (n in fit.unidentified) if n in values else "" for n in "abc"]
+    ranges = [_range(*intervals[n]) if n in intervals and n not in fit.unidentified else "" for n in "abc"]
+    return [[fit.model, f"{fit.delta:.1f}", *cells]] + [["", "", *ranges]] * any(ranges)
+
+
+def _shape_rows(fit: Fit) -> list[list[str]]:
+    peak, doubt = fit.peak, "?" * bool(fit.unidentified)
+    row = [
         fit.model,
-        f"{fit.delta:.1f}",
-        *(number(values[n]) + "?" * (n in fit.unidentified) if n in values else "" for n in "abc"),
+        fit.best.curve.formula,
         number(fit.steepness, 3) + doubt if math.isfinite(fit.steepness) else "-",
-        number(peak[1]) + doubt if peak else "-",
+        number(peak[1]) + (doubt or "*" * (not fit.peak_is_within_data)) if peak else "-",
         "-" if fit.autocorrelation is None else f"{fit.autocorrelation:.2f}",
     ]
-
-
-def _intervals(fit: Fit) -> list[str]:
-    ranges = {name: _range(*limits) for name, limits in fit.intervals.items()}
-    cells = ["" if name in fit.unidentified else ranges.get(name, "") for name in "abc"]
-    return ["", "", *cells, ranges["steepness"], "", ""] if ranges else []
+    interval = fit.intervals.get("steepness") if fit.best.shape else None
+    return [row, ["", "", _range(*interval), "", ""]] if interval else [row]
 
 
 def _range(low: float, high: float) -> str:
@@ -56,18 +140,26 @@ def _range(low: float, high: float) -> str:
     return f"[{number(low, digits)}, {number(high, digits)}]"
 
 
-def _bootstrap_footnote(fits: Sequence[Fit]) -> str:
-    text = "[ ] 95 % bootstrap interval"
-    if any(fit.effective_n < fit.n for fit in fits):
-        text += ", widened for autocorrelation"
-    if any(fit.n > BOOTSTRAP_POINTS for fit in fits):
-        text += f", from at most {BOOTSTRAP_POINTS} points with the noise rescaled to match"
-    return f"{text}."
-
-
-def _facts(fit: Fit) -> str:
-    stock = fit.stock
-    unfished = f"{number(fit.unfished_ssb)} {stock.ssb_units}".strip()
-    lag = "" if stock.lag is None else f", lag {stock.lag:g}"
-    eta1 = "" if fit.eta1 is None else f" η1 = {number(fit.eta1)} (stock scaled to a maximum of 1)."
-    return f"{fit.n} pairs{lag}. Steepness is for S0 = {unfished} ({stock.unfished_source}).{eta1}"
+def _footnotes(fits: Sequence[Fit]) -> list[str]:
+    best, stock, lines = fits[0], fits[0].stock, []
+    if any(fit.unidentified for fit in fits):
+        lines.append("? The data do not identify this: very different values fit about as well.")
+    if any(fit.peak and not fit.unidentified and not fit.peak_is_within_data for fit in fits):
+        lines.append("* The curve reaches this only outside the stock sizes in the data.")
+    if best.resampled is not None:
+        widened = ", widened for autocorrelation" * any(fit.effective_n < fit.n for fit in fits)
+        thinned = f", from {BOOTSTRAP_POINTS} points with the noise rescaled to match" * (
+            best.n > BOOTSTRAP_POINTS
+        )
+        lines.append(f"[ ] 95 % bootstrap interval{widened}{thinned}.")
+    unfished = f"{number(best.unfished_ssb)} {stock.ssb_units}".strip()
+    outside = 0.2 * best.unfished_ssb < stock.ssb.min() or best.unfished_ssb > stock.ssb.max()
+    lines.append(
+        f"Steepness is R(0.2 S0) / R(S0), for S0 = {unfished} ({stock.unfished_source})."
+        + " It rests on the curve outside the stock sizes in the data." * bool(outside)
+    )
+    if best.eta1 is not None:
+        lines.append(
+            f"η1 = {number(best.eta1, 3)}. Below 0, recruits per spawner vary more in a small stock."
+        )
+    return lines

@@ -6,6 +6,7 @@ from sizespec_cli.cli.console import print_json, say, table, warn
 from sizespec_cli.cli.options import AsJson, ResultArgument
 
 if TYPE_CHECKING:
+    from sizespec_cli.analysis.section import Section
     from sizespec_cli.results.read import Result
 
 
@@ -20,10 +21,16 @@ def print_summary(result: "Result", as_json: bool, **more: Any) -> None:
         if result.attributes.get("outcome") == "settled":
             say(f"Settled, and stopped early at time {result.read('time', -1):g}.")
         for section in found:
-            say()
-            table(*section.shown(), title=section.title)
+            print_section(section)
     for warning in result.warnings:
         warn(warning)
+
+
+def print_section(section: "Section") -> None:
+    say()
+    table(*section.shown(), title=section.title, keys=section.keys)
+    for line in section.notes:
+        say(line)
 
 
 def info(path: ResultArgument, as_json: AsJson = False) -> None:

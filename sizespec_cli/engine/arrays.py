@@ -4,6 +4,7 @@ All species and the resource lie on one grid of classes. It is padded with empty
 that vector arithmetic may run `MARGIN` classes past any that are in use.
 """
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,7 +17,7 @@ Records = NDArray[np.void]
 LANES = 16
 MARGIN = 2 * LANES
 
-NO_LIMIT, BEVERTON_HOLT, RICKER, SHEPHERD, EGG_DENSITY = range(5)
+NO_LIMIT, BEVERTON_HOLT, RICKER, SHEPHERD, EGG_DENSITY, CONSTANT = range(6)
 FIXED, SEMICHEMOSTAT, LOGISTIC = range(3)
 BANDED, BOX, DENSE = range(3)
 
@@ -27,16 +28,41 @@ def _record(integers: str, floats: str = "") -> np.dtype[np.void]:
 
 
 # A species holds the classes `first` to `stop − 1`. Fish leave `last` for the class that keeps them at their
-# asymptotic mass, or for good. It grazes row `pasture` of the resource. `egg_reach` extrapolates from its
-# first two classes to the egg. `starving` and `rising` are the sums of the terms' factors (see `Model`).
+# asymptotic mass, or for good. It eats from the resources `resource` to `resource_stop − 1`, and `grazing` is its
+# θ_R for the first. It kills no prey from the class `kill_stop` on. It `diffuses` if it has either kind of
+# diffusion. `egg_reach` extrapolates from its first two classes to the egg. `starving` and `rising` are the sums
+# of the terms' factors (see `Causes`).
 SPECIES = _record(
-    "first last stop pasture guild diffuses limit",
-    "assimilation grazing guild_grazing eggs_per_energy limit_a limit_b starving rising"
+    "first last stop resource resource_stop kill_stop guild limit"
+    " diffuses own_diffusion external_diffusion external_food",
+    "assimilation grazing guild_grazing eggs_per_energy limit_a limit_b allee recruit_factor starving rising"
     " egg_width egg_reach log_egg log_largest",
 )
 
 # Species with one kernel on one resource form a guild, which is summed over that resource once for them all.
 # Their θ_R is then in `guild_grazing`, and `grazing` is 0. For other species `guild` is −1.
+
+# A resource lies in the classes `first` to `stop − 1`. If only one species may graze it, that is its `owner`; else −1.
+# With `as_mizer`, a logistic one has no immigration and is stepped by its closed form.
+RESOURCE = _record("dynamics first stop owner as_mizer")
+
+# What forcing can set: a trait, the inverse of one, a mortality term's rate, a resource's capacity; or one number.
+TRAIT, INVERSE_TRAIT, TERM, CAPACITY, STARVING, RISING, EGGS_PER_ENERGY, RECRUIT_FACTOR = range(8)
+# The trait or term `row` of the species or resource `index` becomes the sum of weight × shape over some of the
+# stops' columns. A single number becomes the weight in `first_column`.
+TARGET = _record("kind row index first stop first_column stop_column")
+
+# A species' quota, or else its harvest rule. The `_column`s are those of the stops. `max_change` is 0 for none.
+PLAN = _record(
+    "species alone has_quota active_column quota_column error_column",
+    "target trigger limit max_change max_effort highest_f",
+)
+# A plan's state. `wanted` is the year's quota or F, and `peak` the F that the gears' own efforts would give.
+# `factor` is on those efforts, and `used` the sum of the efforts that are set.
+# The `past_` fields are those of the year that has just ended.
+DECISION = _record(
+    "active", "wanted assessed taken peak correction factor used past_wanted past_assessed past_taken"
+)
 
 # A sum over a kernel, out[k] = Σ_j source[j] × table[origin + stride × j + k], for k from `first` to
 # `stop − 1` and j from `source_first` to `source_stop − 1`. The table is zero unless low ≤ j − k ≤ high.
@@ -45,18 +71,17 @@ SUM = _record("kind origin stride low high first stop source_first source_stop")
 # `dt` is 0 where steps are chosen. With `two_stage` each step is corrected; otherwise only every
 # `probe_every`-th is, from `probe_from` on, to measure its error.
 SETTINGS = _record(
-    "reconstruct two_stage probe_every dynamics fixed_food pastures"
-    " resource_first resource_stop fish_first fish_stop",
-    "start dt longest_dt tolerance probe_from dx remove_below sample_every birth_every age_step",
+    "reconstruct two_stage probe_every grazed fixed_food has_quota fish_first fish_stop",
+    "least_predation start dt longest_dt tolerance probe_from dx remove_below sample_every birth_every age_step",
 )
 
 CLOCK = _record(
     "stop steps_left steps steps_this_year probes samples born retired flushed culprit",
-    "time dt probed_error next_sample",
+    "time dt probed_error next_sample counted year_end",
 )
 
 # What happens at a stop.
-SAVE, YEAR, CAPACITY, EFFORT, EVENT, PAUSE, KEEP = (1 << bit for bit in range(7))
+SAVE, YEAR, FORCING, EFFORT, EVENT, PAUSE, KEEP = (1 << bit for bit in range(7))
 # Why `advance` returned.
 RUNNING, PAUSED, NON_FINITE, TOO_STIFF = range(4)
 
@@ -65,7 +90,10 @@ class Model(NamedTuple):
     settings: Records  # one SETTINGS
     species: Records  # SPECIES [species]
     traits: Floats  # [trait, species, class]
-    resource: Floats  # [trait, class]
+    resources: Records  # RESOURCE [resource]
+    resource_traits: Floats  # [trait, resource, class]
+    node_mass: Floats  # w on the common grid [class]
+    preference: Floats  # θ_R [species, resource]; 0 where a guild or FIXED_FOOD stands in for it
     interaction: Floats  # θ [predator, prey]
     eaten_by: Floats  # its transpose
     table: Floats  # all kernels' weights
@@ -76,17 +104,30 @@ class Model(NamedTuple):
 class Causes(NamedTuple):
     """Mortality split up. A term is `rate + rising × elapsed time + starving × max(−e, 0) / w`."""
 
-    gears: Floats  # catchability × selectivity [gear, species, class]
+    gears: Floats  # deaths per unit of effort: fish landed, and discards that die [gear, species, class]
+    landed: Floats  # likewise
+    discarded: Floats  # likewise, dead or alive
     rate: Floats  # [term, species, class]
     rising: Floats  # [term, species]
     starving: Floats  # [term, species]
 
 
-class Gauges(NamedTuple):
+class Forcing(NamedTuple):
+    targets: Records  # TARGET
+    shapes: Floats  # [shape, class]
+
+
+class Management(NamedTuple):
+    plans: Records  # PLAN
+    gears: Floats  # 1 for each gear that a plan manages [plan, gear]
+    spawning: Floats  # w Ω [plan, class]
+
+
+class Integrals(NamedTuple):
     """Sums over each species' classes of a weight times two fields."""
 
-    weights: Floats  # [gauge, species, class]
-    fields: Ints  # [gauge, 2]
+    weights: Floats  # [integral, species, class]
+    fields: Ints  # [integral, 2]
 
 
 class Stops(NamedTuple):
@@ -94,10 +135,9 @@ class Stops(NamedTuple):
 
     time: Floats
     flags: Ints
-    level: Floats  # the capacity is level × (w / at)^exponent
-    exponent: Floats
-    effort: Floats  # [stop, gear]
-    scale: Floats  # [stop, species and then the resource]
+    weight: Floats  # [stop, column]; the first columns are the gears' efforts
+    shape: Ints  # [stop, column]
+    scale: Floats  # [stop, species and then the resources]
 
     def rows(self, which: Any) -> "Stops":
         return Stops._make(column[which] for column in self)
@@ -105,6 +145,7 @@ class Stops(NamedTuple):
 
 class Stage(NamedTuple):
     fields: Floats  # [field, species, class]
+    resources: Floats  # [DENSITY or GRAZING, resource, class]
     totals: Floats  # [total, species]
 
 
@@ -112,6 +153,7 @@ class Work(NamedTuple):
     """Room to work in. Nothing in it outlasts a step."""
 
     rows: Floats  # [row, species, class]
+    resources: Floats  # after the second stage [resource, class]
     window: Floats
     present: Ints  # [species]
 
@@ -122,11 +164,13 @@ class State(NamedTuple):
     clock: Records  # one CLOCK
     alive: Ints  # [species]
     peak: Floats  # largest biomass so far [species]
-    capacity: Floats  # [class]
-    effort: Floats  # [gear]
+    scheduled: Floats  # the gears' own efforts [gear]
+    effort: Floats  # after management [gear, species]
+    decisions: Records  # DECISION [plan]
     exposure: Floats  # ∫ numbers dt since the catch was last counted [species, class]
-    caught: Floats  # numbers this year [gear, species, class]
-    trace: Floats  # a ring of the first gauges [sample, gauge, species]
+    fished: Floats  # ∫ effort × numbers dt this year [gear, species, class]
+    spent: Floats  # ∫ effort dt this year [gear, species]
+    trace: Floats  # a ring of the first integrals [sample, integral, species]
     trace_time: Floats  # [sample]
 
 
@@ -143,14 +187,17 @@ class Output(NamedTuple):
     """Buffers that `advance` fills and its caller empties."""
 
     filled: Ints  # how much of `readings`, `snapshots` and `catches`
-    readings: Floats  # at SAVE and YEAR stops [reading, gauge and then total, species]
+    readings: Floats  # at SAVE and YEAR stops [reading, integral and then total and then effort, species]
     snapshots: Floats  # at KEEP stops [snapshot, field, species, class]
-    catches: Floats  # at YEAR stops [year, gear, species, the biomass and then, if kept, numbers by class]
+    resources: Floats  # likewise, as in a stage
+    catches: Floats  # at YEAR stops [year, sum, gear, species]
+    landed: Floats  # numbers [year, gear, species, class], or with no classes
+    decisions: Floats  # [year, plan, quota or F and assessed SSB and landings]
 
 
 def aligned_zeros(*shape: int) -> Floats:
     """Zeros that start on a cache line."""
-    size = int(np.prod(shape))
+    size = math.prod(shape)
     room = np.zeros(size + 8)
     skip = -room.ctypes.data % 64 // 8
     return room[skip : skip + size].reshape(shape)

@@ -5,20 +5,36 @@ from typing import Any
 
 from sizespec_cli.engine import fields as f
 from sizespec_cli.engine.accelerate import inlined, kernel
-from sizespec_cli.engine.arrays import BEVERTON_HOLT, EGG_DENSITY, RICKER, SHEPHERD, Floats
+from sizespec_cli.engine.arrays import BEVERTON_HOLT, CONSTANT, EGG_DENSITY, RICKER, SHEPHERD, Floats
+
+
+@inlined
+def viable(fish: Any, eggs: float) -> float:
+    """The eggs that an Allee effect leaves."""
+    return eggs * (eggs / (eggs + fish.allee)) if fish.allee > 0.0 else eggs
 
 
 @kernel
 def hatching(fish: Any, eggs: float, traits: Floats, now: Floats, i: int, reconstruct: int) -> float:
     """Of the eggs laid per year, those that enter the first class."""
+    if fish.limit == EGG_DENSITY:  # The density that it depends on is that of all who hatch.
+        return _braked(fish, fish.recruit_factor * viable(fish, eggs), traits, now, i, reconstruct)
+    return fish.recruit_factor * _limited(fish, viable(fish, eggs))
+
+
+@inlined
+def _limited(fish: Any, eggs: float) -> float:
     if fish.limit == BEVERTON_HOLT:
         return eggs / (1.0 + eggs / fish.limit_a)
     if fish.limit == RICKER:
         return eggs * math.exp(-fish.limit_a * eggs)
     if fish.limit == SHEPHERD:
         return eggs / (1.0 + (fish.limit_a * eggs) ** fish.limit_b)
-    if fish.limit != EGG_DENSITY:
-        return eggs
+    return fish.limit_a if fish.limit == CONSTANT else eggs
+
+
+@inlined
+def _braked(fish: Any, eggs: float, traits: Floats, now: Floats, i: int, reconstruct: int) -> float:
     k = fish.first
     if not reconstruct:
         return eggs * math.exp(-now[f.NUMBERS, i, k] / (fish.egg_width * fish.limit_a))
@@ -32,6 +48,7 @@ def hatching(fish: Any, eggs: float, traits: Floats, now: Floats, i: int, recons
 @inlined
 def hatching_into_class(fish: Any, eggs: float, staying: float, per_egg: float) -> float:
     """The same for the egg-density limit, taken at the end of a step that leaves `staying + per_egg × R`."""
+    eggs = fish.recruit_factor * viable(fish, eggs)
     if eggs <= 0.0:
         return eggs
     scale = fish.egg_width * fish.limit_a

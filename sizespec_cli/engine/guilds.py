@@ -7,17 +7,19 @@ from sizespec_cli.engine.sums import sum_over_kernel
 
 
 @kernel
-def find_guild_food(model: Model, now: Floats, work: Work, guild: int) -> None:
+def find_guild_food(model: Model, resources: Floats, work: Work, guild: int) -> None:
     """GUILD_FOOD = Σ φ w′ u_R Δx, g."""
     plan, rows = model.over_prey[len(model.species) + guild], work.rows
     for first in range(plan.source_first, plan.source_stop, LANES):
         k = span(first)
-        rows[f.GUILD_PREY, guild, k] = model.resource[f.WEIGHT, k] * now[f.RESOURCE, 0, k]
+        rows[f.GUILD_PREY, guild, k] = model.resource_traits[f.WEIGHT, 0, k] * resources[f.DENSITY, 0, k]
     sum_over_kernel(plan, model.table, rows[f.GUILD_PREY, guild], rows[f.GUILD_FOOD, guild], work.window)
 
 
 @kernel
-def add_guild_grazing(model: Model, alive: Ints, now: Floats, work: Work, guild: int) -> None:
+def add_guild_grazing(
+    model: Model, alive: Ints, now: Floats, resources: Floats, work: Work, guild: int
+) -> None:
     """GRAZING += Σ φ Σ_i θ_iR HUNTING_i, per year."""
     plan, rows = model.over_predators[len(model.species) + guild], work.rows
     for first in range(plan.source_first, plan.source_stop, LANES):
@@ -30,4 +32,4 @@ def add_guild_grazing(model: Model, alive: Ints, now: Floats, work: Work, guild:
         plan, model.table, rows[f.GUILD_HUNTING, guild], rows[f.GUILD_PRESSURE, guild], work.window
     )
     for first in range(plan.first, plan.stop, LANES):
-        now[f.GRAZING, 0, span(first)] += rows[f.GUILD_PRESSURE, guild, span(first)]
+        resources[f.GRAZING, 0, span(first)] += rows[f.GUILD_PRESSURE, guild, span(first)]

@@ -15,7 +15,7 @@ from sizespec_cli.engine.arrays import Floats, aligned_zeros
 from sizespec_cli.engine.loop import advance, find_rates
 
 TRACE_SAMPLES = 4096  # in the span that the trace is meant to cover
-TRACED_GAUGES = 4
+TRACED_INTEGRALS = 4
 _BUFFER_VALUES = 500_000
 _SECONDS_A_CALL = 0.1
 
@@ -26,10 +26,11 @@ class Rates:
     def __init__(self, model: a.Model) -> None:
         _, count, classes = model.traits.shape
         self.model = model
-        self.stage = _new_stage(count, classes)
+        self.stage = _new_stage(model)
         self.alive = np.ones(count, np.int64)
         self.work = a.Work(
             aligned_zeros(f.WORK_ROWS, count, classes),
+            aligned_zeros(len(model.resources), classes),
             aligned_zeros(2 * classes + 4 * a.LANES),
             np.zeros(count, np.int64),
         )
@@ -38,32 +39,37 @@ class Rates:
         """The stage is reused by the next call."""
         fields = self.stage.fields
         fields[f.NUMBERS], fields[f.FISHING] = numbers, fishing
-        fields[f.RESOURCE, : len(resource)] = resource
+        self.stage.resources[f.DENSITY] = resource
         find_rates(self.model, self.stage, self.alive, self.work, float(at))
         return self.stage
 
 
 @dataclass(frozen=True)
 class Batch:
-    """What one call of the loop recorded. Its arrays are overwritten by the next."""
+    """What one call of the loop recorded. Its arrays are overwritten by the next. See `arrays.Output`."""
 
     stops: a.Stops  # those that were passed
     readings: Floats
     snapshots: Floats
+    resources: Floats
     catches: Floats
+    landed: Floats
+    decisions: Floats
     first_cohort: int
     cohorts: Floats  # those that were completed [cohort, age, species, quantity]
     outcome: int
 
 
 class Integrator:
-    """One run. `cohort_ages` is 0 where no cohorts are followed."""
+    """One run. `cohort_ages` is 0 where no cohorts are followed. Forcing is written into `model` and `causes`."""
 
     def __init__(
         self,
         model: a.Model,
         causes: a.Causes,
-        gauges: a.Gauges,
+        forcing: a.Forcing,
+        management: a.Management,
+        integrals: a.Integrals,
         initial: tuple[Floats, Floats],
         cohort_ages: int,
         kept_fields: int,
@@ -71,21 +77,31 @@ class Integrator:
     ) -> None:
         _, count, classes = model.traits.shape
         settings, rates = model.settings[0], Rates(model)
-        self._inputs = (model, causes, gauges)
-        self.now, self._later, self._work = rates.stage, _new_stage(count, classes), rates.work
-        self.now.fields[f.NUMBERS] = initial[0]
-        self.now.fields[f.RESOURCE, : len(initial[1])] = initial[1]
-        self.state = _new_state(settings, causes.gears.shape)
+        self._inputs = (model, causes, forcing, management, integrals)
+        self.now, self._later, self._work = rates.stage, _new_stage(model), rates.work
+        self.start_from(*initial)
+        self.state = _new_state(settings, causes.gears.shape, len(management.plans))
         self.clock: Any = self.state.clock[0]
         self._spare = 16
         quantities = 1 + f.FIRST_TERM + len(causes.rate)
         self._cohorts = _new_cohorts(settings, cohort_ages, self._spare, count, quantities)
         self._window = np.zeros(1, np.int64)
-        self._shapes = (
-            (len(gauges.weights) + f.TOTALS, count),
-            (kept_fields, count, classes),
-            (len(causes.gears), count, classes if catch_by_class else 1),
+        gears = len(causes.gears)
+        self._reading = (len(integrals.weights) + f.TOTALS + gears, count)
+        self._kept = ((kept_fields, count, classes), self.now.resources.shape)
+        self._yearly = (
+            (f.YEARLY_SUMS, gears, count),
+            (gears, count, classes * catch_by_class),
+            (len(management.plans), 3),
         )
+
+    def start_from(self, numbers: Floats, resource: Floats) -> None:
+        """Before the run: numbers [species, class] and densities [resource, class]."""
+        self.now.fields[f.NUMBERS] = numbers
+        self.now.resources[f.DENSITY] = self._later.resources[f.DENSITY] = resource
+
+    def present_state(self) -> tuple[Floats, Floats]:
+        return self.now.fields[f.NUMBERS].copy(), self.now.resources[f.DENSITY].copy()
 
     def run(self, windows: Iterable[a.Stops]) -> Iterator[Batch]:
         """Run through the windows of stops, or those that a restored run has left."""
@@ -102,8 +118,11 @@ class Integrator:
                 pace = (int(self.clock["steps"]) - steps) / (time.perf_counter() - began)
                 budget = max(1, min(int(pace * _SECONDS_A_CALL), 32 * budget, 10**7))
                 passed = stops.rows(slice(first, self.clock["stop"]))
-                filled = (buffer[:count] for buffer, count in zip(out[1:], out.filled, strict=True))
-                yield Batch(passed, next(filled), next(filled), next(filled), *self.take_cohorts(), outcome)
+                read, kept, years = out.filled
+                yield Batch(
+                    passed, out.readings[:read], out.snapshots[:kept], out.resources[:kept], out.catches[:years],
+                    out.landed[:years], out.decisions[:years], *self.take_cohorts(), outcome,
+                )  # fmt: skip
             self._window += 1
             self.clock["stop"] = 0
 
@@ -117,7 +136,7 @@ class Integrator:
         return first, tracks
 
     def trace(self, years: float) -> tuple[Floats, Floats]:
-        """The times of the samples in the last years, and the samples [sample, gauge, species]."""
+        """The times of the samples in the last years, and the samples [sample, integral, species]."""
         taken, room = int(self.clock["samples"]), len(self.state.trace)
         slots = np.arange(max(taken - room, 0), taken) % room
         recent = self.state.trace_time[slots] >= self.clock["time"] - years - 1e-9
@@ -126,48 +145,57 @@ class Integrator:
 
     def memory(self) -> dict[str, Any]:
         """Every array that a run needs to go on from here. Write into them to restore one."""
-        stages = {"now": self.now.fields, "totals": self.now.totals, "later": self._later.fields}
-        cohorts = {f"cohort_{name}": array for name, array in self._cohorts._asdict().items()}
-        state = self.state._asdict() | {"clock": self.state.clock.view(np.uint8)}
-        return state | stages | cohorts | {"window": self._window}
+        model, causes, forcing = self._inputs[:3]
+        named = {"now": self.now._asdict(), "later": self._later._asdict(), "cohort": self._cohorts._asdict()}
+        if len(forcing.targets):
+            named["model"] = {
+                "species": model.species,
+                "traits": model.traits,
+                "resources": model.resource_traits,
+            }
+            named["causes"] = {"rate": causes.rate, "rising": causes.rising, "starving": causes.starving}
+        arrays = {f"{group}_{name}": array for group, parts in named.items() for name, array in parts.items()}
+        arrays |= self.state._asdict() | {"window": self._window}
+        return {name: array.view(np.uint8) if array.dtype.names else array for name, array in arrays.items()}
 
     def _new_output(self, stops: a.Stops) -> a.Output:
         """Buffers for windows no longer than this one, which is the first that the run meets."""
-        readings, snapshot, catch = self._shapes
 
-        def room(shape: tuple[int, ...], flag: int) -> Floats:
+        def room(shapes: tuple[tuple[int, ...], ...], flag: int) -> list[Floats]:
             wanted = int(np.count_nonzero(stops.flags & flag)) + 1
-            return aligned_zeros(min(wanted, _BUFFER_VALUES // max(math.prod(shape), 1) + 1), *shape)
+            rows = min(wanted, _BUFFER_VALUES // max(sum(map(math.prod, shapes)), 1) + 1)
+            return [aligned_zeros(rows, *shape) for shape in shapes]
 
+        readings = aligned_zeros(len(stops.time), *self._reading)
         return a.Output(
-            np.zeros(3, np.int64),
-            aligned_zeros(len(stops.time), *readings),
-            room(snapshot, a.KEEP),
-            room(catch, a.YEAR),
+            np.zeros(3, np.int64), readings, *room(self._kept, a.KEEP), *room(self._yearly, a.YEAR)
         )
 
 
-def _new_stage(count: int, classes: int) -> a.Stage:
+def _new_stage(model: a.Model) -> a.Stage:
+    _, count, classes = model.traits.shape
     fields = aligned_zeros(f.STAGE_FIELDS, count, classes)
     fields[f.ONE] = 1.0
-    return a.Stage(fields, aligned_zeros(f.TOTALS, count))
+    return a.Stage(fields, aligned_zeros(2, len(model.resources), classes), aligned_zeros(f.TOTALS, count))
 
 
-def _new_state(settings: Any, gears: tuple[int, ...]) -> a.State:
+def _new_state(settings: Any, gears: tuple[int, ...], plans: int) -> a.State:
     _, count, classes = gears
     clock = np.zeros(1, a.CLOCK)
-    clock["time"] = clock["next_sample"] = settings["start"]
+    clock["time"] = clock["counted"] = clock["next_sample"] = settings["start"]
     clock["dt"] = settings["dt"] or 1e-3
     samples = TRACE_SAMPLES + TRACE_SAMPLES // 16
     return a.State(
         clock=clock,
         alive=np.ones(count, np.int64),
         peak=np.zeros(count),
-        capacity=aligned_zeros(classes),
-        effort=np.zeros(gears[0]),
+        scheduled=np.zeros(gears[0]),
+        effort=np.zeros(gears[:2]),
+        decisions=np.zeros(plans, a.DECISION),
         exposure=aligned_zeros(count, classes),
-        caught=aligned_zeros(*gears),
-        trace=np.zeros((samples, TRACED_GAUGES, count)),
+        fished=aligned_zeros(*gears),
+        spent=np.zeros(gears[:2]),
+        trace=np.zeros((samples, TRACED_INTEGRALS, count)),
         trace_time=np.zeros(samples),
     )
 

@@ -1,4 +1,4 @@
-"""The time loop, and the two functions through which Python enters the compiled engine."""
+"""The time loop, and the functions through which Python enters the compiled engine."""
 
 import math
 
@@ -9,11 +9,14 @@ from sizespec_cli.engine.arrays import (
     PAUSE,
     PAUSED,
     RUNNING,
-    TOO_STIFF,
+    YEAR,
     Causes,
     Cohorts,
-    Gauges,
+    Floats,
+    Forcing,
+    Integrals,
     Ints,
+    Management,
     Model,
     Output,
     Stage,
@@ -22,18 +25,20 @@ from sizespec_cli.engine.arrays import (
     Work,
 )
 from sizespec_cli.engine.cohorts import follow_cohorts
-from sizespec_cli.engine.forcing import apply_stop
+from sizespec_cli.engine.fishing import count_catch
+from sizespec_cli.engine.forcing import force
+from sizespec_cli.engine.management import finish_quotas, steer
 from sizespec_cli.engine.rates import evaluate
 from sizespec_cli.engine.recording import record, sample
-from sizespec_cli.engine.stepping import step
-
-MOST_CHOSEN_STEPS_A_YEAR = 1_000_000
+from sizespec_cli.engine.step_control import chosen_step, count_step, given_step
+from sizespec_cli.engine.stepping import accept
+from sizespec_cli.engine.stops import apply_stop
 
 
 @Entry
 def advance(
-    model: Model, causes: Causes, gauges: Gauges, stops: Stops, state: State, cohorts: Cohorts,
-    now: Stage, later: Stage, work: Work, out: Output, budget: int, spare_cohorts: int,
+    model: Model, causes: Causes, forcing: Forcing, management: Management, integrals: Integrals, stops: Stops,
+    state: State, cohorts: Cohorts, now: Stage, later: Stage, work: Work, out: Output, budget: int, spare_cohorts: int,
 ) -> int:  # fmt: skip
     """Run through the stops until they end, a buffer fills, or `budget` steps are taken. Returns why.
 
@@ -43,24 +48,34 @@ def advance(
     while budget > 0 and clock.retired - clock.flushed < spare_cohorts:
         arrived = clock.time >= stops.time[clock.stop]
         if arrived:
-            apply_stop(model, causes.gears, state, stops, now, later)
+            apply_stop(model, causes, forcing, management, state, stops, now, later)
+        if settings.has_quota:
+            count_catch(model, causes, management, state)
+            steer(model, causes, management, state, now.fields, later.fields)
         evaluate(model, now, state.alive, work, clock.time)
         if not _check_and_note_peaks(state, now):
             return NON_FINITE
         if clock.time >= clock.next_sample:
-            sample(model, gauges, state, now.fields)
+            sample(model, integrals, state, now.fields)
         if arrived:
             flags = stops.flags[clock.stop]
-            full = record(model, gauges, state, now, out, flags)
+            full = record(model, causes, integrals, state, now, out, flags)
             clock.stop += 1
             clock.steps_left = 0
             if flags & PAUSE or full or clock.stop == len(stops.time):
                 return PAUSED if flags & PAUSE else RUNNING
 
-        begin = clock.time
-        dt = step(model, state, now, later, work, stops.time[clock.stop])
-        if dt == 0.0 or (settings.dt == 0.0 and clock.steps_this_year > MOST_CHOSEN_STEPS_A_YEAR):
-            return TOO_STIFF
+        begin, until = clock.time, stops.time[clock.stop]
+        if settings.dt > 0.0:
+            dt = given_step(model, state, now, later, work, until)
+        else:
+            dt, outcome = chosen_step(model, state, now, later, work, until)
+            if outcome != RUNNING:
+                return outcome
+        if settings.has_quota and clock.steps_left == 1 and stops.flags[clock.stop] & YEAR:
+            finish_quotas(model, causes, management, state, now, later, work, dt)
+        accept(model, state, now, later, work, dt)
+        count_step(clock, dt, until)
         if len(cohorts.track):
             middle = begin + 0.5 * dt if settings.two_stage else clock.time
             follow_cohorts(model, causes, state, cohorts, now.fields, begin, middle)
@@ -86,3 +101,9 @@ def _check_and_note_peaks(state: State, now: Stage) -> bool:
 def find_rates(model: Model, stage: Stage, alive: Ints, work: Work, time: float) -> None:
     """The rates of one state, without a step."""
     evaluate(model, stage, alive, work, time)
+
+
+@Entry
+def set_forcing(model: Model, causes: Causes, forcing: Forcing, weight: Floats, shape: Ints) -> None:
+    """One stop's forcing, without a run."""
+    force(model, causes, forcing, weight, shape)

@@ -58,11 +58,11 @@ def run_years(
     state: Floats,
     crowding: Floats,
     share: Floats,
-    luck: Floats,
+    recruitment_noise: Floats,
     pattern: str,
     memory: float,
 ) -> Year:
-    """One year for each `crowding` (a factor on b), harvest `share` and `luck` (a factor on recruits).
+    """One year for each `crowding` (a factor on b), harvest `share` and `recruitment_noise` (a factor on recruits).
 
     `state` holds the adults and the stock size that their range suits, and is updated. Each year that size
     keeps the share `memory` of its distance from the true one.
@@ -72,7 +72,7 @@ def run_years(
         now, adults = parcels._replace(b=parcels.b * crowding[year]), state[0]
         state[1] = adults + memory * (state[1] - adults)
         spawners = harvested(now, adults * ideal_free(now, state[1]), share[year], pattern)
-        recruits = recruits_of(now, spawners) * luck[year]
+        recruits = recruits_of(now, spawners) * recruitment_noise[year]
         out.adults[year], out.spawners[year], out.recruits[year] = adults, spawners, recruits
         state[0] = parcels.survival * spawners.sum() + recruits
     return out

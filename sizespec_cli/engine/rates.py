@@ -14,7 +14,7 @@ TINY = 1e-250  # Fewer fish than this are none: it keeps products clear of slow 
 
 @kernel
 def evaluate(model: Model, stage: Stage, alive: Ints, work: Work, time: float) -> None:
-    """All rates of the living species, from the stage's NUMBERS, RESOURCE and FISHING."""
+    """All rates of the living species, from the stage's NUMBERS, FISHING and resources."""
     settings, traits, now, totals = model.settings[0], model.traits, stage.fields, stage.totals
     for i in range(len(alive)):
         if alive[i]:
@@ -22,28 +22,31 @@ def evaluate(model: Model, stage: Stage, alive: Ints, work: Work, time: float) -
     _mix(model, alive, model.interaction, now[f.BIOMASS], now[f.PREY], work.present)
     guilds = len(model.over_prey) - len(alive)
     for guild in range(guilds):
-        find_guild_food(model, now, work, guild)
+        find_guild_food(model, stage.resources, work, guild)
     for i in range(len(alive)):
         if alive[i]:
             fish = model.species[i]
-            _find_food(model, now, i, work)
+            _find_food(model, now, stage.resources, i, work)
             totals[f.EGGS, i] = _spend_food(fish, traits, now, i)
             totals[f.HATCHING, i] = hatching(fish, totals[f.EGGS, i], traits, now, i, settings.reconstruct)
             plan = model.over_predators[i]
             sum_over_kernel(plan, model.table, now[f.HUNTING, i], now[f.PRESSURE, i], work.window)
+            _spare(fish, plan, settings.least_predation, now, i)
     _mix(model, alive, model.eaten_by, now[f.PRESSURE], now[f.PREDATION], work.present)
-    if settings.dynamics != FIXED:
-        _graze(model, alive, now)
+    if settings.grazed:
+        _graze(model, alive, now, stage.resources)
         for guild in range(guilds):
-            add_guild_grazing(model, alive, now, work, guild)
+            add_guild_grazing(model, alive, now, stage.resources, work, guild)
     for i in range(len(alive)):
         if alive[i]:
             fish = model.species[i]
             _add_mortality(fish, traits, now, i, time - settings.start)
             if settings.reconstruct:
                 _reconstruct(fish, traits, now, i)
-            if fish.diffuses:
+            if fish.own_diffusion:
                 _diffuse(model, now, i, work.window)
+            if fish.external_diffusion:
+                _diffuse_externally(fish, traits, now, i)
 
 
 @inlined
@@ -67,15 +70,20 @@ def _mix(model: Model, alive: Ints, weights: Floats, source: Floats, out: Floats
 
 
 @inlined
-def _find_food(model: Model, now: Floats, i: int, work: Work) -> None:
-    """FOOD = Σ φ (θ_R w′ u_R Δx + Σ_j θ_ij w′ n_j), g. PREY comes in holding the fish's part."""
+def _find_food(model: Model, now: Floats, resources: Floats, i: int, work: Work) -> None:
+    """FOOD = Σ φ (Σ_R θ_R w′ u_R Δx + Σ_j θ_ij w′ n_j), g. PREY comes in holding the fish's part."""
     fish, plan = model.species[i], model.over_prey[i]
+    weight, density = model.resource_traits[f.WEIGHT], resources[f.DENSITY]
     for first in range(plan.source_first, plan.source_stop, LANES):
         k = span(first)
-        plankton = fish.grazing * model.resource[f.WEIGHT, k] * now[f.RESOURCE, fish.pasture, k]
+        plankton = fish.grazing * weight[fish.resource, k] * density[fish.resource, k]
         now[f.PREY, i, k] = (
             plankton + now[f.PREY, i, k] if first >= model.settings[0].fish_first else plankton
         )
+    for other in range(fish.resource + 1, fish.resource_stop):
+        for first in range(plan.source_first, plan.source_stop, LANES):
+            k = span(first)
+            now[f.PREY, i, k] += model.preference[i, other] * weight[other, k] * density[other, k]
     sum_over_kernel(plan, model.table, now[f.PREY, i], now[f.FOOD, i], work.window)
     if fish.guild >= 0:
         for first in range(fish.first, fish.stop, LANES):
@@ -89,7 +97,7 @@ def _find_food(model: Model, now: Floats, i: int, work: Work) -> None:
 
 @inlined
 def _spend_food(fish: Any, traits: Floats, now: Floats, i: int) -> float:
-    """With E = V × FOOD: 1 − f = 1 / (1 + E / H), e = α (1 − f) E − metabolism, g = (1 − ψ) max(e, 0).
+    """With E = V × FOOD + EXTERNAL_FOOD: 1 − f = 1 / (1 + E / H), e = α (1 − f) E − metabolism, g = (1 − ψ) max(e, 0).
 
     Returns the eggs laid per year, ε Σ ψ max(e, 0) n / w_egg.
     """
@@ -98,32 +106,46 @@ def _spend_food(fish: Any, traits: Floats, now: Floats, i: int) -> float:
         k = span(first)
         numbers = now[f.NUMBERS, i, k]
         met = traits[f.SEARCH, i, k] * now[f.FOOD, i, k]
-        hunger = 1.0 / (1.0 + met * traits[f.PER_INTAKE, i, k])
-        energy = fish.assimilation * hunger * met - traits[f.METABOLISM, i, k]
+        if fish.external_food:
+            met += traits[f.EXTERNAL_FOOD, i, k]
+        unsated = 1.0 / (1.0 + met * traits[f.PER_INTAKE, i, k])
+        energy = fish.assimilation * unsated * met - traits[f.METABOLISM, i, k]
         surplus, allocation = larger(energy, 0.0), traits[f.ALLOCATION, i, k]
         growth = (1.0 - allocation) * surplus
         spawned += allocation * surplus * numbers
-        now[f.HUNGER, i, k] = hunger
+        now[f.UNSATED, i, k] = unsated
         now[f.ENERGY, i, k] = energy
         now[f.GROWTH, i, k] = growth
         now[f.UP, i, k] = growth * traits[f.PER_GRAM, i, k]
-        now[f.HUNTING, i, k] = hunger * traits[f.CROWDED_SEARCH, i, k] * numbers
+        now[f.HUNTING, i, k] = unsated * traits[f.CROWDED_SEARCH, i, k] * numbers
     return fish.eggs_per_energy * total(spawned)
 
 
 @inlined
-def _graze(model: Model, alive: Ints, now: Floats) -> None:
-    """GRAZING = Σ_i θ_iR PRESSURE_i over the species that share a resource, per year."""
-    settings = model.settings[0]
-    for pasture in range(settings.pastures):
-        for first in range(settings.resource_first, settings.resource_stop, LANES):
-            now[f.GRAZING, pasture, span(first)] = zeros()
+def _spare(fish: Any, plan: Any, least: float, now: Floats, i: int) -> None:
+    """No PRESSURE on prey from `kill_stop` on, nor where it is below the least that counts."""
+    for first in range(fish.kill_stop, plan.stop, LANES):
+        now[f.PRESSURE, i, span(first)] = zeros()
+    if least > 0.0:
+        for k in range(plan.first, plan.stop):
+            if now[f.PRESSURE, i, k] < least:
+                now[f.PRESSURE, i, k] = 0.0
+
+
+@inlined
+def _graze(model: Model, alive: Ints, now: Floats, resources: Floats) -> None:
+    """GRAZING = Σ_i θ_iR PRESSURE_i, per year."""
+    for row in range(len(model.resources)):
+        for first in range(model.resources[row].first, model.resources[row].stop, LANES):
+            resources[f.GRAZING, row, span(first)] = zeros()
     for i in range(len(alive)):
         fish = model.species[i]
-        if alive[i] and fish.grazing > 0.0:
-            for first in range(settings.resource_first, min(settings.resource_stop, fish.stop), LANES):
-                k = span(first)
-                now[f.GRAZING, fish.pasture, k] += fish.grazing * now[f.PRESSURE, i, k]
+        for row in range(fish.resource, fish.resource_stop):
+            resource, preference = model.resources[row], model.preference[i, row]
+            if alive[i] and preference > 0.0 and resource.dynamics != FIXED:
+                for first in range(resource.first, min(resource.stop, fish.stop), LANES):
+                    k = span(first)
+                    resources[f.GRAZING, row, k] += preference * now[f.PRESSURE, i, k]
 
 
 @inlined
@@ -166,15 +188,24 @@ def _diffuse(model: Model, now: Floats, i: int, window: Floats) -> None:
     """D = (1 − ψ) α² (1 − f) V SPREAD, g² per year, as jumps up and down with mean 0 and variance D."""
     fish, plan, traits = model.species[i], model.over_prey[i], model.traits
     for first in range(plan.source_first, plan.source_stop, LANES):
-        now[f.PREY, i, span(first)] *= model.resource[f.NODE_MASS, span(first)]
+        now[f.PREY, i, span(first)] *= model.node_mass[span(first)]
     sum_over_kernel(plan, model.table, now[f.PREY, i], now[f.SPREAD, i], window)
     for first in range(fish.first, fish.stop, LANES):
         k = span(first)
         eaten = (
-            now[f.HUNGER, i, k]
+            now[f.UNSATED, i, k]
             * traits[f.SEARCH, i, k]
             * (now[f.SPREAD, i, k] + traits[f.FIXED_SPREAD, i, k])
         )
         diffusion = fish.assimilation * fish.assimilation * (1.0 - traits[f.ALLOCATION, i, k]) * eaten
         now[f.UP, i, k] += diffusion * traits[f.JUMP_UP, i, k]
         now[f.DOWN, i, k] = diffusion * traits[f.JUMP_DOWN, i, k]
+
+
+@inlined
+def _diffuse_externally(fish: Any, traits: Floats, now: Floats, i: int) -> None:
+    for first in range(fish.first, fish.stop, LANES):
+        k = span(first)
+        now[f.UP, i, k] += traits[f.EXTERNAL_UP, i, k]
+        own = now[f.DOWN, i, k] if fish.own_diffusion else zeros()
+        now[f.DOWN, i, k] = own + traits[f.EXTERNAL_DOWN, i, k]

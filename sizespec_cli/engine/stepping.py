@@ -1,10 +1,11 @@
-"""One step in time, and the choice of its length.
+"""One step in time, of a given length.
 
 The first stage is implicit Euler with the rates lagged (order 1). The second repeats the step with rates
-blended from both ends (order 2). Their difference measures the error of the first.
+blended from both ends (order 2). Their difference measures the error of the first. Neither changes the current
+state until the step is accepted.
 """
 
-import math
+from typing import Any
 
 from sizespec_cli.engine import fields as f
 from sizespec_cli.engine.accelerate import inlined, kernel, larger, span, total, zeros
@@ -15,42 +16,50 @@ from sizespec_cli.engine.transport import blend_rates, move_fish
 
 # A species' error is relative to its biomass plus this share of its peak, so that a dying one costs no steps.
 _NEGLIGIBLE = 1e-9
-_SHORTEST_DT = 1e-14
+
+
+@kernel
+def attempt(
+    model: Model, state: State, now: Stage, later: Stage, work: Work, dt: float, both_stages: bool
+) -> float:
+    """From a stage whose rates are fresh. Returns the first stage's error, or 0 if there was no second."""
+    _solve(model, state, now, later, work, dt, False)
+    if not both_stages:
+        return 0.0
+    evaluate(model, later, state.alive, work, state.clock[0].time + dt)
+    _solve(model, state, now, later, work, dt, True)
+    return _error(model, state, later.fields, work.rows)
 
 
 @inlined
-def step(model: Model, state: State, now: Stage, later: Stage, work: Work, until: float) -> float:
-    """Take one step towards `until`, from a stage whose rates are fresh. Returns its length, or 0 if none works."""
-    settings, clock = model.settings[0], state.clock[0]
-    chosen = settings.dt == 0.0
-    probing = clock.steps % settings.probe_every == 0 and clock.time >= settings.probe_from
-    while True:
-        if chosen or clock.steps_left == 0:
-            clock.steps_left = max(math.ceil((until - clock.time) / clock.dt - 1e-6), 1)
-        dt = (until - clock.time) / clock.steps_left
-        _solve(model, state, now, later, work, dt, False)
-        if not (settings.two_stage or probing):
-            break
-        evaluate(model, later, state.alive, work, clock.time + dt)
-        _solve(model, state, now, later, work, dt, True)
-        error = _error(model, state, later.fields, work.rows)
-        if not chosen:
-            if probing:
-                clock.probes += 1
-                clock.probed_error += error * (clock.dt / dt) ** 2
-            break
-        best = 0.9 * dt * math.sqrt(settings.tolerance / (error + 1e-300))
-        clock.dt = min(max(best, 0.1 * dt), 2.0 * clock.dt, settings.longest_dt)
-        if error <= settings.tolerance:
-            break
-        if dt < _SHORTEST_DT:
-            return 0.0
-    _accept(model, state, now.fields, later.fields, work.rows, dt)
-    clock.steps += 1
-    clock.steps_this_year += 1
-    clock.steps_left -= 1
-    clock.time = until - clock.steps_left * dt
-    return dt
+def exposed(model: Model, later: Floats, rows: Floats, i: int, k: Any) -> Any:
+    """The mean numbers during the attempted step, on which its deaths were reckoned."""
+    if model.settings[0].two_stage:
+        return rows[f.CORRECTED, i, k] * rows[f.PRESENCE, i, k]
+    return later[f.NUMBERS, i, k]
+
+
+@inlined
+def accept(model: Model, state: State, now: Stage, later: Stage, work: Work, dt: float) -> None:
+    """Make the step's end the current state, and note how many fish were there to be caught."""
+    two_stage, rows = model.settings[0].two_stage, work.rows
+    numbers = rows[f.CORRECTED] if two_stage else later.fields[f.NUMBERS]
+    densities = work.resources if two_stage else later.resources[f.DENSITY]
+    for i in range(len(state.alive)):
+        if state.alive[i]:
+            for first in range(model.species[i].first, model.species[i].stop, LANES):
+                k = span(first)
+                now.fields[f.NUMBERS, i, k] = numbers[i, k]
+                state.exposure[i, k] += dt * exposed(model, later.fields, rows, i, k)
+    for row in range(len(model.resources)):
+        if _changes(model.resources[row], state):
+            for first in range(model.resources[row].first, model.resources[row].stop, LANES):
+                now.resources[f.DENSITY, row, span(first)] = densities[row, span(first)]
+
+
+@inlined
+def _changes(resource: Any, state: State) -> bool:
+    return resource.dynamics != FIXED and (resource.owner < 0 or state.alive[resource.owner] != 0)
 
 
 @kernel
@@ -59,7 +68,7 @@ def _solve(model: Model, state: State, now: Stage, later: Stage, work: Work, dt:
     settings, rows = model.settings[0], work.rows
     rates = later if second else now
     numbers = rows[f.CORRECTED] if second else later.fields[f.NUMBERS]
-    resource = rows[f.CORRECTED_RESOURCE] if second else later.fields[f.RESOURCE]
+    densities = work.resources if second else later.resources[f.DENSITY]
     for i in range(len(state.alive)):
         fish = model.species[i]
         if state.alive[i]:
@@ -69,19 +78,10 @@ def _solve(model: Model, state: State, now: Stage, later: Stage, work: Work, dt:
             if second:
                 blend_rates(fish, i, now.fields, later.fields, rows, dt)
             move_fish(fish, i, rates.fields, now.fields[f.NUMBERS], numbers, rows, inflow, dt, brake)
-    for pasture in range(settings.pastures):
-        if settings.dynamics != FIXED and (settings.pastures == 1 or state.alive[pasture]):
-            renew_resource(
-                settings,
-                model.resource,
-                state.capacity,
-                pasture,
-                now.fields,
-                later.fields,
-                resource,
-                dt,
-                second,
-            )
+    for row in range(len(model.resources)):
+        resource, traits = model.resources[row], model.resource_traits
+        if _changes(resource, state):
+            renew_resource(resource, traits, row, now.resources, later.resources, densities, dt, second)
 
 
 @inlined
@@ -101,22 +101,3 @@ def _error(model: Model, state: State, later: Floats, rows: Floats) -> float:
                 worst = error if error < 1e6 else 1e6  # also where it is nan
                 state.clock[0].culprit = i
     return worst
-
-
-@inlined
-def _accept(model: Model, state: State, now: Floats, later: Floats, rows: Floats, dt: float) -> None:
-    """Make the step's end the current state, and note how many fish were there to be caught."""
-    settings = model.settings[0]
-    numbers = rows[f.CORRECTED] if settings.two_stage else later[f.NUMBERS]
-    resource = rows[f.CORRECTED_RESOURCE] if settings.two_stage else later[f.RESOURCE]
-    for i in range(len(state.alive)):
-        if state.alive[i]:
-            for first in range(model.species[i].first, model.species[i].stop, LANES):
-                k = span(first)
-                new = numbers[i, k]
-                now[f.NUMBERS, i, k] = new
-                state.exposure[i, k] += dt * (new * rows[f.PRESENCE, i, k] if settings.two_stage else new)
-    for pasture in range(settings.pastures):
-        if settings.dynamics != FIXED and (settings.pastures == 1 or state.alive[pasture]):
-            for first in range(settings.resource_first, settings.resource_stop, LANES):
-                now[f.RESOURCE, pasture, span(first)] = resource[pasture, span(first)]

@@ -1,1 +1,1 @@
-"""One run, sweeps, ramps, steady states and convergence."""
+"""Many simulations, and keeping them safe: sweeps, ramps, convergence, calibration, fits, reference points."""

@@ -1,19 +1,24 @@
 """How far a scenario's answers are from those of infinitely fine grids and steps."""
 
+import os
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from sizespec_cli.analysis.extrapolation import extrapolate, rounded_down
 from sizespec_cli.errors import InputError, RunError
-from sizespec_cli.experiments.simulation import Progress, run_in_memory, simulation_of
+from sizespec_cli.experiments.loading import load
 from sizespec_cli.experiments.workers import Workers
-from sizespec_cli.results.layout import Record
+from sizespec_cli.results.record import Record
 from sizespec_cli.scenario.common import Scenario
-from sizespec_cli.scenario.load import changed, parse_scenario
+from sizespec_cli.scenario.load import Settings, changed, parse_scenario
 from sizespec_cli.scenario.spectrum import SpectrumScenario
+from sizespec_cli.simulation.protocol import Progress, no_progress, run_in_memory, simulation_of
+
+if TYPE_CHECKING:
+    import pandas
 
 # How many times finer the classes and the steps are in each run, the slowest first.
 _LEVELS = ((4, 1), (1, 4), (2, 1), (1, 2), (1, 1))
@@ -43,9 +48,36 @@ class Convergence:
     settings: dict[str, float]  # those that should meet the tolerance
     end_states: dict[str, list[dict[str, Any]]]
     warnings: list[str]
+    basis: str  # what the estimates rest on
+
+    def __repr__(self) -> str:
+        worst = max((abs(one.size_error) + abs(one.time_error) for one in self.estimates), default=0.0)
+        return f"<sizespec convergence: errors up to {100 * worst:.2g} %, {len(self.warnings)} warnings>"
+
+    def table(self) -> "pandas.DataFrame":
+        """The estimates, one to a row."""
+        import pandas
+
+        return pandas.DataFrame(map(asdict, self.estimates))
 
 
-def converge(scenario: Scenario, tolerance: float, workers: Workers, progress: Progress) -> Convergence:
+def converge(
+    scenario: str | os.PathLike[str] | Scenario,
+    settings: Settings = (),
+    *,
+    tolerance: float = 0.01,
+    jobs: int | None = None,
+) -> Convergence:
+    """Estimate the numerical error of a run's summary, from four more runs with finer classes and steps.
+
+    The answer's `settings` should bring the relative error within `tolerance`.
+    """
+    return estimate_errors(load(scenario, settings), tolerance, Workers(jobs), no_progress)
+
+
+def estimate_errors(
+    scenario: Scenario, tolerance: float, workers: Workers, progress: Progress
+) -> Convergence:
     if not isinstance(scenario, SpectrumScenario):
         raise InputError(f"{scenario.source}: this model has no size grid or time step to refine.")
     if not 1e-6 <= tolerance < 1:
@@ -55,7 +87,7 @@ def converge(scenario: Scenario, tolerance: float, workers: Workers, progress: P
     for level in _LEVELS:  # Refuse a job past the limits before any of it runs.
         changed(base, _refined(base, *level))
     runs: dict[tuple[int, int], Record] = {}
-    for number, outcome in workers.map(run_level, base.to_toml(), iter(range(len(_LEVELS))), len(_LEVELS)):
+    for number, outcome in workers.map(run_level, base.to_toml(), range(len(_LEVELS)), len(_LEVELS)):
         if isinstance(outcome, str):
             raise RunError(f"{scenario.source}: with {_refined(base, *_LEVELS[number])}, {outcome}")
         runs[_LEVELS[number]] = outcome
@@ -68,7 +100,19 @@ def converge(scenario: Scenario, tolerance: float, workers: Workers, progress: P
     warnings = list(_warnings(estimates, states, tolerance))
     if scenario.sweep or scenario.ramp:
         warnings.append("Only the base run was refined, not the members of its sweep or ramp.")
-    return Convergence(estimates, tolerance, _sufficient(base, estimates, tolerance), states, warnings)
+    return Convergence(
+        estimates, tolerance, _sufficient(base, estimates, tolerance), states, warnings, _basis(base)
+    )
+
+
+def _basis(scenario: SpectrumScenario) -> str:
+
+    return (
+        f"Each value is that of the run's summary: the last one if the species has settled, and otherwise the mean"
+        f" of the last {scenario.summary_years:g} years. The limit is"
+        " extrapolated from runs with classes, and then steps, 2 and 4 times as fine. Errors are shares of the"
+        " limit's mean. They are numerical only, and say nothing of how well the model is known."
+    )
 
 
 def _refined(scenario: SpectrumScenario, classes: float, steps: float) -> dict[str, float]:
@@ -85,7 +129,7 @@ def run_level(text: str, number: int) -> Record:
     record = run_in_memory(
         simulation_of(changed(scenario, _refined(scenario, *_LEVELS[number])), details=False)
     )
-    return {key: value for key, value in record.items() if key.startswith("summary/")}
+    return record.only(["summary/"])
 
 
 def _estimates(scenario: SpectrumScenario, runs: dict[tuple[int, int], Record]) -> Iterator[Estimate]:
@@ -126,17 +170,31 @@ def _sufficient(scenario: SpectrumScenario, estimates: list[Estimate], tolerance
 def _warnings(
     estimates: list[Estimate], states: dict[str, list[dict[str, Any]]], tolerance: float
 ) -> Iterator[str]:
-    unsettled = []
+    unsettled, collapsed = [], []
+    changes: dict[tuple[str, str, str], list[str]] = {}
     for species, levels in states.items():
         kinds = [level["state"] for level in levels]
         if other := next((level for level in levels if level["state"] != kinds[0]), None):
             where = ", ".join(f"{key} = {value:g}" for key, value in other.items() if key != "state")
-            yield (
-                f"The kind of attractor changes with resolution: '{species}' ends as {kinds[0]} as given, but as"
-                f" {other['state']} with {where}. Its limits are unreliable; try `sizespec steady`."
-            )
+            changes.setdefault((kinds[0], other["state"], where), []).append(f"'{species}'")
         elif kinds[0] in ("irregular", "drifting"):
             unsettled.append(species)
+        elif kinds[0] == "collapsed":
+            collapsed.append(species)
+    for (given, finer, where), names in changes.items():
+        still_moving = "drifting" in (given, finer)
+        yield (
+            f"The {'end state' if still_moving else 'kind of attractor'} changes with resolution: {', '.join(names)}"
+            f" end{'s' * (len(names) == 1)} as {given} as given, but as {finer} with {where}."
+            f" The limits are unreliable; {'raise time.years' if still_moving else 'try `sizespec steady`'}."
+        )
+    if clipped := [f"{one.species} {one.quantity}" for one in estimates if one.limit == 0 < one.value]:
+        yield (
+            f"These extrapolate to zero or below, so their limit of 0 is no estimate: {', '.join(clipped)}. Start"
+            " from a finer grid."
+        )
+    if collapsed:
+        yield f"Left out, having collapsed at every resolution: {', '.join(collapsed)}."
     if unsettled:
         yield f"Drifting or irregular at the end, so their means also depend on time.years: {', '.join(unsettled)}."
     rough = [

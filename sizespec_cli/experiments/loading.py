@@ -1,4 +1,4 @@
-"""Loading a scenario together with the result that it starts from."""
+"""Loading a scenario together with the results that it starts from or draws on."""
 
 import logging
 import os
@@ -21,10 +21,19 @@ def load(scenario: str | os.PathLike[str] | Scenario, settings: Settings = ()) -
     """
     if isinstance(scenario, Scenario):
         loaded = changed(scenario, settings) if settings else scenario
-    else:
+    elif isinstance(scenario, str | os.PathLike):
         loaded = read_scenario(os.fspath(scenario), settings)
+    else:
+        raise InputError(
+            f"A {type(scenario).__name__} is not a scenario. Give a scenario, its file or a bundled name. A"
+            " calibration or a result has one as `.scenario`."
+        )
     if isinstance(loaded, SpectrumScenario) and loaded.start and loaded.start.result:
-        return _with_start_read(loaded, loaded.start.result)
+        loaded = _with_start_read(loaded, loaded.start.result)
+    if loaded.sweep and loaded.sweep.draws and loaded.sweep.draws.result:
+        from sizespec_cli.experiments.fitting.draws import with_draws_read
+
+        loaded = with_draws_read(loaded)
     return loaded
 
 
@@ -37,10 +46,13 @@ def _with_start_read(scenario: SpectrumScenario, path: str) -> SpectrumScenario:
                 raise InputError(
                     f"{path}: holds no last state. Name a single size-spectrum run or steady state."
                 )
-            state = saved_state({name: result[name] for name in STATE_VARIABLES})
+            state = saved_state({name: result[name] for name in STATE_VARIABLES if name in result})
             _compare_species(scenario, dict(zip(result.species, result["traits/w_inf"], strict=True)), path)
+            if new := [name for name in scenario.resources if name not in state.get("resources", ())]:
+                _log.warning(f"Resources not in {path}, and so starting afresh: {', '.join(new)}.")
             goes_on = result.kind != "steady" and abs(result.read("time", -1) - scenario.time.start) < 1e-9
             settings = _as_if_unbroken(scenario, result.scenario) if goes_on else {}
+            settings["time.spin_up"] = None if goes_on else scenario.time.spin_up
     except InputError as error:
         raise InputError(f"{scenario.source}: start.result: {error}") from None
     return started_from(scenario, state, settings)
@@ -69,13 +81,24 @@ def _as_if_unbroken(scenario: SpectrumScenario, earlier: Scenario) -> dict[str, 
     }
 
 
-STATE_VARIABLES = ("species", "w", "state/mass", "state/numbers", "state/resource")
+STATE_VARIABLES = (
+    "species",
+    "w",
+    "state/mass",
+    "state/numbers",
+    "state/resource",
+    "resources/resource",
+    "resources/state",
+)
 
 
 def saved_state(record: dict[str, Any]) -> dict[str, Any]:
-    """A scenario's `[start]`, from these variables of a result."""
-    names, w, masses, numbers, resource = (record[name] for name in STATE_VARIABLES)
-    grazed = resource.any(axis=0)
+    """A scenario's `[start]`, from those of these variables that a result has."""
+    import numpy as np
+
+    names, w, masses, numbers, resource = (record[name] for name in STATE_VARIABLES[:5])
+    named = dict(zip(record.get("resources/resource", ()), record.get("resources/state", ()), strict=True))
+    grazed = np.any([*resource, *named.values()], axis=0)
     species = {
         name: {
             "w": mass[mass > 0].tolist(),
@@ -84,10 +107,16 @@ def saved_state(record: dict[str, Any]) -> dict[str, Any]:
         }
         for name, mass, held, food in zip(names, masses, numbers, resource, strict=True)
     }
-    return {"resource_w": w[grazed].tolist(), "species": species}
+    state = {"resource_w": w[grazed].tolist(), "species": species}
+    return state | (
+        {"resources": {name: row[grazed].tolist() for name, row in named.items()}} if named else {}
+    )
 
 
 def started_from(
     scenario: SpectrumScenario, state: dict[str, Any], settings: dict[str, Any]
 ) -> SpectrumScenario:
-    return changed(scenario.model_copy(update={"start": None}), {"start": state} | settings)
+    """It goes on from the state with no spin-up, unless the settings give one."""
+    return changed(
+        scenario.model_copy(update={"start": None}), {"start": state, "time.spin_up": None} | settings
+    )

@@ -9,25 +9,26 @@ from sizespec_cli.analysis.integral_mortality import MOMENTS, integral_mortality
 from sizespec_cli.engine import fields as f
 from sizespec_cli.engine.arrays import Floats
 from sizespec_cli.errors import RunError
+from sizespec_cli.experiments.checkpoints import journalled_pieces, run_into_journal
 from sizespec_cli.experiments.loading import STATE_VARIABLES, saved_state, started_from
-from sizespec_cli.experiments.simulation import Progress, journalled_pieces, run_into_journal
-from sizespec_cli.experiments.spectrum.run import new_integrator, require_healthy
-from sizespec_cli.experiments.sweep import FAILURE, run_tasks
+from sizespec_cli.experiments.tasks import run_tasks
 from sizespec_cli.experiments.workers import Workers
 from sizespec_cli.model.build import Built, build
-from sizespec_cli.model.gauges import make_panel
+from sizespec_cli.model.integrals import make_integrals
 from sizespec_cli.model.mortality import mortality_rate
 from sizespec_cli.model.timeline import end_of, timeline
-from sizespec_cli.results.layout import Record
+from sizespec_cli.results.joining import concatenated, side_by_side
 from sizespec_cli.results.output import Output
-from sizespec_cli.results.records import concatenated, side_by_side
+from sizespec_cli.results.record import Record, Variables
 from sizespec_cli.scenario.community import with_community_drawn
 from sizespec_cli.scenario.keys import dotted
 from sizespec_cli.scenario.load import parse_scenario
 from sizespec_cli.scenario.mortality import RisingMortality
 from sizespec_cli.scenario.spectrum import SpectrumScenario
+from sizespec_cli.simulation.protocol import Progress
+from sizespec_cli.simulation.spectrum.run import new_integrator, require_healthy
 
-_NEEDED = (*STATE_VARIABLES, "time", "series/ssb", "summary/state", "@warnings")
+_NEEDED = (*STATE_VARIABLES, "time", "series/ssb", "summary/state")
 _ADDED = "\0added"  # No user's term can have this name.
 
 
@@ -35,38 +36,34 @@ def run_ramps(scenario: SpectrumScenario, output: Output, workers: Workers, prog
     """The result is that of the run before the ramps, with the ramps' stocks and recruits and `/ramp`."""
     journal = output.journal
     end = run_into_journal(scenario, journal, progress)
-    before = concatenated(
-        {k: v for k, v in piece.items() if k in _NEEDED} for piece in journalled_pieces(journal, end)
-    )
+    before = concatenated(piece.only(_NEEDED) for piece in journalled_pieces(journal, end))
     chosen, warnings = _chosen(scenario, before)
     drawn = with_community_drawn(scenario)
     settings = {"ramp.species": chosen, "time.start": end_of(scenario), "events": []}
-    start = started_from(drawn, saved_state(before), settings | {dotted(k): t for k, t in drawn.clocks()})
-    starts = run_tasks(run_ramp, start.to_toml(), len(chosen), journal, end, workers, progress, "ramps")
+    start = started_from(
+        drawn, saved_state(before.variables), settings | {dotted(k): t for k, t in drawn.clocks()}
+    )
+    starts = run_tasks(run_ramp, start.to_toml(), len(chosen), output, workers, progress, "ramps")
 
     judged = before["time"] >= before["time"][-1] - scenario.summary_years
     unfished = np.median(before["series/ssb"][judged], axis=0)
-    ramps = [{"species": before["species"], "w": before["w"], "ramp/unfished_ssb": unfished}]
+    ramps = [Record({"species": before["species"], "w": before["w"], "ramp/unfished_ssb": unfished})]
     for name, place in zip(chosen, starts, strict=True):
-        record = journal.read(int(place))
-        if FAILURE in record:
-            warnings.append(f"The ramp of '{name}' failed: {record[FAILURE]}")
-            record = {"species": np.array([name], object), "ramp/status": np.array(["failed"], object)}
-        ramps.append({key: value for key, value in record.items() if ":" not in key})
+        entry = journal.read(int(place))
+        failed = Record({"species": np.array([name], object), "ramp/status": np.array(["failed"], object)})
+        ramps.append(failed if entry.failure else entry.record)
+        if entry.failure:
+            warnings.append(f"The ramp of '{name}' failed: {entry.failure}")
     joined = side_by_side(ramps)
     if "ramp/years" not in joined:
         raise RunError(f"{scenario.source}: every ramp failed. {warnings[-1]}")
     if unfinished := list(joined["species"][joined["ramp/status"] == "time limit"]):
         warnings.append(f"Still alive at the time limit, ramp.max_years: {', '.join(unfinished)}.")
     with output.publishing() as writer:
+        writer.append(Record(warnings=tuple(scenario.cautions())))
         for piece in journalled_pieces(journal, end):
-            writer.append(
-                {key: value for key, value in piece.items() if not key.startswith("stock_recruitment/")}
-            )
-        writer.append({key: value for key, value in joined.items() if key not in ("species", "w")})
-        writer.append(
-            {"@warnings": "\n".join([*scenario.cautions(), *before["@warnings"].splitlines(), *warnings])}
-        )
+            writer.append(piece.without(["stock_recruitment/"]))
+        writer.append(joined.only(["ramp/", "stock_recruitment/"]) | Record(warnings=tuple(warnings)))
 
 
 def _chosen(scenario: SpectrumScenario, before: Record) -> tuple[list[str], list[str]]:
@@ -110,29 +107,29 @@ def run_ramp(text: str, number: int) -> Record:
     }
     built = build(scenario.model_copy(update=changes))
     years = list(_years_until_extinct(built, list(scenario.species).index(name), ramp.end_below))
-    return _ramp_record(built, name, rate, *map(np.array, zip(*years, strict=True)))
+    return Record(_ramp_variables(built, name, rate, *map(np.array, zip(*years, strict=True))))
 
 
 def _years_until_extinct(
     built: Built, i: int, end_below: float
 ) -> Iterator[tuple[float, float, Floats, Floats]]:
     """The species' stock, recruits, mortality and energy at the start of each year that it lives to see."""
-    panel, own = make_panel(built, False, False), built.grid.species[i].where
-    integrator = new_integrator(built, panel, 0, f.KEPT_FIELDS)
+    integrals, own = make_integrals(built, False, False), built.grid.species[i].where
+    integrator = new_integrator(built, integrals, 0, f.KEPT_FIELDS)
     recruits, largest = built.scenario.diagnostics.stock_recruitment.recruits, 0.0
-    for batch in integrator.run(timeline(built.scenario, True, None)):
+    for batch in integrator.run(timeline(built, True, None)):
         require_healthy(built, integrator, batch.outcome)
         for reading, fields in zip(batch.readings, batch.snapshots, strict=True):
-            stock = panel.one(reading, "ssb")[i]
+            stock = integrals.one(reading, "ssb")[i]
             if stock < end_below * largest:
                 return
             largest = max(largest, stock)
-            yield stock, panel.one(reading, recruits)[i], *fields[[f.MORTALITY, f.ENERGY], i, own]
+            yield stock, integrals.one(reading, recruits)[i], *fields[[f.MORTALITY, f.ENERGY], i, own]
 
 
-def _ramp_record(
+def _ramp_variables(
     built: Built, name: str, rate: float, ssb: Floats, recruits: Floats, mortality: Floats, energy: Floats
-) -> Record:
+) -> Variables:
     scenario = built.scenario
     i, lag = list(scenario.species).index(name), scenario.diagnostics.stock_recruitment.lag
     classes, year = built.grid.species[i], np.arange(len(ssb), dtype=float)

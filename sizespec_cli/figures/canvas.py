@@ -8,21 +8,20 @@ from typing import Any
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, LogNorm
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, Locator, MaxNLocator, NullLocator
+from matplotlib.patches import StepPatch
 
-from sizespec_cli.figures.style import COLOURS, GREY, plain
+from sizespec_cli.figures.style import GREY, OTHER_COLOURS, RESOURCE_COLOURS, SPECIES_COLOURS, plain
 from sizespec_cli.figures.subject import Subject
+from sizespec_cli.figures.ticks import log_ticks, mass_ticks
 
 # Viridis without its palest end, which a thin line on white would lose.
 SEQUENCE = ListedColormap(mpl.colormaps["viridis"](np.linspace(0, 0.9, 256)))
 MASS, TIME, AGE = "Body mass (g)", "Time (years)", "Age (years)"
 _DASHES = ("-", "--", ":", "-.")
-_MOST_NAMED = 14
-_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_MOST_NAMED = len(SPECIES_COLOURS)
 
 
 def grid(rows: int, columns: int, height: float = 2.5, **shared: Any) -> tuple[Figure, Any]:
@@ -30,7 +29,8 @@ def grid(rows: int, columns: int, height: float = 2.5, **shared: Any) -> tuple[F
     figure = Figure(figsize=(max(7.2, 2.7 * columns + 0.6), rows * height + 0.8))
     panels = figure.subplots(rows, columns, squeeze=False, **shared)
     for ax in panels.flat:
-        ax.ticklabel_format(scilimits=(-3, 5), useOffset=False, useMathText=True)
+        ax.locator_params("x", nbins=8 if columns == 1 else 5, steps=[1, 2, 5, 10])
+        ax.locator_params("y", nbins=5, steps=[1, 2, 5, 10])
     return figure, panels
 
 
@@ -77,7 +77,15 @@ def footnote(
     figure: Figure, shown: int, of: int, what: str = "species; choose others with --species"
 ) -> None:
     if shown < of:
-        figure.suptitle(f"{shown} of {of} {what}", x=0.995, ha="right", fontsize=8, color=GREY)
+        note(figure, f"{shown} of {of} {what}.")
+
+
+def note(figure: Figure, text: str) -> None:
+    """A sentence above the panels on what the figure rests on, for those who see it without its caption."""
+    lines = textwrap.wrap(text, int(16 * figure.get_figwidth()), max_lines=4)
+    figure.set_figheight(figure.get_figheight() + 0.14 * len(lines))
+    whole = "\n".join(filter(None, [figure.get_suptitle(), *map(plain, lines)]))
+    figure.suptitle(whole, x=0.008, ha="left", fontsize=8, color="#555555")
 
 
 def legend(figure: Figure, panels: Sequence[Axes], extra: Sequence[Any] = ()) -> None:
@@ -88,35 +96,63 @@ def legend(figure: Figure, panels: Sequence[Axes], extra: Sequence[Any] = ()) ->
     handles |= {handle.get_label(): handle for handle in extra}
     if handles:
         fitting = max(int(figure.get_figwidth() / (0.6 + 0.068 * max(map(len, handles)))), 1)
-        rows = math.ceil(len(handles) / fitting)
+        in_a_row = sum(0.6 + 0.068 * len(label) for label in handles) <= figure.get_figwidth()
+        rows = 1 if in_a_row else math.ceil(len(handles) / fitting)
         figure.set_figheight(figure.get_figheight() + 0.2 * rows)
         columns = math.ceil(len(handles) / rows)
         figure.legend(handles.values(), handles, loc="outside lower center", ncols=columns)
 
 
 def nth_style(n: int) -> dict[str, Any]:
-    return {"color": COLOURS[n % len(COLOURS)], "linestyle": _DASHES[n // len(COLOURS) % len(_DASHES)]}
+    """For the nth of anything but species."""
+    count = len(OTHER_COLOURS)
+    return {"color": OTHER_COLOURS[n % count], "linestyle": _DASHES[n // count % len(_DASHES)]}
+
+
+def mass_scale(subject: Subject) -> ScalarMappable | None:
+    """Where a result has more species than there are colours, they are coloured by asymptotic mass."""
+    if len(subject.names) <= _MOST_NAMED:
+        return None
+    return ScalarMappable(LogNorm(subject.w_inf.min() / 1.01, subject.w_inf.max() * 1.01), SEQUENCE)
+
+
+def species_colour(subject: Subject, i: int) -> Any:
+    """The same in every figure, whichever species are shown."""
+    scale = mass_scale(subject)
+    return scale.to_rgba(subject.w_inf[i]) if scale else SPECIES_COLOURS[i]
+
+
+def resource_colour(n: int) -> str:
+    return RESOURCE_COLOURS[n % len(RESOURCE_COLOURS)]
+
+
+def mass_bar(subject: Subject, figure: Figure, panels: Sequence[Axes]) -> None:
+    """Explains the species' colours, if they are by mass."""
+    if scale := mass_scale(subject):
+        mass_ticks(colour_bar(figure, panels, scale, "Asymptotic mass").ax.yaxis)
 
 
 class SpeciesKey:
     """Tells species' lines apart: by name in a legend or, where there are many, by asymptotic mass."""
 
     def __init__(self, subject: Subject) -> None:
-        self._subject = subject
-        masses = subject.w_inf[subject.species]
-        self._norm = LogNorm(masses.min() / 1.01, masses.max() * 1.01) if len(masses) > _MOST_NAMED else None
+        self._subject, self._named = subject, len(subject.species) <= _MOST_NAMED
 
     def __call__(self, i: int) -> dict[str, Any]:
-        subject = self._subject
-        if self._norm:
-            return {"color": SEQUENCE(self._norm(subject.w_inf[i])), "linewidth": 0.9}
-        style = nth_style(i if len(subject.names) <= _MOST_NAMED else subject.species.index(i))
-        return style | {"label": short(subject.title(i))}
+        subject, colour = self._subject, species_colour(self._subject, i)
+        if not self._named:
+            return {"color": colour, "linewidth": 0.9}
+        dashes = 2 * i // _MOST_NAMED if len(subject.names) <= _MOST_NAMED else subject.species.index(i)
+        return {
+            "color": colour,
+            "linestyle": _DASHES[dashes % len(_DASHES)],
+            "label": short(subject.title(i)),
+        }
 
     def explain(self, figure: Figure, panels: Sequence[Axes], extra: Sequence[Any] = ()) -> None:
         legend(figure, panels, extra)
-        if self._norm:
-            colour_bar(figure, panels, ScalarMappable(self._norm, SEQUENCE), "Asymptotic mass (g)")
+        if not self._named:
+            mass_bar(self._subject, figure, panels)
 
 
 def colour_bar(
@@ -128,8 +164,14 @@ def colour_bar(
     )
     bar.ax.yaxis.labelpad = 6
     if isinstance(colours.norm, LogNorm):
-        _log_ticks(bar.ax.yaxis)
+        log_ticks(bar.ax.yaxis)
     return bar
+
+
+def steps(ax: Axes, edges: Any, bottom: Any, top: Any, **style: Any) -> None:
+    """Filled steps between the edges, like `ax.stairs` without its slow search for their extent."""
+    ax.add_artist(StepPatch(top, edges, baseline=bottom, fill=True, linewidth=0, **style))
+    ax.update_datalim([(edges[0], 0), (edges[-1], np.max(top))])
 
 
 def positive(values: Any) -> Any:
@@ -140,7 +182,7 @@ def positive(values: Any) -> Any:
 def log_x(ax: Axes, low: float, high: float) -> None:
     ax.set_xlim(*((low, high) if high > low else (low / 2, low * 2)))
     ax.set_xscale("log")
-    _log_ticks(ax.xaxis)
+    log_ticks(ax.xaxis)
 
 
 def log_y(ax: Axes, decades: float = 12, top: float | None = None) -> None:
@@ -154,7 +196,7 @@ def log_y(ax: Axes, decades: float = 12, top: float | None = None) -> None:
     margin = max((highest / lowest) ** 0.04, 1.1)
     ax.set_ylim(lowest / margin, highest * margin)
     ax.set_yscale("log")
-    _log_ticks(ax.yaxis)
+    log_ticks(ax.yaxis)
 
 
 def fitting_y(ax: Axes, decades: float = 10, top: float | None = None) -> None:
@@ -173,39 +215,29 @@ def from_zero(ax: Axes) -> None:
         remark(ax, "nothing above zero")
 
 
-class _Decades(Locator):
-    """A few round values, however wide or narrow the range."""
-
-    def __call__(self) -> Any:
-        assert isinstance(self.axis, Axis)
-        low, high = sorted(self.axis.get_view_interval())
-        if high < 8 * low:
-            return MaxNLocator(4).tick_values(low, high)
-        first, last = math.floor(math.log10(low)), math.ceil(math.log10(high))
-        if high < 150 * low:
-            return np.outer(
-                10.0 ** np.arange(first, last + 1), (1, 2, 5) if high < 20 * low else (1, 3)
-            ).ravel()
-        step = math.ceil(math.log10(high / low) / np.clip(self.axis.get_tick_space(), 4, 8))
-        return 10.0 ** np.arange(first - first % step, last + 1, step)
-
-
-def _tick(value: float, _: object) -> str:
-    if 0.00099 < value < 9999:
-        return f"{value:.4g}"
-    digits, _, power = f"{value:.2e}".partition("e")
-    factor = "" if float(digits) == 1 else f"{float(digits):g}×"
-    return f"{factor}10{str(int(power)).translate(_RAISED)}"
-
-
-def _log_ticks(axis: Axis) -> None:
-    """Plain text and no minor ticks: matplotlib's own take most of a figure's time to lay out."""
-    axis.set_major_locator(_Decades())
-    axis.set_major_formatter(FuncFormatter(_tick))
-    axis.set_minor_locator(NullLocator())
-
-
 def size_range(subject: Subject, species: Sequence[int]) -> tuple[float, float]:
     """From the smallest egg to the largest class of these species."""
     low, high = (subject.result[f"traits/class_{side}"][list(species)] for side in ("low", "high"))
     return float(np.nanmin(low)), float(np.nanmax(high))
+
+
+def size_x(ax: Axes, subject: Subject, species: Sequence[int], log: bool = False) -> None:
+    """An axis of body size, from the smallest egg to the largest fish. Lengths are linear unless `log` is set."""
+    lows = [subject.size(i, size_range(subject, [i])[0]) for i in species]
+    highs = [subject.size(i, subject.largest[i] or size_range(subject, [i])[1]) for i in species]
+    size_limits(ax, subject, min(lows), max(highs), log)
+
+
+def size_limits(ax: Axes, subject: Subject, low: float, high: float, log: bool = False) -> None:
+    if not subject.lengths:
+        log_x(ax, low, high)
+        mass_ticks(ax.xaxis)
+    elif log:
+        log_x(ax, low, high)
+    else:
+        ax.set_xlim(0, high)
+
+
+def no_fish(ax: Axes) -> None:
+    ax.set_yticks([])
+    remark(ax, "no fish left")

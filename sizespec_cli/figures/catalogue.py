@@ -1,14 +1,21 @@
 """Every figure, and which of them suit a result."""
 
-from collections.abc import Sequence
+import warnings
+from collections.abc import Iterator, Sequence
+from importlib import import_module
 
+import numpy as np
 from matplotlib.figure import Figure
 
+from sizespec_cli.analysis.section import listed
+from sizespec_cli.analysis.sweeps import axis_keys
 from sizespec_cli.errors import InputError, suggest
 from sizespec_cli.figures import (
+    bands,
     catches,
     feeding,
     life,
+    management,
     maps,
     parcels,
     ramps,
@@ -17,8 +24,11 @@ from sizespec_cli.figures import (
     signals,
     spectra,
     stability,
+    surroundings,
     yields,
 )
+from sizespec_cli.figures.canvas import note
+from sizespec_cli.figures.layout import arrange
 from sizespec_cli.figures.style import house_style
 from sizespec_cli.figures.subject import Entry, Subject
 
@@ -26,6 +36,7 @@ from sizespec_cli.figures.subject import Entry, Subject
 CATALOGUE = [
     entry
     for module in (
+        bands,
         ramps,
         parcels,
         stability,
@@ -33,6 +44,8 @@ CATALOGUE = [
         maps,
         responses,
         series,
+        management,
+        surroundings,
         spectra,
         life,
         signals,
@@ -43,19 +56,60 @@ CATALOGUE = [
 ]
 
 
+# Kinds of result with figures of their own and no others: a module of this package that has `FIGURES`.
+_OWN_FIGURES = {"msy": "msy", "fit": "fit"}
+
+
 def figures_for(subject: Subject, names: Sequence[str] = ()) -> list[Entry]:
     """Those that suit the result, or the named ones among them."""
-    known = ramps.POOLED if len(subject.results) > 1 else CATALOGUE
-    suited = {entry.name: entry for entry in known if entry.suits(subject)}
+    known = bands.COMPARED if subject.compares else ramps.POOLED if len(subject.results) > 1 else CATALOGUE
+    if subject.result.kind in _OWN_FIGURES:
+        known = import_module(f"{__package__}.{_OWN_FIGURES[subject.result.kind]}").FIGURES
+    suited = {
+        entry.name: entry for entry in known if (entry.name in names or not names) and entry.suits(subject)
+    }
     for name in names:
         if name not in suited:
-            problem = "lacks the data for" if any(entry.name == name for entry in CATALOGUE) else "has no"
+            problem = "lacks the data for" if any(entry.name == name for entry in known) else "has no"
+            hint = suggest(name, [entry.name for entry in figures_for(subject)])
+            if subject.result.in_memory and "w" not in subject.result:
+                hint += " Most figures need simulate(..., details=True)."
             raise InputError(
-                f"{subject.result.path}: {problem} figure '{name}'. {suggest(name, suited)} --list shows what it has."
+                f"{subject.result.path}: {problem} figure '{name}'. {hint} --list shows what it has."
             )
     return [suited[name] for name in dict.fromkeys(names)] or list(suited.values())
 
 
+def warn_of_unused_options(subject: Subject, entries: Sequence[Entry]) -> None:
+    if subject.chosen and (totals := [entry.name for entry in entries if not entry.by_species]):
+        warnings.warn(
+            f"--species does not apply to {listed(totals)}, where no species is shown alone.", stacklevel=3
+        )
+    if subject.lengths and not any(entry.by_length for entry in entries):
+        warnings.warn(
+            "--lengths does not apply: none of these figures has an axis of fish size.", stacklevel=3
+        )
+
+
 def draw(subject: Subject, entry: Entry) -> Figure:
     with house_style():
-        return entry.draw(subject)
+        figure = entry.draw(subject)
+        for text in _notes(subject, entry):
+            note(figure, text)
+        arrange(figure)
+    return figure
+
+
+def _notes(subject: Subject, entry: Entry) -> Iterator[str]:
+    result = subject.result
+    if entry.by_species is False and len(subject.names) > 1:
+        yield "All species together."
+    if entry.last_state and result.kind != "steady":
+        moving = np.isin(result["summary/state"], ("cycle", "irregular", "drifting"))
+        if names := [subject.names[i] for i in subject.species if moving[i]]:
+            yield f"A snapshot at year {result.read('time', -1):g}, with {listed(names, 4)} still changing."
+    if entry.of_catch and any("yield/discards" in one for one in subject.results):
+        yield "These are landings: discarded fish are not counted."
+    swept = [f"{axis} sets {listed(keys, 2)}" for axis in subject.axes if (keys := axis_keys(result, axis))]
+    if swept:
+        yield f"Swept: {'; '.join(swept)}."

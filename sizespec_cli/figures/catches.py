@@ -13,12 +13,17 @@ from sizespec_cli.figures.subject import Entry, Subject
 _HATCHES = (None, "///", "...", "xxx")
 
 
+def gear_style(n: int) -> dict[str, Any]:
+    """The same in every figure, and unlike any species'. The first is pale enough to fill a panel."""
+    return c.nth_style(n + 2) | {"linestyle": ("-.", ":", "--")[n // 7 % 3]}
+
+
 def _stack(ax: Axes, edges: Any, layers: Any, gears: Any) -> None:
     """Steps between the edges, with a layer for each gear."""
     below = np.zeros(len(edges) - 1)
     for n, (layer, gear) in enumerate(zip(np.nan_to_num(layers), gears, strict=True)):
-        style = {"facecolor": c.nth_style(n)["color"], "hatch": _HATCHES[n // 7 % 4], "edgecolor": "w"}
-        ax.stairs(below + layer, edges, baseline=below, fill=True, linewidth=0, label=c.short(gear), **style)
+        style = {"facecolor": gear_style(n)["color"], "hatch": _HATCHES[n // 7 % 4], "edgecolor": "w"}
+        c.steps(ax, edges, below, below + layer, label=c.short(gear), **style)
         below = below + layer
     ax.set_xlim(edges[0], edges[-1])
     c.from_zero(ax)
@@ -27,32 +32,29 @@ def _stack(ax: Axes, edges: Any, layers: Any, gears: Any) -> None:
 def yield_rate(subject: Subject) -> Figure:
     result, key = subject.result, c.SpeciesKey(subject)
     time, by_gear = result["time"], subject.holds("series/yield_by_gear")
-    label = subject.label("Yield rate", "series/yield")
-    figure, panels = c.wrapped(["by species", "by gear"][: 1 + by_gear], c.TIME, label, sharey=True)
     rates = result["series/yield"]
+    unit = subject.unit("series/yield", rates[:, subject.species])
+    label = unit.label("Yield rate")
+    figure, panels = c.wrapped(["by species", "by gear"][: 1 + by_gear], c.TIME, label, sharey=True)
     for i in subject.species:
-        panels[0].plot(time, rates[:, i], **key(i))
-    key.explain(figure, panels[:1])
+        panels[0].plot(time, rates[:, i] / unit.size, **key(i))
+
     if by_gear:
         for n, gear in enumerate(result["gear"]):
             rate = result.read("series/yield_by_gear", np.s_[:, n])[:, subject.species].sum(axis=1)
             panels[1].plot(
                 time,
-                rate,
-                label=c.short(gear),
-                **c.nth_style(n) | {"linestyle": ("--", ":", "-.")[n // 7 % 3]},
+                rate / unit.size,
+                label=c.short(f"gear: {gear}"),
+                **gear_style(n),
             )
-        panels[1].legend(
-            title="Gear",
-            fontsize=8,
-            loc="upper left",
-            bbox_to_anchor=(1, 1),
-            ncols=1 + len(result["gear"]) // 16,
-        )
         panels[0].update_datalim(np.concatenate([line.get_xydata() for line in panels[1].lines]))
     for ax in panels:
         ax.set_xlim(time[0], time[-1])
     c.fitting_y(panels[0], 4)  # It serves both panels.
+    key.explain(figure, panels)
+    if by_gear and len(subject.species) < len(subject.names):
+        c.note(figure, "Each gear's yield is that of the chosen species only.")
     return figure
 
 
@@ -65,12 +67,12 @@ def _caught(subject: Subject) -> list[int]:
 def catch(subject: Subject) -> Figure:
     result, caught = subject.result, _caught(subject)
     shown, years = subject.sample(among=caught), result["yield/year"]
-    label = subject.label("Catch in the year", "yield/catch")
+    by_gear = result["yield/catch"]
+    unit = subject.unit("yield/catch", by_gear[..., shown].sum(axis=1))
+    label = unit.label("Catch in the year")
     figure, panels = c.wrapped([subject.title(i) for i in shown], "Year", label)
     for ax, i in zip(panels, shown, strict=True):
-        _stack(
-            ax, np.append(years, years[-1] + 1), result.read("yield/catch", np.s_[:, :, i]).T, result["gear"]
-        )
+        _stack(ax, np.append(years, years[-1] + 1), by_gear[..., i].T / unit.size, result["gear"])
         ax.locator_params("x", integer=True, nbins=5)
     c.legend(figure, panels)
     c.footnote(figure, len(shown), len(caught))
@@ -86,11 +88,11 @@ def _last_catch(subject: Subject, path: str, x: str) -> tuple[Figure, list[tuple
         f"{subject.title(i)}, year {result.read('yield/year', n):g}"
         for i, n in zip(shown, lasts, strict=True)
     ]
-    figure, panels = c.wrapped(titles, x, subject.label("Catch in the year", path))
+    layers = np.array([result.read(path, np.s_[n, :, i]) for i, n in zip(shown, lasts, strict=True)])
+    unit = subject.unit(path, layers.sum(axis=1))
+    figure, panels = c.wrapped(titles, x, unit.label("Catch in the class"))
     c.footnote(figure, len(shown), len(caught))
-    return figure, [
-        (ax, i, result.read(path, np.s_[n, :, i])) for ax, i, n in zip(panels, shown, lasts, strict=True)
-    ]
+    return figure, list(zip(panels, shown, layers / unit.size, strict=True))
 
 
 def catch_by_length(subject: Subject) -> Figure:
@@ -111,12 +113,14 @@ def catch_by_length(subject: Subject) -> Figure:
 
 def catch_by_size(subject: Subject) -> Figure:
     result = subject.result
-    figure, panels = _last_catch(subject, "yield/catch_by_size", c.MASS)
+    figure, panels = _last_catch(subject, "yield/catch_by_size", subject.size_label())
     for ax, i, layers in panels:
         low, high = (result.read(f"traits/class_{side}", i) for side in ("low", "high"))
         own, total = np.isfinite(low), np.nansum(layers, axis=0)
-        _stack(ax, np.append(low[own], high[own][-1]), layers[:, own], result["gear"])
-        c.log_x(ax, low[own & (total >= 1e-3 * total.max())][0] / 2, high[own][-1])
+        _stack(ax, subject.size(i, np.append(low[own], high[own][-1])), layers[:, own], result["gear"])
+        taken = own & (total >= 1e-3 * total.max())
+        start, end = subject.size(i, np.array([low[taken][0] / 2, min(high[taken][-1] * 1.5, high[own][-1])]))
+        c.size_limits(ax, subject, start, end, log=True)
     c.legend(figure, figure.axes)
     return figure
 
@@ -128,8 +132,10 @@ FIGURES = [
         " integrated over the year: the two differ whenever the stock or the effort changes.",
         yield_rate,
         lambda subject: (
-            has_history(subject, "series/yield") and bool((subject.result["series/yield"] > 0).any())
+            has_history(subject, "series/yield")
+            and bool((subject.result["series/yield"][:, subject.species] > 0).any())
         ),
+        of_catch=True,
     ),
     Entry(
         "catch",
@@ -137,6 +143,7 @@ FIGURES = [
         " is what landings are to be compared with.",
         catch,
         lambda subject: bool(_caught(subject)),
+        of_catch=True,
     ),
     Entry(
         "catch-by-length",
@@ -144,6 +151,7 @@ FIGURES = [
         " are not shown.",
         catch_by_length,
         lambda subject: subject.run_holds("yield/catch_by_length") and bool(_caught(subject)),
+        of_catch=True,
     ),
     Entry(
         "catch-by-size",
@@ -151,5 +159,7 @@ FIGURES = [
         " gears' selectivity, and its right flank the dearth of large fish.",
         catch_by_size,
         lambda subject: subject.run_holds("yield/catch_by_size") and bool(_caught(subject)),
+        by_length=True,
+        of_catch=True,
     ),
 ]

@@ -2,14 +2,16 @@
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
 
 from sizespec_cli.analysis.community import ratio
 from sizespec_cli.figures import canvas as c
-from sizespec_cli.figures.style import COLOURS
 from sizespec_cli.figures.subject import Entry, Subject
+from sizespec_cli.figures.ticks import mass_ticks
+from sizespec_cli.units import mass_text
 
-_PREY_NAMED = 4  # in each panel, where there are more species than colours
-_FILLS = (*COLOURS[:6], "#F0E442")
+_OUTSIDE = "#666666"  # food from outside the model
+_VISIBLE = 0.005  # Prey that never have this share of a diet are put together.
 
 
 def kernels(subject: Subject) -> Figure:
@@ -19,8 +21,11 @@ def kernels(subject: Subject) -> Figure:
     liked, lines = np.zeros(len(w), bool), {}
     for (left, right), i in zip(panels, shown, strict=True):
         kernel, eaten = result.read("diet/kernel", i), result.read("diet/by_size", i)
-        for n in np.flatnonzero(np.isfinite(kernel).any(axis=1)):
-            style = {"color": c.SEQUENCE(n / max(len(sizes) - 1, 1)), "label": f"predator of {sizes[n]:g} g"}
+        for n in np.flatnonzero(np.isfinite(kernel).any(axis=1) & (sizes <= subject.largest[i])):
+            style = {
+                "color": c.SEQUENCE(n / max(len(sizes) - 1, 1)),
+                "label": f"predator of {mass_text(sizes[n])}",
+            }
             [lines[n]] = left.plot(w, kernel[n], **style)
             right.plot(w, c.positive(eaten[n]), **style)
             liked |= kernel[n] > 1e-3 * kernel[n].max()
@@ -29,10 +34,13 @@ def kernels(subject: Subject) -> Figure:
         right.set_ylabel("Eaten per unit ln w\n(g/year)")
         c.from_zero(left)
         c.log_y(right, 8)
+        for ax in () if subject.largest[i] else (left, right):
+            c.no_fish(ax)
     span = w[liked] if liked.any() else w
     for ax in panels[-1]:
-        ax.set_xlabel("Prey mass (g)")
+        ax.set_xlabel("Prey mass")
         c.log_x(ax, span[0] / 2, span[-1] * 2)
+        mass_ticks(ax.xaxis)
     c.legend(figure, [], [lines[n] for n in sorted(lines)])
     c.footnote(figure, len(shown), len(subject.species))
     return figure
@@ -41,32 +49,33 @@ def kernels(subject: Subject) -> Figure:
 def diet(subject: Subject) -> Figure:
     result, shown = subject.result, subject.sample()
     w, prey = result["w"], result["diet/prey"]
-    many = len(prey) - 1 > len(_FILLS)
-    figure, panels = c.wrapped([subject.title(i) for i in shown], "Predator mass (g)", "Share of the diet")
+    resources = result.shape("resources/resource")[0] if subject.holds("resources/resource") else 1
+    fish = resources + np.arange(len(subject.names))
+    colours = [c.resource_colour(n) for n in range(resources)]
+    colours += [*(c.species_colour(subject, i) for i in range(len(fish))), _OUTSIDE]
+    unnamed = list(fish[np.argsort(subject.w_inf)]) if c.mass_scale(subject) else []
+    order = [*(n for n in range(len(prey)) if n not in unnamed), *unnamed]
+    titles = [subject.title(i) for i in shown]
+    figure, panels = c.wrapped(titles, subject.size_label("Predator"), "Share of the diet")
+    seen, minor = set[int](), False
     for ax, i in zip(panels, shown, strict=True):
-        eaten = result.read("diet/by_prey", i)
+        eaten = subject.where_fish(i, result.read("diet/by_prey", i))
         fed = eaten.sum(axis=0) > 0
         shares = ratio(eaten, eaten.sum(axis=0))[:, fed]
-        weights = shares.sum(axis=1)
-        named = [n for n in range(1, len(prey)) if weights[n] > 0]
-        if many:
-            visible = [n for n in named if shares[n].max() > 0.005]
-            named = sorted(visible, key=lambda n: -weights[n])[:_PREY_NAMED]
-        layers = [(shares[0], prey[0], "#DDDDDD")]
-        layers += [(shares[n], prey[n], _FILLS[place if many else n - 1]) for place, n in enumerate(named)]
-        if (rest := np.delete(shares, [0, *named], axis=0).sum(axis=0)).any():
-            layers.append((rest, "other fish", "#555555"))
-        values, labels, colours = zip(*layers, strict=True)
+        visible = [n for n in order if shares[n].max(initial=0) > _VISIBLE]
+        rest = np.delete(shares, visible, axis=0).sum(axis=0)
+        seen, minor = seen | set(visible), minor or rest.max(initial=0) > _VISIBLE
         if fed.any():
-            ax.stackplot(w[fed], values, labels=map(c.short, labels), colors=colours, linewidth=0)
-            if many:
-                ax.legend(loc="lower left", fontsize=7, frameon=True, handlelength=1, labelspacing=0.2)
+            fills = [*(colours[n] for n in visible), "k"]
+            ax.stackplot(subject.size(i, w[fed]), [*shares[visible], rest], colors=fills, linewidth=0)
+            c.size_limits(ax, subject, *subject.size(i, w[fed][[0, -1]]))
         else:
-            c.remark(ax, "eats nothing")
+            c.remark(ax, "eats nothing" if subject.largest[i] else "no fish left")
+            c.size_x(ax, subject, [i])
         ax.set_ylim(0, 1)
-        c.log_x(ax, *(w[fed][[0, -1]] if fed.any() else c.size_range(subject, [i])))
-    if not many:
-        c.legend(figure, panels)
+    handles = [Patch(color=colours[n], label=c.short(prey[n])) for n in sorted(seen) if n not in unnamed]
+    c.legend(figure, [], handles + [Patch(color="k", label="minor prey")] * bool(minor))
+    c.mass_bar(subject, figure, panels)
     c.footnote(figure, len(shown), len(subject.species))
     return figure
 
@@ -79,12 +88,15 @@ FIGURES = [
         " resource ends.",
         kernels,
         lambda subject: subject.run_holds("diet/kernel"),
+        last_state=True,
     ),
     Entry(
         "diet",
         "Diet by prey at the end, as a fish grows. Each band's height is that prey's share of the mass eaten; a"
-        " species in its own panel is cannibalism.",
+        " species in its own panel is cannibalism. Each panel ends at the largest fish that there is.",
         diet,
         lambda subject: subject.run_holds("diet/by_prey"),
+        by_length=True,
+        last_state=True,
     ),
 ]

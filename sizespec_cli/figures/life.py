@@ -5,26 +5,28 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
+from matplotlib.collections import LineCollection
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
 from sizespec_cli.figures import canvas as c
-from sizespec_cli.figures.style import COLOURS, GREY
+from sizespec_cli.figures.style import GREY, OTHER_COLOURS
 from sizespec_cli.figures.subject import Entry, Subject, evenly
+from sizespec_cli.figures.ticks import mass_ticks
 from sizespec_cli.results.read import Result
 
 _MOST_COHORTS = 30
 _CURVES: dict[str, dict[str, Any]] = {
     "mass": {"label": "at the last rates", "color": "k", "linewidth": 1.8},
-    "mass_unlimited": {"label": "ungrazed resource alone", "color": COLOURS[1], "linestyle": "--"},
-    "mass_von_bertalanffy": {"label": "von Bertalanffy", "color": COLOURS[3], "linestyle": "-."},
+    "mass_unlimited": {"label": "ungrazed resource alone", "color": OTHER_COLOURS[1], "linestyle": "--"},
+    "mass_von_bertalanffy": {"label": "von Bertalanffy", "color": OTHER_COLOURS[3], "linestyle": "-."},
 }
 
 
 def growth(subject: Subject) -> Figure:
     result, shown = subject.result, subject.sample()
     age = result["growth/age"]
-    figure, panels = c.wrapped([subject.title(i) for i in shown], c.AGE, c.MASS)
+    figure, panels = c.wrapped([subject.title(i) for i in shown], c.AGE, subject.size_label())
     births = result["cohorts/birth_time"] if subject.holds("cohorts/mass") else np.empty(0)
     colours = ScalarMappable(Normalize(*births[[0, -1]]) if len(births) > 1 else Normalize(0, 1), c.SEQUENCE)
     for ax, i in zip(panels, shown, strict=True):
@@ -33,12 +35,17 @@ def growth(subject: Subject) -> Figure:
         }
         curves = {name: mass for name, mass in curves.items() if np.isfinite(mass).any()}
         oldest = min(1.3 * max((_grown_at(age, mass) for mass in curves.values()), default=10), age[-1])
-        _draw_cohorts(ax, result, i, births, colours)
+        _draw_cohorts(ax, subject, i, births, colours)
+        if "mass" in curves:
+            curves["mass"] = np.where(curves["mass"] <= subject.largest[i], curves["mass"], np.nan)
         for name, mass in curves.items():
-            ax.plot(age[age <= oldest], mass[age <= oldest], **_CURVES[name])
-        ax.axhline(result.read("traits/w_mat", i), color=GREY, linestyle=":", linewidth=1, label="maturity")
+            ax.plot(age[age <= oldest], subject.size(i, mass[age <= oldest]), **_CURVES[name])
+        mature = subject.size(i, result.read("traits/w_mat", i))
+        ax.axhline(mature, color=GREY, linestyle=":", linewidth=1, label="maturity")
         ax.set_xlim(0, oldest)
         c.from_zero(ax)
+        if not subject.lengths:
+            mass_ticks(ax.yaxis)
     c.legend(figure, panels)
     if len(births) > 1:
         c.colour_bar(figure, panels, colours, "Cohort's time of birth (years)")
@@ -50,11 +57,13 @@ def _grown_at(age: Any, mass: Any) -> float:
     return float(max(age[np.argmax(mass >= 0.9 * mass[-1])], 4 * age[1]))
 
 
-def _draw_cohorts(ax: Axes, result: Result, i: int, births: Any, colours: ScalarMappable) -> None:
+def _draw_cohorts(ax: Axes, subject: Subject, i: int, births: Any, colours: ScalarMappable) -> None:
     if cohorts := evenly(range(len(births)), _MOST_COHORTS):
-        age, masses = result["cohorts/age"], result.read("cohorts/mass", np.s_[cohorts, :, i])
-        for birth, mass in zip(births[cohorts], masses, strict=True):
-            ax.plot(age, mass, color=colours.to_rgba(birth), linewidth=0.7, alpha=0.8)
+        sizes = subject.size(i, subject.result.read("cohorts/mass", np.s_[cohorts, :, i]))
+        lines = np.stack(np.broadcast_arrays(subject.result["cohorts/age"], sizes), axis=-1)
+        ax.add_collection(
+            LineCollection(list(lines), colors=colours.to_rgba(births[cohorts]), linewidths=0.7, alpha=0.8)
+        )
 
 
 def survivorship(subject: Subject) -> Figure:
@@ -87,10 +96,13 @@ def _last_whole_cohort(result: Result, i: int) -> int:
 FIGURES = [
     Entry(
         "growth",
-        "Mass at age. Thin lines follow cohorts through the changing rates, and the black line is a life at the"
-        " last rates. Below the dashed line, fish are short of food; above it, they gain by eating other fish.",
+        "Size at age. Thin lines follow cohorts through the changing rates. The black line is a life at the last"
+        " rates, up to the largest fish that there is. Below the dashed line, fish are short of food; above it, they"
+        " gain by eating other fish.",
         growth,
         lambda subject: subject.run_holds("growth/mass"),
+        by_length=True,
+        last_state=True,
     ),
     Entry(
         "survivorship",

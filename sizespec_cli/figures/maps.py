@@ -13,19 +13,18 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from sizespec_cli.figures import canvas as c
-from sizespec_cli.figures.responses import by_replicate, replicate_mean, varied_axes
-from sizespec_cli.figures.style import COLOURS
+from sizespec_cli.figures.responses import by_replicate, note_unsettled, replicate_mean, varied_axes
+from sizespec_cli.figures.style import OTHER_COLOURS
 from sizespec_cli.figures.subject import MOST_PANELS, Entry, Subject, evenly
 from sizespec_cli.figures.sweep_axis import SweepAxis
 
 _STATES = {
-    "equilibrium": COLOURS[0],
-    "cycle": COLOURS[4],
-    "irregular": COLOURS[3],
-    "drifting": COLOURS[5],
-    "collapsed": "#333333",
+    "equilibrium": OTHER_COLOURS[2],
+    "cycle": OTHER_COLOURS[4],
+    "irregular": OTHER_COLOURS[1],
+    "drifting": OTHER_COLOURS[6],
+    "collapsed": OTHER_COLOURS[0],
 }
-_SURVIVORS = ("#333333", COLOURS[5], COLOURS[4], COLOURS[2], COLOURS[3], COLOURS[0], COLOURS[1], "#F0E442")
 _FAILED = Patch(facecolor="w", edgecolor="#999999", label="failed")
 
 
@@ -101,7 +100,10 @@ def survivors(subject: Subject) -> Figure:
         groups = [[name for n, name in enumerate(names) if code >> n & 1] for code in range(2 ** len(names))]
         labels = [" and ".join(group) + " only" * (len(group) == 1) if group else "none" for group in groups]
         codes = _commonest(alive @ 2 ** np.arange(len(names)) + failed, len(groups))
-        handles = maps.paint_kinds(codes, list(zip(labels, _SURVIVORS, strict=False)))
+        alone = {2**n: c.species_colour(subject, i) for n, i in enumerate(subject.species)}
+        others = iter(OTHER_COLOURS[n] for n in (0, 6, 3, 4, 2))
+        fills = [alone[code] if code in alone else next(others) for code in range(len(labels))]
+        handles = maps.paint_kinds(codes, list(zip(labels, fills, strict=True)))
     else:
         count = replicate_mean((alive.sum(axis=-1) + failed)[..., None])[..., 0]
         scale = Normalize(np.floor(np.nanmin(count)) - 0.5, np.ceil(np.nanmax(count)) + 0.5)
@@ -124,6 +126,7 @@ def survivors(subject: Subject) -> Figure:
             np.sort(maps.x.positions)[columns], np.sort(maps.y.positions)[rows], markeredgewidth=0.5, **dot
         )
     c.legend(maps.figure, [], handles + [Line2D([], [], label="oscillating", **dot)] * bool(moving.any()))
+    note_unsettled(maps.figure, subject)
     return maps.figure
 
 
@@ -144,17 +147,17 @@ def biomass_map(subject: Subject) -> Figure:
     biomass = replicate_mean(
         np.where(maps.read("summary/state") == "collapsed", 0, maps.read("summary/biomass"))
     )
+    label, biomass = subject.scaled("Biomass", "summary/biomass", biomass)
     seen = np.array(maps.cut(biomass))
     top = seen[seen > 0].max() if (seen > 0).any() else 1.0
     bottom = min(max(seen[seen > 0].min(initial=top), 1e-12 * top), top / 1.1)
     colours = c.SEQUENCE.with_extremes(under="#BBBBBB")
     scale = LogNorm(bottom / 1.001, top)
     maps.paint(np.where(biomass == 0, bottom / 10, np.maximum(biomass, bottom)), cmap=colours, norm=scale)
-    c.colour_bar(
-        maps.figure, maps.panels, ScalarMappable(scale, colours), subject.label("Biomass", "summary/biomass")
-    )
+    c.colour_bar(maps.figure, maps.panels, ScalarMappable(scale, colours), label)
     handles = [Patch(color="#BBBBBB", label="collapsed")] * bool((seen == 0).any())
     c.legend(maps.figure, [], handles + [_FAILED] * bool(np.isnan(seen).any()))
+    note_unsettled(maps.figure, subject)
     return maps.figure
 
 

@@ -5,8 +5,18 @@ from collections.abc import Callable
 import numpy as np
 from matplotlib.figure import Figure
 
-from sizespec_cli.figures.canvas import TIME, colour_bar, from_zero, grid, legend, log_x, log_y, nth_style
-from sizespec_cli.figures.style import COLOURS, GREY
+from sizespec_cli.figures.canvas import (
+    TIME,
+    colour_bar,
+    footnote,
+    from_zero,
+    grid,
+    legend,
+    log_x,
+    log_y,
+    nth_style,
+)
+from sizespec_cli.figures.style import GREY, OTHER_COLOURS
 from sizespec_cli.figures.subject import Entry, Subject
 
 _MOST_YEARS_SHOWN = 2000
@@ -21,17 +31,18 @@ def _curve(subject: Subject) -> Figure:
         "marker": "o",
         "markersize": 2.5,
         "linewidth": 0.3,
-        "color": COLOURS[1],
+        "color": OTHER_COLOURS[1],
         "label": "years of the run",
     }
     left.plot(spawners, result["series/recruitment"][years, 0], **dots)
-    left.plot(stock, result["parcels/curve"], color=COLOURS[0], label="with no noise, lag or harvest")
+    left.plot(stock, result["parcels/curve"], color=OTHER_COLOURS[0], label="with no noise, lag or harvest")
     right.plot(spawners, result["parcels/range"][years], **dots)
-    right.plot(stock, result["parcels/curve_range"], color=COLOURS[0])
+    right.plot(stock, result["parcels/curve_range"], color=OTHER_COLOURS[0])
     for ax, label in ((left, "Recruits (fish)"), (right, "Range (parcels occupied)")):
         ax.set(xlabel="Spawners (fish)", ylabel=label, xlim=(0, None))
         from_zero(ax)
     legend(figure, [left])
+    footnote(figure, len(spread), len(result["time"]), "years are shown: the first")
     return figure
 
 
@@ -50,11 +61,10 @@ def _range(subject: Subject) -> Figure:
 def _harvest(subject: Subject) -> Figure:
     result = subject.result
     figure, ((left, right),) = grid(1, 2, 2.8)
-    for n, (pattern, values) in enumerate(
-        zip(result["parcels/pattern"], result["parcels/equilibrium_yield"], strict=True)
-    ):
+    label, yields = subject.scaled("Equilibrium yield", "parcels/equilibrium_yield")
+    for n, (pattern, values) in enumerate(zip(result["parcels/pattern"], yields, strict=True)):
         left.plot(result["parcels/harvest_share"], values, label=pattern, **nth_style(n))
-    left.set(xlabel="Share of the adults taken each year", ylabel="Equilibrium yield (g/year)")
+    left.set(xlabel="Share of the adults taken each year", ylabel=label)
     from_zero(left)
     right.axhline(0, color=GREY, linewidth=0.6)
     right.plot(result["parcels/parcel"], result["parcels/cost_of_a_fish"], "o", color="black", markersize=3)

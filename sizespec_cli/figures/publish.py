@@ -4,9 +4,8 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from sizespec_cli.errors import InputError
-from sizespec_cli.figures.catalogue import draw
+from sizespec_cli.figures.images import images
 from sizespec_cli.figures.report import report
-from sizespec_cli.figures.save import save_figure
 from sizespec_cli.figures.subject import Entry, Subject
 from sizespec_cli.replacing import replacing, require_replaceable
 
@@ -20,7 +19,8 @@ def publish(
     """Writes the files, and yields each when it is in place. None is written if any is in the way."""
     if output is None:
         path = subject.result.path
-        output = path.with_name(f"{path.stem}{'-pooled' * (len(subject.results) > 1)}-figures")
+        together = "-compared" if subject.compares else "-pooled" * (len(subject.results) > 1)
+        output = path.with_name(f"{path.stem}{together}-figures")
     try:
         kind = "" if output.is_dir() else output.suffix.lower().lstrip(".")
         is_file = output.exists() and not output.is_dir()
@@ -34,7 +34,10 @@ def publish(
         yield output
     elif kind in _IMAGES:
         if len(entries) != 1:
-            raise InputError(f"{output}: can hold one figure, not {len(entries)}. Choose it with --figure.")
+            raise InputError(
+                f"{output}: can hold one figure, not {len(entries)}. Choose it with --figure, from"
+                f" {', '.join(entry.name for entry in entries)}. A folder or an .html file holds them all."
+            )
         if image_format not in (None, kind):
             raise InputError(f"{output}: does not end in .{image_format}. Rename it, or leave out --format.")
         yield from _write(subject, {output: entries[0]}, kind)
@@ -55,6 +58,7 @@ def _write(subject: Subject, files: dict[Path, Entry], kind: str) -> Iterator[Pa
         )
     for path in files:
         require_replaceable(path, kind)
-    for path, entry in files.items():
-        save_figure(draw(subject, entry), path)
+    for path, image in zip(files, images(subject, list(files.values()), kind), strict=True):
+        with replacing(path, kind) as draft:
+            draft.write_bytes(image.data)
         yield path

@@ -1,7 +1,9 @@
 """Ramps: the stock-recruitment curves that they trace, those curves' shapes, and what makes them."""
 
+from __future__ import annotations
+
 import math
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,19 +12,22 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from sizespec_cli.analysis.ramps import RampShape
 from sizespec_cli.figures import canvas as c
 from sizespec_cli.figures.signals import spearman
-from sizespec_cli.figures.stock_recruitment import MAX_PANELS
-from sizespec_cli.figures.style import COLOURS, GREY
+from sizespec_cli.figures.style import GREY, OTHER_COLOURS
 from sizespec_cli.figures.subject import Entry, Subject, evenly
+from sizespec_cli.units import Unit, mass_text
 
+if TYPE_CHECKING:
+    from sizespec_cli.analysis.ramps import RampShape
+
+_MOST_CURVES = 120
 _PROGRESS = "Share of the ramp gone by"
 _EFFECTS = {
     "integral_mortality": ("with added mortality", GREY),
     "natural": ("natural", "k"),
-    "food_effect": ("through food", COLOURS[0]),
-    "predation_effect": ("through predation", COLOURS[1]),
+    "food_effect": ("through food", OTHER_COLOURS[4]),
+    "predation_effect": ("through predation", OTHER_COLOURS[1]),
 }
 
 
@@ -36,7 +41,7 @@ def gallery(subject: Subject) -> Figure:
         for n, shapes in enumerate(subject.shapes, start=1)
         for shape in shapes
     ]
-    shown = evenly(sorted(named, key=lambda pair: pair[1].w_inf), MAX_PANELS)
+    shown = evenly(sorted(named, key=lambda pair: pair[1].w_inf), _MOST_CURVES)
     columns = min(len(shown), math.ceil(math.sqrt(1.3 * len(shown))))
     rows, side = math.ceil(len(shown) / columns), max(7.2 / max(columns, 2), 1.35)
     figure = Figure(figsize=(side * columns + 1.2, 0.85 * side * rows + 0.7))
@@ -59,9 +64,10 @@ def _draw_curve(ax: Axes, name: str, shape: RampShape) -> None:
     ax.scatter(ssb / most_ssb, recruits / most_recruits, 3, c.SEQUENCE(order), linewidths=0, rasterized=True)
     if shape.curve:
         x = np.linspace(0, 1, 101)[1:]
-        ax.plot(x, shape.curve.predict(x * most_ssb) / most_recruits, color=COLOURS[1], linewidth=1)
-    mass = f"{shape.w_inf / 1e3:.3g} kg" if shape.w_inf >= 999.5 else f"{shape.w_inf:.3g} g"
-    ax.set_title(f"{c.short(name)}, {mass}{'' if shape.finished else ' *'}", fontsize=8, pad=2)
+        ax.plot(x, shape.curve.predict(x * most_ssb) / most_recruits, color=OTHER_COLOURS[1], linewidth=1)
+    ax.set_title(
+        f"{c.short(name)}, {mass_text(shape.w_inf)}{'' if shape.finished else ' *'}", fontsize=8, pad=2
+    )
     gamma = "γ not identified" if math.isnan(shape.gamma) else f"γ = {shape.gamma:.2f}".replace("-", "−")
     ax.text(0.04, 0.97, gamma, transform=ax.transAxes, va="top", fontsize=7, color="#444444")
 
@@ -76,7 +82,7 @@ def shapes(subject: Subject) -> Figure:
     for ax, (name, (label, edges)) in zip(panels, measures.items(), strict=True):
         values = np.array([getattr(shape, name) for shape in _pooled(subject)])
         values = values[np.isfinite(values)]
-        ax.hist(np.clip(values, edges[0], edges[-1]), edges, edgecolor="w")
+        ax.hist(np.clip(values, edges[0], edges[-1]), edges, color=OTHER_COLOURS[2], edgecolor="w")
         median = f", median {np.median(values):.2f}".replace("-", "−") if len(values) else ""
         c.entitle(ax, f"{len(values)} stocks{median}")
         if beyond := np.count_nonzero((values < edges[0] - 1e-9) | (values > edges[-1] + 1e-9)):
@@ -96,30 +102,31 @@ def shapes(subject: Subject) -> Figure:
 
 
 def steepness(subject: Subject) -> Figure:
-    labels = {
-        "unfished_ssb": subject.label("Spawning stock before the ramp", "ramp/unfished_ssb"),
-        "w_inf": "Asymptotic mass (g)",
+    before = subject.unit("ramp/unfished_ssb", [shape.unfished_ssb for shape in _pooled(subject)])
+    measures = {
+        "unfished_ssb": ("Spawning stock before the ramp", before),
+        "w_inf": ("Asymptotic mass", Unit(1, "g")),
     }
     figure, [panels] = c.grid(1, 2, 2.8, sharey=True)
-    for ax, (name, label) in zip(panels, labels.items(), strict=True):
+    for ax, (name, (label, unit)) in zip(panels, measures.items(), strict=True):
         for n, (result, stocks) in enumerate(zip(subject.results, subject.shapes, strict=True)):
             colour = c.nth_style(n)["color"]
             faces = [colour if shape.finished else "none" for shape in stocks]
             named = c.short(f"{n + 1}: {result.path.stem}") if len(subject.results) > 1 else None
             ax.scatter(
-                *_pairs(stocks, name),
+                *_pairs(stocks, name, unit),
                 22,
                 marker="os^Dv"[n % 5],
                 facecolors=faces,
                 edgecolors=colour,
                 label=named,
             )
-        x, y = _pairs(_pooled(subject), name)
+        x, y = _pairs(_pooled(subject), name, unit)
         if not math.isnan(rho := spearman(x, y)):
             c.entitle(ax, f"Spearman ρ = {rho:.2f}".replace("-", "−"))
         seen = x[np.isfinite(x + y)]
         c.log_x(ax, *((seen.min() / 2, seen.max() * 2) if len(seen) else (0.1, 10)))
-        ax.set(xlabel=c.plain(label), ylim=(0.15, 1.03))
+        ax.set(xlabel=c.plain(unit.label(label)), ylim=(0.15, 1.03))
     panels[0].set_ylabel("Steepness")
     hollow = Line2D(
         [], [], linestyle="", marker="o", color=GREY, markerfacecolor="none", label="ramp not finished"
@@ -128,8 +135,10 @@ def steepness(subject: Subject) -> Figure:
     return figure
 
 
-def _pairs(stocks: list[RampShape], name: str) -> tuple[Any, Any]:
-    return c.positive([getattr(one, name) for one in stocks]), np.array([one.steepness for one in stocks])
+def _pairs(stocks: list[RampShape], name: str, unit: Unit) -> tuple[Any, Any]:
+    return c.positive([getattr(one, name) / unit.size for one in stocks]), np.array(
+        [one.steepness for one in stocks]
+    )
 
 
 def _ramped(subject: Subject) -> list[int]:
@@ -145,8 +154,9 @@ def mechanisms(subject: Subject) -> Figure:
     for (stock, effects, *by_size), i in zip(panels, shown, strict=True):
         added = result.read("ramp/added_mortality", np.s_[:, i])
         ssb = result.read("stock_recruitment/ssb", np.s_[:, i])
-        stock.plot(added[: len(ssb)], ssb, color="k", linewidth=0.8)
-        stock.set_ylabel(c.plain(subject.label("Spawning stock", "stock_recruitment/ssb")))
+        unit = subject.unit("stock_recruitment/ssb", ssb)
+        stock.plot(added[: len(ssb)], ssb / unit.size, color="k", linewidth=0.8)
+        stock.set_ylabel(c.plain(unit.label("Spawning stock")))
         c.entitle(stock, subject.title(i))
         c.from_zero(stock)
         for name, (label, colour) in _EFFECTS.items():
@@ -219,8 +229,8 @@ FIGURES = [
     Entry(
         "ramp-mechanisms",
         "What makes up for the added mortality. Integral mortality, ∫ μ w / e d(ln w) with e the energy for growth"
-        " and eggs, stays nearly level (grey), so its natural part (black) must fall. If the blue line, with"
-        " mortality held at its mean, falls with it, food regulates the stock; if the orange one, with energy held,"
+        " and eggs, stays nearly level (grey), so its natural part (black) must fall. If the green line, with"
+        " mortality held at its mean, falls with it, food regulates the stock; if the red one, with energy held,"
         " predation or starvation does. The integrands fan out at the sizes where this happens."
         " Starving classes are left out.",
         mechanisms,

@@ -4,18 +4,21 @@ import html
 import math
 from base64 import b64encode
 from collections.abc import Iterable, Iterator, Sequence
-from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
+from sizespec_cli.analysis.comparison import comparison_section
+from sizespec_cli.analysis.overview import comparison_overview, overview
+from sizespec_cli.analysis.section import Section
 from sizespec_cli.analysis.stock_recruitment import Fit, verdict
-from sizespec_cli.analysis.summary import facts, sections
-from sizespec_cli.figures.catalogue import draw
+from sizespec_cli.analysis.stock_recruitment.fit import in_plain_units
+from sizespec_cli.analysis.summary import sections
+from sizespec_cli.figures.images import images
 from sizespec_cli.figures.ramps import POOLED
-from sizespec_cli.figures.save import save_figure
 from sizespec_cli.figures.subject import Entry, Subject
 from sizespec_cli.replacing import MARK
+from sizespec_cli.results.read import Result
 from sizespec_cli.text import printable
+from sizespec_cli.units import is_number, number_text
 
 _MEDIA = {"png": "image/png", "svg": "image/svg+xml"}
 _HEAD = """<!doctype html>
@@ -25,32 +28,41 @@ _HEAD = """<!doctype html>
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
 <style>
-body { font: 16px/1.5 system-ui, sans-serif; color: #222; background: #fff; max-width: 60rem; margin: 2rem auto;
+body { font: 16px/1.5 system-ui, sans-serif; color: #222; background: #fff; max-width: 66rem; margin: 2rem auto;
   padding: 0 1rem; overflow-wrap: anywhere; }
 h1 { font-size: 1.6rem; line-height: 1.25; margin-bottom: .3rem; }
 h2 { font-size: 1.25rem; margin-top: 2.5rem; border-bottom: 1px solid #ccc; }
 h3 { font-size: 1rem; margin-bottom: .3rem; }
 a { color: #0072b2; }
+#overview { font-size: 1.1rem; }
 nav a { margin-right: .8rem; white-space: nowrap; }
 .aside, figcaption { color: #555; font-size: .9rem; }
-.table { overflow-x: auto; }
+.table, .image { overflow-x: auto; }
 table { border-collapse: collapse; font-size: .9rem; font-variant-numeric: tabular-nums; overflow-wrap: normal; }
 th, td { padding: .15rem .7rem; text-align: left; border-bottom: 1px solid #e4e4e4; }
+.narrow { display: none; }
+@media screen and (max-width: 56rem) { .narrow { display: block; } }
 .number { text-align: right; }
-td.number { white-space: nowrap; }
+td.number, td:first-child { white-space: nowrap; }
+th { vertical-align: bottom; }
 #warnings ul { background: #fff4e0; border-left: 4px solid #e69f00; padding: .6rem 2rem; }
 figure { margin: 2.5rem 0; break-inside: avoid; }
 img { display: block; max-width: 100%; height: auto; margin: 0 auto .5rem; }
 pre { background: #f6f6f6; padding: 1rem; font-size: .8rem; white-space: pre-wrap; }
-@media screen { pre { max-height: 36rem; overflow-y: auto; } }
+@media screen {
+  pre { max-height: 36rem; overflow-y: auto; }
+  img { min-width: var(--legible); }
+}
 </style>"""
 
 
 def report(subject: Subject, entries: Sequence[Entry], image_format: str) -> str:
-    title = _text(subject.result.scenario.title or subject.result.path.stem)
+    named = subject.result.scenario.title or subject.labels[0]
+    title = _text(" against ".join(subject.labels) if subject.compares else named)
+    summaries = [sections(result) for result in subject.results]
     parts = {
         "Warnings": _warnings(subject),
-        "Summary": _summary(subject),
+        "Summary": _summary(subject, summaries),
         "Figures": _figures(subject, entries, image_format),
         "Fits": _fits(subject, entries),
         "Scenario": _scenarios(subject),
@@ -60,8 +72,10 @@ def report(subject: Subject, entries: Sequence[Entry], image_format: str) -> str
         [
             f'{_HEAD}\n<meta name="generator" content="{MARK}">',
             f"<title>{title}</title>\n</head>\n<body>\n<h1>{title}</h1>",
-            *(f'<p class="aside">{_provenance(facts(result))}</p>' for result in subject.results),
+            f'<p id="overview">{_text(" ".join(_overview(subject, summaries)))}</p>',
+            *(f'<p class="aside">{_provenance(result)}</p>' for result in subject.results),
             _links({name.lower(): name for name in bodies}),
+            '<p class="aside narrow">Wide tables and figures scroll sideways.</p>',
             *(
                 f'<section id="{name.lower()}">\n<h2>{name}</h2>\n{body}\n</section>'
                 for name, body in bodies.items()
@@ -83,24 +97,32 @@ def _links(targets: dict[str, str]) -> str:
     )
 
 
-def _provenance(about: dict[str, Any]) -> str:
+def _overview(subject: Subject, summaries: list[list[Section]]) -> list[str]:
+    if subject.compares:
+        return comparison_overview(subject.results, subject.labels, subject.species)
+    if len(summaries) > 1:
+        return [
+            f"This pools the ramps of {sum(map(len, subject.shapes))} stocks from {len(summaries)} results."
+        ]
+    return overview(subject.result, summaries[0])
+
+
+def _provenance(result: Result) -> str:
     """With the file's name alone: the page is for sending, and its folders are nobody else's business."""
-    early = " It settled, and stopped early." if about.get("outcome") == "settled" else ""
+    early = " It settled, and stopped early." if result.attributes.get("outcome") == "settled" else ""
     return _text(
-        f"{Path(about['file']).name}: a {about['kind']} result from sizespec {about['version']}.{early}"
+        f"{result.path.name}: a {result.kind} result from sizespec {result.attributes['version']}.{early}"
     )
 
 
 def _table(headings: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
     classes = [
-        ' class="number"' if any(isinstance(row[n], int | float) for row in rows) else ""
-        for n in range(len(headings))
+        ' class="number"' if any(is_number(row[n]) for row in rows) else "" for n in range(len(headings))
     ]
 
     def line(tag: str, cells: Iterable[Any]) -> str:
         texts = (
-            "–" if cell != cell else f"{cell:.4g}" if isinstance(cell, float) else _text(cell)
-            for cell in cells
+            number_text(cell) if cell is None or isinstance(cell, float) else _text(cell) for cell in cells
         )
         return (
             "<tr>"
@@ -108,13 +130,16 @@ def _table(headings: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
             + "</tr>"
         )
 
-    lines = [line("th", headings), *(line("td", row) for row in rows)]
+    lines = [
+        line("th", [heading.replace(" %", "\u00a0%") for heading in headings]),
+        *(line("td", row) for row in rows),
+    ]
     return '<div class="table"><table>\n' + "\n".join(lines) + "\n</table></div>"
 
 
 def _source(subject: Subject, n: int) -> str:
     """Which result is meant, where there are several."""
-    return f"{subject.results[n].path.name}: " if len(subject.results) > 1 else ""
+    return f"{subject.labels[n]}: " if len(subject.results) > 1 else ""
 
 
 def _warnings(subject: Subject) -> Iterator[str]:
@@ -125,39 +150,50 @@ def _warnings(subject: Subject) -> Iterator[str]:
         yield "<ul>" + "".join(f"<li>{_text(warning)}</li>" for warning in found) + "</ul>"
 
 
-def _summary(subject: Subject) -> Iterator[str]:
-    for n, result in enumerate(subject.results):
-        for section in sections(result):
-            yield f"<h3>{_text(_source(subject, n) + section.title)}</h3>"
-            yield _table(*section.shown())
+def _summary(subject: Subject, summaries: list[list[Section]]) -> Iterator[str]:
+    if subject.compares:
+        yield from _section(comparison_section(subject.results, subject.labels, subject.species))
+    for n, summary in enumerate(summaries):
+        for section in summary:
+            yield from _section(section, _source(subject, n))
+    if subject.chosen:
+        yield '<p class="aside">A result\'s own tables are of all its species, whichever the figures show.</p>'
+
+
+def _section(section: Section, source: str = "") -> Iterator[str]:
+    yield f"<h3>{_text(source + section.title)}</h3>"
+    yield _table(*section.shown())
+    if section.notes:
+        yield f'<p class="aside">{_text(" ".join(section.notes))}</p>'
 
 
 def _figures(subject: Subject, entries: Sequence[Entry], image_format: str) -> Iterator[str]:
+    """In a narrow window a figure scrolls sideways, since it could not be read if it shrank to fit."""
     if len(entries) > 1:
         yield _links({f"figure-{entry.name}": entry.name for entry in entries})
-    with TemporaryDirectory() as folder:
-        file = Path(folder, f"figure.{image_format}")
-        for entry in entries:
-            figure = draw(subject, entry)
-            save_figure(figure, file)
-            width, height = (round(110 * inches) for inches in figure.get_size_inches())
-            lead, stop, rest = map(_text, entry.caption.partition(". "))
-            yield (
-                f'<figure id="figure-{_text(entry.name)}">\n<img alt="{lead}" width="{width}" height="{height}"'
-                f' src="data:{_MEDIA[image_format]};base64,{b64encode(file.read_bytes()).decode()}">\n'
-                f"<figcaption><strong>{lead}{stop}</strong>{rest}</figcaption>\n</figure>"
-            )
+    for entry, image in zip(entries, images(subject, entries, image_format), strict=True):
+        width, height = (round(110 * inches) for inches in image.inches)
+        lead, stop, rest = map(_text, entry.caption.partition(". "))
+        yield (
+            f'<figure id="figure-{_text(entry.name)}">\n<div class="image"><img alt="{lead}" width="{width}"'
+            f' height="{height}" style="--legible: {0.7 * width:.0f}px"'
+            f' src="data:{_MEDIA[image_format]};base64,{b64encode(image.data).decode()}"></div>\n'
+            f"<figcaption><strong>{lead}{stop}</strong>{rest}</figcaption>\n</figure>"
+        )
 
 
 def _fits(subject: Subject, entries: Sequence[Entry]) -> Iterator[str]:
     """Those behind the figures that are shown."""
     if any(entry in POOLED for entry in entries):
         yield "<h3>The shape of each ramped stock's curve</h3>"
+        before = subject.unit(
+            "ramp/unfished_ssb", [s.unfished_ssb for shapes in subject.shapes for s in shapes]
+        )
         rows = [
             (
                 _source(subject, n) + s.species,
                 s.w_inf,
-                s.unfished_ssb,
+                s.unfished_ssb / before.size,
                 s.gamma,
                 s.eta1,
                 s.steepness,
@@ -166,12 +202,23 @@ def _fits(subject: Subject, entries: Sequence[Entry]) -> Iterator[str]:
             for n, shapes in enumerate(subject.shapes)
             for s in shapes
         ]
-        before = subject.label("SSB before", "ramp/unfished_ssb")
-        yield _table(["stock", "asymptotic mass (g)", before, "γ", "η1", "steepness", "ramp finished"], rows)
+
+        yield _table(
+            [
+                "stock",
+                "asymptotic mass (g)",
+                before.label("SSB before"),
+                "γ",
+                "η1",
+                "steepness",
+                "ramp finished",
+            ],
+            rows,
+        )
     if not any(entry.name == "stock-recruitment" for entry in entries):
         return
     fitted, skipped = subject.fitted
-    for stock, fits in fitted:
+    for stock, fits in (in_plain_units(*pair) for pair in fitted):
         yield f"<h3>{_text(stock.name)}: {fits[0].n} pairs of stock and recruits</h3>\n<p>{_text(verdict(fits))}</p>"
         headings = [
             "model",
@@ -184,9 +231,10 @@ def _fits(subject: Subject, entries: Sequence[Entry]) -> Iterator[str]:
             "not identified",
         ]
         yield _table(headings, [_fit_row(fit) for fit in fits])
-        yield from (f'<p class="aside">{_text(note)}</p>' for note in stock.notes)
+        units = f"S is in {stock.ssb_units}, and R in {stock.recruit_units}"
+        yield f'<p class="aside">{_text("; ".join([units, *stock.notes]))}.</p>'
     yield from (f"<p>Not fitted: {_text(reason)}</p>" for reason in skipped)
-    yield (
+    yield bool(fitted) * (
         '<p class="aside">These are the stocks in the figure, fitted by log-normal likelihood, with steepness for the'
         " largest stock seen. <code>sizespec sr-fit</code> fits every stock, with intervals.</p>"
     )

@@ -9,9 +9,9 @@ from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 
 from sizespec_cli.analysis.community import ratio
-from sizespec_cli.analysis.sweeps import member_label
+from sizespec_cli.analysis.sweeps import has_noise, member_label
 from sizespec_cli.figures import canvas as c
-from sizespec_cli.figures.style import COLOURS
+from sizespec_cli.figures.style import OTHER_COLOURS
 from sizespec_cli.figures.subject import Entry, Subject, evenly
 from sizespec_cli.figures.sweep_axis import SweepAxis
 
@@ -37,6 +37,16 @@ def replicate_mean(values: Any) -> Any:
     return ratio(np.nansum(values, axis=-2), np.isfinite(values).sum(axis=-2))
 
 
+def note_unsettled(figure: Figure, subject: Subject) -> None:
+    """For a figure of how the members end."""
+    drifting = (subject.result["summary/state"][..., subject.species] == "drifting").any(axis=-1)
+    if drifting.any():
+        noise = ", or noise kept them moving" * has_noise(subject.result)
+        c.note(
+            figure, f"{drifting.sum()} of the {drifting.size} members had not settled at their end{noise}."
+        )
+
+
 def _only_axis(subject: Subject) -> SweepAxis:
     return (varied_axes(subject) or [SweepAxis.of(subject.result, subject.axes[-1])])[0]
 
@@ -59,20 +69,22 @@ def response(subject: Subject) -> Figure:
         mean = replicate_mean(by_replicate(subject, f"summary/{name}", [axis]))
         low = np.fmin.reduce(by_replicate(subject, f"summary/{name}_min", [axis]), axis=-2)
         high = np.fmax.reduce(by_replicate(subject, f"summary/{name}_max", [axis]), axis=-2)
+        label, (mean, low, high) = subject.scaled(label, f"summary/{name}", [mean, low, high])
         for i in subject.species:
             _draw_along(ax, axis, mean[:, i], key(i))
             ax.vlines(axis.positions, low[:, i], high[:, i], color=key(i)["color"], alpha=0.3, linewidth=3)
-        ax.set(xlabel=c.plain(axis.label), ylabel=c.plain(subject.label(label, f"summary/{name}")))
+        ax.set(xlabel=c.plain(axis.label), ylabel=c.plain(label))
         c.from_zero(ax) if name == "yield" else c.fitting_y(ax, 12 if len(subject.species) == 1 else 6)
         axis.put_on_x(ax)
     key.explain(figure, panels)
+    note_unsettled(figure, subject)
     return figure
 
 
 def _cases_and_axis(subject: Subject) -> list[SweepAxis]:
     """Of two axes, one short enough to get a line for each point, and then the other. Otherwise none."""
     axes = sorted(varied_axes(subject), key=lambda axis: (axis.numeric, len(axis)))
-    return axes if len(axes) == 2 and len(axes[0]) <= len(COLOURS) else []
+    return axes if len(axes) == 2 and len(axes[0]) <= len(OTHER_COLOURS) else []
 
 
 def response_by_case(subject: Subject) -> Figure:
@@ -81,16 +93,18 @@ def response_by_case(subject: Subject) -> Figure:
     for column, (name, label) in zip(panels.T, labels.items(), strict=True):
         mean = replicate_mean(by_replicate(subject, f"summary/{name}", [cases, axis]))
         for ax, i in zip(column, shown, strict=True):
-            for n, values in enumerate(mean[..., i]):
+            unit = subject.unit(f"summary/{name}", mean[..., i])
+            for n, values in enumerate(mean[..., i] / unit.size):
                 _draw_along(ax, axis, values, c.nth_style(n) | {"label": c.short(cases.point(n))})
             c.entitle(ax, subject.title(i) * (len(subject.names) > 1))
-            ax.set_ylabel(c.plain(subject.label(label, f"summary/{name}")))
+            ax.set_ylabel(c.plain(unit.label(label)))
             peaks = np.fmax.reduce(mean[..., i], axis=1)
             c.log_y(ax) if np.fmax.reduce(peaks) > 30 * np.fmin.reduce(peaks) > 0 else c.from_zero(ax)
         column[-1].set_xlabel(c.plain(axis.label))
         axis.put_on_x(column[-1])
     c.legend(figure, list(panels.flat))
     c.footnote(figure, len(shown), len(subject.species))
+    note_unsettled(figure, subject)
     return figure
 
 
@@ -103,8 +117,9 @@ def bottlenecks(subject: Subject) -> Figure:
         "predation_bottleneck_mass": "At body mass (g)",
     }
     figure, panels = c.grid(2, 2, 2.0, sharex=True)
+    gone = by_replicate(subject, "summary/state", [axis]) == "collapsed"
     for ax, (name, label) in zip(panels.flat, labels.items(), strict=True):
-        values = replicate_mean(by_replicate(subject, f"regulation/{name}", [axis]))
+        values = replicate_mean(np.where(gone, np.nan, by_replicate(subject, f"regulation/{name}", [axis])))
         for i in subject.living:
             _draw_along(ax, axis, values[:, i], key(i))
         ax.set_ylabel(label)
@@ -123,12 +138,13 @@ def members(subject: Subject) -> Figure:
     drawn, time = evenly(everyone, _MOST_MEMBERS), result["time"]
     scale = (LogNorm if axis.logarithmic else Normalize)(*axis.edges[[0, -1]])
     colours = ScalarMappable(scale, c.SEQUENCE)
-    named = len(axis) <= len(COLOURS) or not axis.numeric
-    figure, panels = c.wrapped(
-        [subject.title(i) for i in shown], c.TIME, subject.label("Biomass", "series/biomass")
+    named = len(axis) <= len(OTHER_COLOURS) or not axis.numeric
+    label, biomass = subject.scaled(
+        "Biomass", "series/biomass", [result.read("series/biomass", one) for one in drawn]
     )
-    for member in drawn:
-        series, n = result.read("series/biomass", member), member[subject.axes.index(axis.name)]
+    figure, panels = c.wrapped([subject.title(i) for i in shown], c.TIME, label)
+    for member, series in zip(drawn, biomass, strict=True):
+        n = member[subject.axes.index(axis.name)]
         style: dict[str, Any] = {"color": colours.to_rgba(axis.positions[n])}
         if named:
             style = c.nth_style(n) | {"label": c.short(member_label(result, (n,), (axis.name,)))}
@@ -165,7 +181,7 @@ FIGURES = [
     Entry(
         "bottlenecks",
         "How strongly food and predation regulate the stock (top), and at which size (bottom). Regulation near the"
-        " egg is early; near maturity, late. There is no size where there is no bottleneck.",
+        " egg is early; near maturity, late. There is no size where there is no bottleneck, or no fish.",
         bottlenecks,
         lambda subject: _along_one_axis(subject, "regulation/food_bottleneck") and bool(varied_axes(subject)),
     ),

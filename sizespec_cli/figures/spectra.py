@@ -7,26 +7,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from sizespec_cli.analysis.occupied import last_spectra
 from sizespec_cli.figures import canvas as c
 from sizespec_cli.figures.style import GREY
 from sizespec_cli.figures.subject import Entry, Subject, evenly
 from sizespec_cli.results.read import Result
 
 _FEW = 4  # species, for which ranges and references do not crowd a panel
-
-
-def last_spectra(result: Result) -> Any:
-    """Fish per unit ln w at the end [species, w], from the last state where the spectra were not kept."""
-    if "spectra/fish" in result:
-        return result.read("spectra/fish", -1)
-    widths = np.log(result["traits/class_high"] / result["traits/class_low"])
-    density = np.zeros_like(widths)
-    for row, width, numbers in zip(density, widths, result["state/numbers"], strict=True):
-        own = np.flatnonzero(width > 0)
-        row[own] = numbers[: len(own)]
-        row[own[-1]] += np.nansum(numbers[len(own) :])  # those held at the asymptotic mass
-        row[own] /= width[own]
-    return density
 
 
 def _late_range(result: Result, i: int) -> tuple[Any, Any]:
@@ -38,41 +25,57 @@ def _late_range(result: Result, i: int) -> tuple[Any, Any]:
 
 def spectra(subject: Subject) -> Figure:
     result, key = subject.result, c.SpeciesKey(subject)
-    w, fish = result["w"], last_spectra(result)
-    resources = np.unique(result["state/resource"][subject.living], axis=0)
-    low, high = c.size_range(subject, subject.living)
-    seen = w >= low / 1e3
-    figure, [panels] = c.grid(1, 2, 3.0)
-    for ax, weight in zip(panels, (1, w), strict=True):
-        for resource in c.positive(resources * weight):
-            ax.plot(
-                w[seen],
-                resource[seen],
-                color="#AAAAAA",
-                linewidth=2 if len(resources) == 1 else 0.5,
-                label="resource",
-            )
+    w = result["w"]
+    fish = np.array([subject.where_fish(i, row) for i, row in enumerate(last_spectra(result))])
+    unit = subject.unit("summary/biomass", (fish * w)[subject.species])
+    figure, [panels] = c.grid(1, 2, 3.0 if len(subject.species) <= _FEW else 3.6)
+    for ax, weight in zip(panels, (1, w / unit.size), strict=True):
         for i in subject.species:
-            [line] = ax.plot(w, c.positive(fish[i] * weight), **key(i))
+            [line] = ax.plot(subject.size(i, w), c.positive(fish[i] * weight), **key(i))
             if len(subject.species) <= _FEW and "spectra/fish" in result:
-                band = (c.positive(edge * weight) for edge in _late_range(result, i))
-                ax.fill_between(w, *band, color=line.get_color(), alpha=0.2, linewidth=0)
-        if len(subject.living) > _FEW:
-            ax.plot(
-                w,
-                c.positive(fish.sum(axis=0) * weight),
-                color="#DDDDDD",
-                linewidth=5,
-                zorder=1,
-                label="all fish",
-            )
-        c.log_x(ax, w[seen][0], 1.5 * high)
-        c.log_y(ax, _decades_to_show(ax, w, fish * weight, subject))
-        ax.set_xlabel(c.MASS)
-    panels[0].set_ylabel(c.plain(subject.label("Number per unit ln w", "state/resource")))
-    panels[1].set_ylabel(c.plain(subject.label("Biomass per unit ln w", "series/biomass")))
+                band = (c.positive(subject.where_fish(i, edge) * weight) for edge in _late_range(result, i))
+                ax.fill_between(subject.size(i, w), *band, color=line.get_color(), alpha=0.2, linewidth=0)
+        c.size_x(ax, subject, subject.living, log=True)
+        if not subject.lengths:
+            _draw_surroundings(ax, subject, fish, weight)
+        c.log_y(ax, _decades_to_show(ax, w, np.nan_to_num(fish * weight), subject))
+        ax.set_xlabel(subject.size_label())
+    panels[0].set_ylabel(c.plain(subject.label("Number per unit of ln mass", "state/numbers")))
+    panels[1].set_ylabel(c.plain(unit.label("Biomass per unit of ln mass")))
     key.explain(figure, panels)
+    if subject.lengths:
+        c.note(figure, "The resource has no lengths, and is left out.")
     return figure
+
+
+def _draw_surroundings(ax: Axes, subject: Subject, fish: Any, weight: Any) -> None:
+    """The resources, from well below the smallest egg, and the sum of all fish."""
+    w, (low, high) = subject.result["w"], ax.get_xlim()
+    seen = w >= low / 1e3
+    for resource, style in _resources(subject):
+        ax.plot(w[seen], c.positive(resource * weight)[seen], zorder=1.5, **style)
+    if len(subject.living) > _FEW:
+        total = c.positive(np.nansum(fish, axis=0) * weight)
+        ax.plot(w, total, color="#E4E4E4", linewidth=5, zorder=1, label="all fish")
+    ax.set_xlim(w[seen][0], 1.5 * high)
+
+
+def _resources(subject: Subject) -> list[tuple[Any, dict[str, Any]]]:
+    """The named ones, or else the one resource, of which each species may graze its own."""
+    result = subject.result
+    if subject.holds("resources/state"):
+        names, spectra = result["resources/resource"], result["resources/state"]
+        return [
+            (spectra[n], {"color": c.resource_colour(n), "linewidth": 2.4, "label": c.short(name)})
+            for n, name in enumerate(names)
+        ]
+    spectra = np.unique(result["state/resource"][subject.living], axis=0)
+    style = {
+        "color": c.resource_colour(0),
+        "linewidth": 2.4 if len(spectra) == 1 else 0.5,
+        "label": "resource",
+    }
+    return [(one, style) for one in spectra]
 
 
 def _decades_to_show(ax: Axes, w: Any, values: Any, subject: Subject) -> float:
@@ -86,14 +89,15 @@ def _decades_to_show(ax: Axes, w: Any, values: Any, subject: Subject) -> float:
 def mortality(subject: Subject) -> Figure:
     result, shown = subject.result, subject.sample()
     w, rates = result["w"], result.read("rates/mortality", -1)
-    figure, panels = c.wrapped([subject.title(i) for i in shown], c.MASS, "Mortality (1/year)")
+    figure, panels = c.wrapped([subject.title(i) for i in shown], subject.size_label(), "Mortality (1/year)")
     for ax, i in zip(panels, shown, strict=True):
-        ax.plot(w, c.positive(rates[:, i].sum(axis=0)), color="#CCCCCC", linewidth=4, label="total")
+        size, own = subject.size(i, w), subject.where_fish(i, rates[:, i])
+        ax.plot(size, c.positive(own.sum(axis=0)), color="#CCCCCC", linewidth=4, label="total")
         for n, cause in enumerate(result["cause"]):
-            if (rates[n, i] > 0).any():
-                ax.plot(w, c.positive(rates[n, i]), label=c.short(cause), **c.nth_style(n))
-        c.log_x(ax, *c.size_range(subject, [i]))
-        c.log_y(ax, 4)
+            if (own[n] > 0).any():
+                ax.plot(size, c.positive(own[n]), label=c.short(cause), **c.nth_style(n))
+        c.size_x(ax, subject, [i])
+        c.log_y(ax, 4) if subject.largest[i] else c.no_fish(ax)
     c.legend(figure, panels)
     c.footnote(figure, len(shown), len(subject.species))
     return figure
@@ -112,13 +116,16 @@ def regulation(subject: Subject) -> Figure:
     figure, [panels] = c.grid(1, len(parts), 2.7)
     for ax, (label, curves, reference, bottleneck) in zip(panels, parts, strict=True):
         for i in subject.living:
-            colour = ax.plot(w, curves[i], **key(i))[0].get_color()
+            size = subject.size(i, w)
+            colour = ax.plot(size, subject.where_fish(i, curves[i]), **key(i))[0].get_color()
             if reference and few:
-                ax.plot(w, result.read(f"regulation/{reference}", i), ":", color=colour, linewidth=1.1)
-            at = result.read(f"regulation/{bottleneck}_bottleneck_mass", i)
-            ax.plot(at, np.interp(at, w, curves[i]), "o", color=colour, markersize=6 if few else 3)
-        ax.set(xlabel=c.MASS, ylabel=label)
-        c.log_x(ax, *c.size_range(subject, subject.living))
+                without = subject.where_fish(i, result.read(f"regulation/{reference}", i))
+                ax.plot(size, without, ":", color=colour, linewidth=1.1)
+            if (at := result.read(f"regulation/{bottleneck}_bottleneck_mass", i)) <= subject.largest[i]:
+                dot = subject.size(i, at), np.interp(at, w, curves[i])
+                ax.plot(*dot, "o", color=colour, markersize=6 if few else 3)
+        ax.set(xlabel=subject.size_label(), ylabel=label)
+        c.size_x(ax, subject, subject.living)
         if bottleneck == "predation":
             c.fitting_y(ax, 3)
         else:  # Fish that live on other fish eat any multiple of what the resource alone gives them.
@@ -138,6 +145,8 @@ FIGURES = [
         " wide where the stock cycles or drifts.",
         spectra,
         lambda subject: subject.run_holds("state/numbers"),
+        by_length=True,
+        last_state=True,
     ),
     Entry(
         "mortality",
@@ -145,6 +154,8 @@ FIGURES = [
         " nearest to it kills most at that size.",
         mortality,
         lambda subject: subject.run_holds("rates/mortality"),
+        by_length=True,
+        last_state=True,
     ),
     Entry(
         "regulation",
@@ -153,5 +164,7 @@ FIGURES = [
         " mass over maximum intake) above its background. Dots mark the strongest of each.",
         regulation,
         lambda subject: subject.run_holds("regulation/intake_ratio"),
+        by_length=True,
+        last_state=True,
     ),
 ]

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from sizespec_cli.figures import canvas as c
-from sizespec_cli.figures.style import COLOURS, GREY
+from sizespec_cli.figures.style import GREY, OTHER_COLOURS
 from sizespec_cli.figures.subject import Entry, Subject
 from sizespec_cli.figures.sweep_axis import SweepAxis
 
@@ -22,7 +22,7 @@ def eigenvalues(subject: Subject) -> Figure:
     for label, kept, style in (("dies away", real < 0, "o"), ("grows", real >= 0, "D")):
         if kept.any():
             points = np.tile(real[kept], 2), np.append(imaginary[kept], -imaginary[kept])
-            ax.plot(*points, style, color=COLOURS[label == "grows"], label=label)
+            ax.plot(*points, style, color=OTHER_COLOURS[label == "grows"], label=label)
     ax.axvline(0, color="k", linewidth=0.8)
     ax.axhline(0, color="#DDDDDD", linewidth=0.8, zorder=0)
     c.legend(figure, [ax])
@@ -36,10 +36,12 @@ def bifurcation(subject: Subject) -> Figure:
     stable = result["steady/stable"][order]
     figure, panels = c.grid(len(shown) + 1, 1, 1.9, sharex=True, height_ratios=[1.7] * len(shown) + [1])
     for [ax], i in zip(panels, shown, strict=False):
-        low, high = (result[f"summary/biomass_{end}"][order, i] for end in ("min", "max"))
-        _draw_branch(ax, x, result["steady/biomass"][order, i], stable, low, high)
+        paths = ("steady/biomass", "summary/biomass_min", "summary/biomass_max")
+        values = np.array([result[path][order, i] for path in paths])
+        unit = subject.unit(paths[0], values)
+        _draw_branch(ax, x, stable, *values / unit.size)
         c.entitle(ax, subject.title(i), 90)
-        ax.set_ylabel(c.plain(subject.label("Biomass", "steady/biomass")))
+        ax.set_ylabel(c.plain(unit.label("Biomass")))
         c.fitting_y(ax, 6)
     ax = panels[-1, 0]
     if subject.holds("steady/growth_rate"):
@@ -58,22 +60,38 @@ def bifurcation(subject: Subject) -> Figure:
     return figure
 
 
-def _draw_branch(ax: Axes, x: Any, level: Any, stable: Any, low: Any, high: Any) -> None:
+def _draw_branch(ax: Axes, x: Any, stable: Any, level: Any, low: Any, high: Any) -> None:
     unstable = stable == 0
     if unstable.any():
         ax.fill_between(
-            x, low, high, where=unstable, color=COLOURS[1], alpha=0.2, linewidth=0, label="range of the cycle"
+            x,
+            low,
+            high,
+            where=unstable,
+            color=OTHER_COLOURS[1],
+            alpha=0.2,
+            linewidth=0,
+            label="range of the cycle",
         )
-        ax.plot(np.tile(x[unstable], 2), np.append(low[unstable], high[unstable]), ".", color=COLOURS[1])
+        ax.plot(
+            np.tile(x[unstable], 2), np.append(low[unstable], high[unstable]), ".", color=OTHER_COLOURS[1]
+        )
         reaching = np.convolve(unstable, [1, 1, 1])[1:-1] > 0  # on to the stable points beside them
-        marked: dict[str, Any] = {"marker": "o", "markerfacecolor": "w", "markersize": 4, "color": COLOURS[0]}
+        marked: dict[str, Any] = {
+            "marker": "o",
+            "markerfacecolor": "w",
+            "markersize": 4,
+            "color": OTHER_COLOURS[0],
+        }
         ax.plot(x, np.where(reaching, level, np.nan), "--", label="unstable equilibrium", **marked)
     for kept, style, label in (
         (stable == 1, "o-", "stable equilibrium"),
         (np.isnan(stable), "x:", "stability unknown"),
     ):
         if np.isfinite(level[kept]).any():
-            ax.plot(x, np.where(kept, level, np.nan), style, color=COLOURS[0], markersize=4, label=label)
+            ax.plot(
+                x, np.where(kept, level, np.nan), style, color=OTHER_COLOURS[0], markersize=4, label=label
+            )
 
 
 FIGURES = [

@@ -9,32 +9,40 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from sizespec_cli.analysis.stock_recruitment import MODELS, Fit, Stock, verdict
-from sizespec_cli.analysis.stock_recruitment.verdicts import favoured_model
+from sizespec_cli.analysis.stock_recruitment.fit import in_plain_units
+from sizespec_cli.analysis.stock_recruitment.verdicts import cautions, favoured_model, short_finding
 from sizespec_cli.errors import InputError
-from sizespec_cli.figures.style import COLOURS, house_style, plain, with_units
+from sizespec_cli.figures.style import OTHER_COLOURS, house_style, plain, with_units
 
 MAX_PANELS = 120
-_COLOUR = dict(zip(MODELS, (*COLOURS[:6], "#333333", "#333333"), strict=True))
+_COLOUR = dict(zip(MODELS, (*OTHER_COLOURS[1:], "#333333", "#333333"), strict=True))
 _DASHES = {"constant": "--", "proportional": ":"}
-_BASELINE_FINDINGS = {"constant": "no relationship", "proportional": "no clear density dependence"}
 
 
 def draw_fits(ax: Axes, stock: Stock, fits: Sequence[Fit]) -> None:
-    """The pairs and each curve, labelled for a legend. The best curve is bold, with its 95 % band."""
-    stock = fits[0].stock if fits else stock
+    """The pairs and each curve, labelled for a legend. The verdict's curve is bold, with its 95 % band.
+
+    Pairs that cannot show a curve, such as those of an equilibrium, are drawn alone.
+    """
+    stock, fits = in_plain_units(stock, fits)
     size = float(np.clip(600 / max(stock.ssb.size, 1), 2, 14))
     colour, layer = (
         ("#222222", 3) if stock.ssb.size <= 150 else ("#999999", 1)
     )  # a cloud would hide the curves
     ax.scatter(stock.ssb, stock.recruits, s=size, color=colour, alpha=0.75, linewidths=0, zorder=layer)
-    ax.set_xlabel(plain(with_units("Spawning stock", stock.ssb_units)))
-    ax.set_ylabel(plain(with_units("Recruits", stock.recruit_units)))
-    ax.ticklabel_format(scilimits=(-3, 4), useMathText=True, useOffset=False)
+    ax.set_xlabel(plain(with_units(stock.ssb_label, stock.ssb_units)))
+    later = f" {stock.lag:g} year{'s' * (stock.lag != 1)} later" if stock.lag else ""
+    ax.set_ylabel(plain(with_units(f"Recruits{later}", stock.recruit_units)))
+
     if not fits:
         return
+    top = 1.1 * stock.recruits.max()
+    ax.set(xlim=(0, 1.05 * stock.ssb.max()), ylim=(0, top))
+    if not stock.can_show_a_curve:
+        return
     ssb = np.linspace(0, 1, 301)[1:] ** 2 * 1.05 * stock.ssb.max()
-    unrelated = favoured_model(fits) == "constant"
-    bold = next((fit for fit in fits if unrelated and fit.model == "constant"), fits[0])
+    favoured = favoured_model(fits)
+    bold = next((fit for fit in fits if fit.model == favoured), fits[0])
     for fit in fits:
         ax.plot(
             ssb,
@@ -45,10 +53,8 @@ def draw_fits(ax: Axes, stock: Stock, fits: Sequence[Fit]) -> None:
             zorder=2.5 if fit is bold else 2,
             label=fit.label,
         )
-    top = 1.1 * stock.recruits.max()
     if (band := bold.band(ssb)) is not None:
         ax.fill_between(ssb, *np.minimum(band, 2 * top), color=_COLOUR[bold.model], alpha=0.18, linewidth=0)
-    ax.set(xlim=(0, ssb[-1]), ylim=(0, top))
 
 
 def fits_figure(fitted: Sequence[tuple[Stock, Sequence[Fit]]]) -> Figure:
@@ -66,11 +72,14 @@ def _single(stock: Stock, fits: Sequence[Fit]) -> Figure:
     ax = figure.subplots()
     draw_fits(ax, stock, fits)
     ax.set_title(plain(textwrap.fill(stock.name, 70)), fontweight="bold")
-    labels = [f"{fit.label} ({fit.delta:.1f})" for fit in fits]
-    title = f"Model (Δ{fits[0].criterion})"
-    ax.legend(ax.lines, labels, title=title, alignment="left", loc="upper left", bbox_to_anchor=(1.01, 1))
-    band = "" if fits[0].resampled is None else " Shaded: the bold curve's 95 % bootstrap band."
-    figure.supxlabel(textwrap.fill(verdict(fits) + band, 120), x=0.01, ha="left", fontsize=8)
+    caption = verdict(fits)
+    if ax.lines:
+        labels = [f"{fit.label} ({fit.delta:.1f})" for fit in fits]
+        title = f"Model (Δ{fits[0].criterion})"
+        ax.legend(ax.lines, labels, title=title, alignment="left", loc="upper left", bbox_to_anchor=(1.01, 1))
+        caption += " Curves show median recruitment."
+        caption += " Shaded: the bold curve's 95 % bootstrap band." * (fits[0].resampled is not None)
+    figure.supxlabel(plain(textwrap.fill(caption, 120)), x=0.01, ha="left", fontsize=8)
     return figure
 
 
@@ -84,8 +93,12 @@ def _grid(fitted: Sequence[tuple[Stock, Sequence[Fit]]]) -> Figure:
         draw_fits(ax, stock, fits)
         ax.set_title(f"{plain(textwrap.fill(stock.name, 32, max_lines=2))}\n{_finding(fits)}", fontsize=9)
         ax.locator_params(nbins=4)
-        ax.xaxis.labelpad = 10  # below the power of ten
-        lines.update({fit.model: line for fit, line in zip(fits, ax.lines, strict=True)})
+
+        lines.update({fit.model: line for fit, line in zip(fits, ax.lines, strict=False)})
+    if any(fits and cautions(fits) for _, fits in fitted):
+        figure.suptitle(
+            "† The verdict carries a caution, which `sizespec sr-fit` prints.", x=0.01, ha="left", fontsize=8
+        )
     if lines:
         handles = [lines[model] for model in MODELS if model in lines]
         legend = figure.legend(handles=handles, loc="outside lower center", ncols=4 if columns < 5 else 8)
@@ -95,7 +108,4 @@ def _grid(fitted: Sequence[tuple[Stock, Sequence[Fit]]]) -> Figure:
 
 
 def _finding(fits: Sequence[Fit]) -> str:
-    if not fits:
-        return "not fitted"
-    favoured = favoured_model(fits)
-    return _BASELINE_FINDINGS.get(favoured) or next(f"best: {f.label}" for f in fits if f.model == favoured)
+    return short_finding(fits) + " †" * bool(cautions(fits)) if fits else "not fitted"

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from sizespec_cli.analysis.sweeps import KEY_UNITS, point_label
+from sizespec_cli.analysis.sweeps import KEY_UNITS, mortality_per_unit, point_label
 from sizespec_cli.figures import canvas as c
 from sizespec_cli.results.read import Result
 from sizespec_cli.scenario.keys import split_key
@@ -28,9 +28,8 @@ class SweepAxis:
         sweep = result.scenario.sweep
         keys = tuple(map(str, split_key(sweep.axes[name].keys[0]))) if sweep and name in sweep.axes else ("",)
         units = KEY_UNITS.get(keys[-1], "")
-        if keys[0] == "gears" and keys[-1] == "effort":  # With a catchability of 1, effort is a mortality.
-            gear = getattr(result.scenario, "gears", {}).get(keys[1])
-            units = "1/year" if getattr(gear, "catchability", None) == 1 else ""
+        if {mortality_per_unit(result, name, species) for species in result.species} - {0} == {1}:
+            units = "1/year"  # With a catchability of 1, effort is a fishing mortality.
         return cls(name, result[name], keys, units)
 
     def __len__(self) -> int:

@@ -1,5 +1,6 @@
 """A sweep over fishing: yield surfaces, and the size limit that gives most."""
 
+from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,14 +11,24 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from sizespec_cli.analysis.yields import BAND, YieldSurface, fishing_axes
+from sizespec_cli.analysis.section import listed
+from sizespec_cli.analysis.yields import (
+    BAND,
+    YieldSurface,
+    effort_word,
+    fishing_axes,
+    targeted_species,
+    yield_surfaces,
+)
 from sizespec_cli.figures import canvas as c
-from sizespec_cli.figures.style import COLOURS, GREY
+from sizespec_cli.figures.style import GREY, OTHER_COLOURS
 from sizespec_cli.figures.subject import Entry, Subject, evenly
 from sizespec_cli.figures.sweep_axis import SweepAxis
+from sizespec_cli.units import mass_text
 
 _MOST_PANELS = 25
 _ON_THE_EDGE = "optimum on the edge of the range"
+_UNSETTLED = "highest yield, not settled"
 
 
 @dataclass(frozen=True)
@@ -28,12 +39,19 @@ class _Fishing:
     limit: SweepAxis | None
     others: list[SweepAxis]  # as in a surface's index
     surfaces: list[YieldSurface]
+    subject: Subject
 
     @classmethod
     def of(cls, subject: Subject) -> "_Fishing":
         effort, limit = fishing_axes(subject.result)
         axes = {name: SweepAxis.of(subject.result, name) for name in subject.axes if name != "replicate"}
-        return cls(axes.pop(effort or ""), axes.pop(limit or "", None), list(axes.values()), subject.surfaces)
+        return cls(
+            axes.pop(effort or ""),
+            axes.pop(limit or "", None),
+            list(axes.values()),
+            subject.surfaces,
+            subject,
+        )
 
     def where(self, surface: YieldSurface, places: list[int]) -> str:
         """Its point on these of the other axes."""
@@ -80,13 +98,30 @@ class _Fishing:
             titles, x, y, last if 2 < last <= 5 and len(shown) == len(groups) else 0, **shared
         )
         c.footnote(figure, len(shown), len(groups), "panels")
+        self._explain(figure)
         return figure, list(zip(panels, shown, strict=True))
 
+    def _explain(self, figure: Figure) -> None:
+        subject = self.subject
+        if len(subject.names) > 1:
+            whose = listed([subject.names[i] for i in subject.species]) if subject.chosen else "all species"
+            c.note(figure, f"The yield of {whose}{' together' * (len(subject.species) > 1)}.")
+        if not set(subject.species) & set(targeted_species(subject.result)):
+            c.note(
+                figure, "The sweep changes the fishing of other species only, so a maximum here is no MSY."
+            )
+        word = effort_word(subject.result)
+        counts = Counter(caution for surface in self.surfaces for caution in surface.cautions(word))
+        for caution, count in counts.most_common(4):
+            c.note(figure, f"In {count} of {len(self.surfaces)} cases: " * (len(self.surfaces) > 1) + caution)
 
-def _mark_optimum(ax: Axes, x: float, y: float, on_edge: bool, colour: Any) -> None:
-    marker: dict[str, Any] = (
-        {"marker": "X", "markersize": 8} if on_edge else {"marker": "*", "markersize": 11}
-    )
+
+def _marker(surface: YieldSurface) -> str:
+    return "o" if surface.best_state == "drifting" else "X" if surface.edges else "*"
+
+
+def _mark_optimum(ax: Axes, x: float, y: float, surface: YieldSurface, colour: Any) -> None:
+    marker: dict[str, Any] = {"marker": _marker(surface), "markersize": 11 if _marker(surface) == "*" else 8}
     ax.plot(
         x,
         y,
@@ -101,7 +136,8 @@ def _mark_optimum(ax: Axes, x: float, y: float, on_edge: bool, colour: Any) -> N
 
 
 def _explain_optima(figure: Figure, surfaces: list[YieldSurface], name: str) -> None:
-    marks = {(_ON_THE_EDGE, "X") if s.edges else (name, "*") for s in surfaces if s.msy > 0}
+    labels = {"o": _UNSETTLED, "X": _ON_THE_EDGE, "*": name}
+    marks = {(labels[_marker(s)], _marker(s)) for s in surfaces if s.msy > 0}
     style: dict[str, Any] = {"linestyle": "", "color": "w", "markeredgecolor": "k", "markersize": 9}
     panels = [ax for ax in figure.axes if ax.get_label() != "<colorbar>"]
     c.legend(
@@ -126,16 +162,17 @@ def yield_surface(subject: Subject) -> Figure:
             ax.plot(
                 surface.best_effort_by_limit,
                 np.where(surface.best_by_limit > 0, surface.limit, np.nan),
-                color=COLOURS[4],
+                color="#E69F00",
                 linewidth=1,
                 label="best effort for the limit",
             )
             for edge in surface.band:
                 ax.axhline(
-                    edge, color=COLOURS[1], linestyle="--", linewidth=1, label="limits with 90 % of MSY"
+                    edge, color=OTHER_COLOURS[1], linestyle="--", linewidth=1, label="limits with 90 % of MSY"
                 )
-            _mark_optimum(ax, surface.best_effort, surface.best_limit, bool(surface.edges), "w")
-        finding = c.plain(f"MSY {surface.msy:.3g} {units}") if surface.msy > 0 else "no yield"
+            _mark_optimum(ax, surface.best_effort, surface.best_limit, surface, "w")
+        best = "highest" if surface.best_state == "drifting" else "MSY"
+        finding = c.plain(f"{best} {mass_text(surface.msy, units)}") if surface.msy > 0 else "no yield"
         ax.set_title(f"{ax.get_title('left')}\n{finding}".strip(), fontsize=9)
         effort.put_on_x(ax)
         limit.put_on_y(ax)
@@ -146,27 +183,41 @@ def yield_surface(subject: Subject) -> Figure:
 
 def yield_curves(subject: Subject) -> Figure:
     fishing = _Fishing.of(subject)
-    lines, label = fishing.lines(), subject.label("Yield rate", "summary/yield")
-    figure, panels = fishing.panels(fishing.varied(*lines), fishing.effort.label, label)
+    lines, unit = (
+        fishing.lines(),
+        subject.unit("summary/yield", [surface.msy for surface in fishing.surfaces]),
+    )
+    word, x = effort_word(subject.result), fishing.effort.label
+    figure, panels = fishing.panels(
+        fishing.varied(*lines), x if word in x.lower() else f"{x}: {word}", unit.label("Yield rate")
+    )
+    # With one case to a panel, there is room for each species whose fishing is swept.
+    parts = [i for i in targeted_species(subject.result) if i in subject.species and not lines]
+    own = {i: yield_surfaces(subject.result, [i]) for i in parts if len(subject.species) > 1}
+    key, drawn = c.SpeciesKey(subject), []
     for ax, surfaces in panels:
-        for n, surface in enumerate(surfaces):
-            ax.plot(
-                surface.effort,
-                surface.yields[0],
-                label=c.short(fishing.where(surface, lines)),
-                **c.nth_style(n),
-            )
-            if surface.msy > 0:
-                _mark_optimum(
-                    ax, surface.best_effort, surface.msy, bool(surface.edges), c.nth_style(n)["color"]
-                )
-        peaks = [surface.msy for surface in surfaces if surface.msy > 0]
-        c.log_y(ax, np.log10(max(peaks) / min(peaks)) + 2) if peaks and max(peaks) > 30 * min(
-            peaks
-        ) else c.from_zero(ax)
+        curves = [
+            (one, c.nth_style(n) | {"label": c.short(fishing.where(one, lines) or "together" * bool(own))})
+            for n, one in enumerate(surfaces)
+        ]
+        curves += [(one, key(i)) for i, each in own.items() for one in each if one.index == surfaces[0].index]
+        _draw_curves(ax, curves, unit.size)
         fishing.effort.put_on_x(ax)
-    _explain_optima(figure, fishing.surfaces, "MSY")
+        drawn += [surface for surface, _ in curves]
+    _explain_optima(figure, drawn, "MSY")
     return figure
+
+
+def _draw_curves(ax: Axes, curves: list[tuple[YieldSurface, dict[str, Any]]], unit: float) -> None:
+    for surface, style in curves:
+        ax.plot(surface.effort, surface.yields[0] / unit, marker=".", **style)
+        if surface.msy > 0:
+            _mark_optimum(ax, surface.best_effort, surface.msy / unit, surface, style["color"])
+    peaks = [surface.msy for surface, _ in curves if surface.msy > 0]
+    if peaks and max(peaks) > 30 * min(peaks):
+        c.log_y(ax, np.log10(max(peaks) / min(peaks)) + 2)
+    else:
+        c.from_zero(ax)
 
 
 def _by_limit(fishing: _Fishing, lines: list[int], compared: bool) -> Figure:
@@ -183,7 +234,7 @@ def _by_limit(fishing: _Fishing, lines: list[int], compared: bool) -> Figure:
                 label=c.short(fishing.where(surface, lines)),
                 **style,
             )
-            _mark_optimum(ax, surface.best_limit, surface.msy / unit, bool(surface.edges), style["color"])
+            _mark_optimum(ax, surface.best_limit, surface.msy / unit, surface, style["color"])
             if compared and n and np.isfinite(unit):
                 change = f"{100 * (surface.msy / unit - 1):+z.1f} %".replace("-", "−")
                 ax.text(0.04, 0.1 * n - 0.05, f"MSY {change}", transform=ax.transAxes, color=style["color"])
@@ -238,29 +289,34 @@ def _draw_best_limits(
     ax.plot(x, best, label=name, **style)
     ax.vlines(x, low, high, color=style["color"], alpha=0.35, linewidth=4)
     for at, limit, surface in zip(x, best, surfaces, strict=True):
-        _mark_optimum(ax, at, limit, bool(surface.edges), style["color"])
+        _mark_optimum(ax, at, limit, surface, style["color"])
 
 
 def _sweeps_limit(subject: Subject) -> bool:
     return bool(subject.surfaces) and len(subject.surfaces[0].limit) > 1
 
 
-_EDGE = " A cross flags an optimum on the edge of the swept range: the true one may lie beyond."
+_EDGE = (
+    " A cross flags an optimum on the edge of the swept range, where the true one may lie beyond, and a circle one"
+    " whose run had not settled. Yields are summed over all species, or over those chosen with --species."
+)
 FIGURES = [
     Entry(
         "yield-surface",
-        "Sustained yield of all species over fishing effort and size limit. Colour is the share of each panel's"
+        "Sustained yield over fishing effort and size limit. Colour is the share of each panel's"
         " maximum sustainable yield (MSY), which the star marks; grey members failed. Between the dashed lines,"
         f" some effort gives 90 % of it.{_EDGE}",
         yield_surface,
         _sweeps_limit,
+        of_catch=True,
     ),
     Entry(
         "yield-curves",
-        "Sustained yield of all species over fishing effort. The star marks the maximum sustainable yield (MSY);"
+        "Sustained yield over fishing effort. The star marks the maximum sustainable yield (MSY);"
         f" to its right, more fishing gives less.{_EDGE}",
         yield_curves,
         lambda subject: bool(subject.surfaces) and not _sweeps_limit(subject),
+        of_catch=True,
     ),
     Entry(
         "yield-by-limit",
@@ -268,6 +324,7 @@ FIGURES = [
         f" sustainable yield (MSY). Where a line is above the dotted one, the choice of limit costs under 10 %.{_EDGE}",
         yield_by_limit,
         _sweeps_limit,
+        of_catch=True,
     ),
     Entry(
         "best-limit",
@@ -275,6 +332,7 @@ FIGURES = [
         f" lines are set slightly aside to keep them apart. The best limit is always one of those swept.{_EDGE}",
         best_limit,
         lambda subject: _sweeps_limit(subject) and _Fishing.of(subject).trend is not None,
+        of_catch=True,
     ),
     Entry(
         "selection",
@@ -282,5 +340,6 @@ FIGURES = [
         f" first kind's maximum sustainable yield (MSY), so a line that passes 1 beats it.{_EDGE}",
         selection,
         lambda subject: _sweeps_limit(subject) and _Fishing.of(subject).selection is not None,
+        of_catch=True,
     ),
 ]

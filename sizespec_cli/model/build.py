@@ -1,6 +1,5 @@
 """A whole scenario as the engine's arrays."""
 
-import math
 from dataclasses import dataclass
 from functools import partial
 
@@ -10,40 +9,53 @@ from sizespec_cli.engine import arrays as a
 from sizespec_cli.engine import fields as f
 from sizespec_cli.engine.arrays import Floats, aligned_zeros
 from sizespec_cli.errors import InputError
-from sizespec_cli.model.feeding import guilds_of, kernel_sums, never_changes, search_law, sums_over_prey
-from sizespec_cli.model.functions import power
+from sizespec_cli.model.feeding import guilds_of, kernel_sums, search_law, sums_over_prey
+from sizespec_cli.model.forcing import ForcingTable, through_time
 from sizespec_cli.model.gears import selectivity
 from sizespec_cli.model.grid import Classes, Grid, make_grid
-from sizespec_cli.model.initial import capacity_at, initial_state
+from sizespec_cli.model.initial import initial_state
+from sizespec_cli.model.management import make_management
 from sizespec_cli.model.mortality import mortality_rate
+from sizespec_cli.model.resources import Resources, make_resources
+from sizespec_cli.model.targets import make_forcing
 from sizespec_cli.model.traits import constants_of, traits_of
-from sizespec_cli.scenario.base import PowerLaw
 from sizespec_cli.scenario.community import with_community_drawn
+from sizespec_cli.scenario.functions import PowerLaw, SizeTable
 from sizespec_cli.scenario.keys import dotted
 from sizespec_cli.scenario.mortality import EMERGENT_CAUSES, RisingMortality, StarvationMortality
 from sizespec_cli.scenario.species import Species
 from sizespec_cli.scenario.spectrum import SpectrumScenario
 
-_DYNAMICS = {"fixed": a.FIXED, "semichemostat": a.SEMICHEMOSTAT, "logistic": a.LOGISTIC}
 _LONGEST_CHOSEN_DT = 0.5
 _PROBES = 32
 
 
 @dataclass(frozen=True)
 class Built:
-    """The engine's input, with the names and the grid that give it meaning."""
+    """The engine's input, with the names and the grid that give it meaning.
+
+    A run writes its forcing into `model` and `causes`. Until then they hold the rates as written, without it.
+    """
 
     scenario: SpectrumScenario  # with its community drawn
     grid: Grid
     model: a.Model
     causes: a.Causes
+    forcing: a.Forcing
+    management: a.Management
+    resources: Resources
+    forcing_table: ForcingTable
     cause_names: list[str]
-    search: list[PowerLaw]
+    search: list[PowerLaw | SizeTable]
     initial: tuple[Floats, Floats]
 
     @property
     def each_species(self) -> list[tuple[Species, Classes]]:
         return list(zip(self.scenario.species.values(), self.grid.species, strict=True))
+
+    def capacity_at(self, time: float) -> Floats:
+        """K [resource, class], with all its forcing but the noise."""
+        return _capacity_at(self.resources, self.forcing, self.forcing_table, time)
 
     @property
     def causes_at_work(self) -> list[int]:
@@ -63,28 +75,40 @@ def build(scenario: SpectrumScenario) -> Built:
     )
     terms = list(dict.fromkeys(term for one in scenario.species.values() for term in one.mortality))
     with np.errstate(all="ignore"):  # Overflows are reported below, by name.
-        search = [search_law(one, scenario.resource, grid) for one in scenario.species.values()]
+        resources = make_resources(scenario, grid)
+        search = [
+            search_law(scenario, i, one, resources, grid) for i, one in enumerate(scenario.species.values())
+        ]
         causes = _causes(scenario, grid, terms)
         species, traits = _species(scenario, grid, search, causes)
+        node_mass = aligned_zeros(grid.size)
+        node_mass[grid.used] = grid.nodes.w[grid.used]
         model = a.Model(
-            _settings(scenario, grid),
-            species,
-            traits,
-            _resource(scenario, grid),
-            interaction,
-            interaction.T.copy(),
-            *kernel_sums(scenario, grid, interaction),
+            _settings(scenario, grid, resources), species, traits, resources.records, resources.traits, node_mass,
+            _link_to_resources(scenario, resources, species), interaction, interaction.T.copy(),
+            *kernel_sums(scenario, grid, interaction, resources),
+        )  # fmt: skip
+        if resources.constant.any():
+            _serve_fixed_food(scenario, grid, resources, model)
+        table = make_forcing(scenario, grid, resources, model, causes, terms)
+        management, forcing = make_management(scenario, grid, table), table.arrays()
+        initial = initial_state(
+            scenario, grid, resources, _capacity_at(resources, forcing, table, scenario.time.start)
         )
-        initial = initial_state(scenario, grid)
-        if never_changes(scenario.resource):
-            _serve_fixed_food(scenario, grid, model)
-    built = Built(scenario, grid, model, causes, [*EMERGENT_CAUSES, *terms], search, initial)
+    causes_named = [*EMERGENT_CAUSES, *terms]
+    built = Built(
+        scenario, grid, model, causes, forcing, management, resources, table, causes_named, search, initial
+    )
     _require_finite(built)
     return built
 
 
+def _capacity_at(resources: Resources, forcing: a.Forcing, table: ForcingTable, time: float) -> Floats:
+    return through_time(forcing, a.CAPACITY, 0, resources.traits[f.CAPACITY], *table.calm(time))[0].copy()
+
+
 def _species(
-    scenario: SpectrumScenario, grid: Grid, search: list[PowerLaw], causes: a.Causes
+    scenario: SpectrumScenario, grid: Grid, search: list[PowerLaw | SizeTable], causes: a.Causes
 ) -> tuple[a.Records, Floats]:
     records = np.zeros(len(grid.species), a.SPECIES)
     traits = aligned_zeros(f.TRAITS, len(grid.species), grid.size)
@@ -94,36 +118,40 @@ def _species(
         for trait, values in traits_of(species, classes, search[i], grid.dx).items():
             traits[trait, i, classes.where] = values
     traits[f.BACKGROUND] = causes.rate.sum(axis=0)
-    records["pasture"] = np.arange(len(records)) * scenario.resource.per_species
+
     records["starving"], records["rising"] = causes.starving.sum(axis=0), causes.rising.sum(axis=0)
-    records["guild"] = guilds_of(scenario)
-    records["guild_grazing"] = records["grazing"]
-    records["grazing"] *= records["guild"] < 0
     return records, traits
 
 
-def _serve_fixed_food(scenario: SpectrumScenario, grid: Grid, model: a.Model) -> None:
-    biomass = model.resource[f.WEIGHT] * capacity_at(scenario.resource, grid, scenario.time.start)
-    prey = np.array([biomass, biomass * model.resource[f.NODE_MASS]])
+def _link_to_resources(scenario: SpectrumScenario, resources: Resources, species: a.Records) -> Floats:
+    """Note in the species' records which resources they eat, and return the θ_R that is left to a step."""
+    preference = resources.preference * ~resources.constant
+    species["guild"], species["guild_grazing"] = guilds_of(scenario, resources), preference[:, 0]
+    preference[species["guild"] >= 0] = 0
+    eaten = preference > 0
+    species["resource"] = eaten.argmax(axis=1)
+    species["resource_stop"] = (eaten * np.arange(1, eaten.shape[1] + 1)).max(axis=1)
+    species["grazing"] = preference[np.arange(len(species)), species["resource"]]
+    return preference
+
+
+def _serve_fixed_food(scenario: SpectrumScenario, grid: Grid, resources: Resources, model: a.Model) -> None:
+    on_offer = (resources.preference * resources.constant) @ (
+        resources.traits[f.WEIGHT] * resources.traits[f.CAPACITY]
+    )
     for i, (species, classes) in enumerate(zip(scenario.species.values(), grid.species, strict=True)):
-        served = species.resource_interaction * sums_over_prey(species, classes, grid, prey)
-        model.traits[[f.FIXED_FOOD, f.FIXED_SPREAD], i, classes.where] = served
-    model.species["grazing"], model.settings["fixed_food"] = 0, True
+        prey = np.array([on_offer[i], on_offer[i] * model.node_mass])
+        model.traits[[f.FIXED_FOOD, f.FIXED_SPREAD], i, classes.where] = sums_over_prey(
+            species, classes, grid, prey
+        )
+    model.settings["fixed_food"] = True
 
 
 def _causes(scenario: SpectrumScenario, grid: Grid, terms: list[str]) -> a.Causes:
     count = len(grid.species)
-    gears, rate = (
-        aligned_zeros(len(scenario.gears), count, grid.size),
-        aligned_zeros(len(terms), count, grid.size),
-    )
+    rate = aligned_zeros(len(terms), count, grid.size)
     rising, starving = np.zeros((len(terms), count)), np.zeros((len(terms), count))
-    for i, ((name, species), classes) in enumerate(zip(scenario.species.items(), grid.species, strict=True)):
-        for row, gear in zip(gears, scenario.gears.values(), strict=True):
-            if catchability := gear.catchability_of(name):
-                row[i, classes.where] = catchability * selectivity(
-                    gear.selectivity_of(name), species, classes
-                )
+    for i, (species, classes) in enumerate(zip(scenario.species.values(), grid.species, strict=True)):
         for label, term in species.mortality.items():
             place = terms.index(label)
             rate[place, i, classes.where] = classes.mean(partial(mortality_rate, term, species))
@@ -132,34 +160,40 @@ def _causes(scenario: SpectrumScenario, grid: Grid, terms: list[str]) -> a.Cause
                 if term.since is not None:
                     rate[place, i, classes.where] = term.per_year * (scenario.time.start - term.since)
             starving[place, i] = 1 / term.reserve if isinstance(term, StarvationMortality) else 0.0
-    return a.Causes(gears, rate, rising, starving)
+    return a.Causes(*_gears(scenario, grid), rate, rising, starving)
 
 
-def _resource(scenario: SpectrumScenario, grid: Grid) -> Floats:
-    resource, w, inside = scenario.resource, grid.nodes.w, grid.resource_share > 0
-    rows = aligned_zeros(f.RESOURCE_TRAITS, grid.size)
-    rows[f.NODE_MASS, grid.used] = w[grid.used]
-    rows[f.INSIDE] = inside
-    rows[f.WEIGHT, inside] = (grid.resource_share * w * grid.numbers_per_density)[inside]
-    rows[f.LOG_RATIO] = grid.nodes.x - math.log(resource.capacity.at)
-    rows[f.TURNOVER, inside] = power(resource.turnover, w[inside])
-    rows[f.IMMIGRATION, inside] = power(resource.immigration, w[inside])
-    return rows
+def _gears(scenario: SpectrumScenario, grid: Grid) -> tuple[Floats, Floats, Floats]:
+    """Per unit of effort: the rates at which fish die, are landed, and are discarded."""
+    dead, landed, discarded = (
+        aligned_zeros(len(scenario.gears), len(grid.species), grid.size) for _ in range(3)
+    )
+    for i, ((name, species), classes) in enumerate(zip(scenario.species.items(), grid.species, strict=True)):
+        for number, gear in enumerate(scenario.gears.values()):
+            if catchability := gear.catchability_of(name):
+                at, caught = (
+                    (number, i, classes.where),
+                    catchability * selectivity(gear.selectivity_of(name), species, classes),
+                )
+                dead[at] = landed[at] = caught
+                if discards := gear.discards_of(name):
+                    landed[at] = caught * np.minimum(selectivity(discards.retention, species, classes), 1)
+                    discarded[at] = caught - landed[at]
+                    dead[at] = landed[at] + (1 - discards.survival) * discarded[at]
+    return dead, landed, discarded
 
 
-def _settings(scenario: SpectrumScenario, grid: Grid) -> a.Records:
+def _settings(scenario: SpectrumScenario, grid: Grid, resources: Resources) -> a.Records:
     """All but the settings of the diagnostics."""
-    time, inside = scenario.time, np.flatnonzero(grid.resource_share)
+    time = scenario.time
     second_order = scenario.grid.scheme == "second-order"
     values = {
         "reconstruct": second_order,
         "two_stage": second_order or time.dt is None,
         "probe_every": int(time.years / min(time.dt or 1, time.save_every, 1) / _PROBES) | 1,
         "probe_from": time.start + time.years / 10,  # An arbitrary start is rough at any dt.
-        "dynamics": _DYNAMICS[scenario.resource.dynamics],
-        "pastures": len(grid.species) if scenario.resource.per_species else 1,
-        "resource_first": inside[0] // a.LANES * a.LANES if len(inside) else 0,
-        "resource_stop": inside[-1] + 1 if len(inside) else 0,
+        "grazed": resources.grazed,
+        "has_quota": any(plan.rule is None for plan in scenario.management.values()),
         "fish_first": grid.fish_first,
         "fish_stop": grid.used.stop,
         "start": round(time.start, 10),
@@ -167,6 +201,7 @@ def _settings(scenario: SpectrumScenario, grid: Grid) -> a.Records:
         "longest_dt": min(time.dt or _LONGEST_CHOSEN_DT, time.save_every, 1.0),
         "tolerance": time.tolerance,
         "dx": grid.dx,
+        "least_predation": scenario.grid.least_predation or 0.0,
         "remove_below": scenario.remove_below or 0.0,
     }
     settings = np.zeros(1, a.SETTINGS)
@@ -180,7 +215,8 @@ def _require_finite(built: Built) -> None:
     for i, name in enumerate(built.scenario.species):
         parts = (model.traits[:, i], built.causes.gears[:, i], built.initial[0][i])
         suspects[dotted(("species", name))] = parts
-    suspects["resource"] = (model.resource, built.initial[1], model.table)
+    for row, resource in enumerate(built.resources.rows):
+        suspects[dotted(resource.place)] = (model.resource_traits[:, row], built.initial[1][row], model.table)
     for key, parts in suspects.items():
         if not all(np.isfinite(part).all() for part in parts):
             raise InputError(

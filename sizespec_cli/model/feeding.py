@@ -1,23 +1,29 @@
 """Kernels laid out as the engine's sums, and search rates."""
 
 from collections import Counter
+from functools import lru_cache
 from typing import Any, NamedTuple, get_args
 
 import numpy as np
 
+from sizespec_cli.engine import fields as f
 from sizespec_cli.engine.arrays import BANDED, BOX, DENSE, LANES, MARGIN, SUM, Floats, Records
-from sizespec_cli.model.functions import power
-from sizespec_cli.model.grid import Classes, Grid
+from sizespec_cli.model.functions import power, value_of
+from sizespec_cli.model.grid import KEPT, Classes, Grid
 from sizespec_cli.model.kernels import preference
-from sizespec_cli.scenario.base import PowerLaw
+from sizespec_cli.model.resources import Resources
+from sizespec_cli.scenario.functions import (
+    PowerLaw,
+    SizeTable,
+)
 from sizespec_cli.scenario.kernels import RatioKernel
-from sizespec_cli.scenario.resource import Resource
-from sizespec_cli.scenario.species import Species
+from sizespec_cli.scenario.species import SearchForFeedingLevel, Species
 from sizespec_cli.scenario.spectrum import SpectrumScenario
 
 # The tails of a kernel are dropped where they are below this share of its peak.
 _NEGLIGIBLE = 1e-13
 _SMALLEST_GUILD = 3
+_RATIO_KERNELS = get_args(RatioKernel)
 
 _Range = tuple[int, int]  # the first class, and the one after the last
 
@@ -43,6 +49,7 @@ class _Layout(NamedTuple):
         )
 
 
+@lru_cache(maxsize=KEPT)
 def taps(kernel: object, grid: Grid) -> Floats:
     """A kernel of the size ratio alone, for prey 0, 1, 2... classes below the predator."""
     below = -grid.dx * np.arange(grid.used.stop - grid.used.start)
@@ -68,50 +75,52 @@ def sums_over_prey(species: Species, classes: Classes, grid: Grid, prey: Floats)
     )
 
 
-def never_changes(resource: Resource) -> bool:
-    """Whether the food from the resource can be summed once and for all."""
-    forced = resource.noise or resource.schedule.value or resource.schedule.exponent
-    return resource.dynamics == "fixed" and not forced
-
-
-def search_law(species: Species, resource: Resource, grid: Grid) -> PowerLaw:
-    """V. For a target feeding level, the food is the grid's own sum over the capacity's uncut power law."""
+def search_law(
+    scenario: SpectrumScenario, i: int, species: Species, resources: Resources, grid: Grid
+) -> PowerLaw | SizeTable:
+    """V. For a target feeding level, the food is the grid's own sum over the capacity."""
     search = species.search
-    if isinstance(search, PowerLaw):
+    if not isinstance(search, SearchForFeedingLevel):
         return search
-    weights = taps(species.kernel, grid)
-    prey = search.at * np.exp(-grid.dx * np.arange(len(weights)))
-    food = weights @ (prey * power(resource.capacity, prey)) * grid.numbers_per_density
-    met = power(species.max_intake, search.at) * search.feeding_level / (1 - search.feeding_level)
+    if scenario.resource and isinstance(law := scenario.resource.capacity, PowerLaw):  # It is taken as uncut.
+        weights = taps(species.kernel, grid)
+        prey = search.at * np.exp(-grid.dx * np.arange(len(weights)))
+        food = weights @ (prey * power(law, prey)) * grid.numbers_per_density
+    else:
+        on_offer = resources.preference[i] @ (resources.traits[f.WEIGHT] * resources.traits[f.CAPACITY])
+        food = preference(species.kernel, np.log([search.at]), grid.nodes)[0] @ on_offer
+    met = value_of(species.max_intake, search.at) * search.feeding_level / (1 - search.feeding_level)
     return PowerLaw.model_construct(value=float(met / food), exponent=search.exponent, at=search.at)
 
 
-def guilds_of(scenario: SpectrumScenario) -> list[int]:
+def guilds_of(scenario: SpectrumScenario, resources: Resources) -> list[int]:
     """Each species' guild, or −1: see `engine.arrays`."""
-    fish, resource = scenario.species.values(), scenario.resource
-    apart = resource.per_species or never_changes(resource)
+    fish, apart = (
+        scenario.species.values(),
+        len(resources.rows) > 1 or scenario.grid.least_predation or resources.constant.all(),
+    )
     kernels = [
-        None if apart or one.diffusion or not _depends_on_ratio(one.kernel) else one.kernel for one in fish
+        None if apart or one.diffusion or one.kills_below or not _depends_on_ratio(one.kernel) else one.kernel
+        for one in fish
     ]
     shared = [kernel for kernel, count in Counter(kernels).items() if kernel and count >= _SMALLEST_GUILD]
     return [shared.index(kernel) if kernel in shared else -1 for kernel in kernels]
 
 
 def kernel_sums(
-    scenario: SpectrumScenario, grid: Grid, interaction: Floats
+    scenario: SpectrumScenario, grid: Grid, interaction: Floats, resources: Resources
 ) -> tuple[Floats, Records, Records]:
     """The table of all kernels; and for each species and then each guild, its sums over prey and over itself."""
     table, layouts = _lay_out(scenario, grid)
-    resource, guilds = np.flatnonzero(grid.resource_share), guilds_of(scenario)
-    resource_stop = int(resource[-1]) + 1 if len(resource) else 0
+    guilds, resource_stop = guilds_of(scenario, resources), int(resources.records["stop"].max())
     plans = []
     for layout, classes, links, guild in zip(layouts, grid.species, interaction, guilds, strict=True):
         own = classes.first, classes.where.stop
         fish = layout.prey(own, grid.fish_first, grid.used.stop if links.any() else 0)
         everything = layout.prey(own, grid.used.start, grid.used.stop if links.any() else resource_stop)
-        eaten = fish if guild >= 0 or never_changes(scenario.resource) else everything
+        eaten = fish if guild >= 0 or resources.constant.all() else everything
         # A fixed resource needs no mortality.
-        plans.append(layout.sums(own, eaten, fish if scenario.resource.dynamics == "fixed" else eaten))
+        plans.append(layout.sums(own, eaten, eaten if resources.grazed else fish))
     for guild in range(max(guilds) + 1):
         own = (
             grid.fish_first,
@@ -125,18 +134,26 @@ def kernel_sums(
 
 
 def _lay_out(scenario: SpectrumScenario, grid: Grid) -> tuple[Floats, list[_Layout]]:
-    pieces: list[Floats] = []
-    kernels = dict.fromkeys(one.kernel for one in scenario.species.values() if _depends_on_ratio(one.kernel))
-    banded = {kernel: _lay_banded(taps(kernel, grid), pieces) for kernel in kernels}
+    fish = scenario.species.values()
+    kernels = tuple(dict.fromkeys(one.kernel for one in fish if _depends_on_ratio(one.kernel)))
+    table, banded = _banded_table(kernels, grid)
+    pieces = [table]
     layouts = [
         banded.get(species.kernel) or _lay_dense(kernel_rows(species, classes, grid), classes, pieces)
-        for species, classes in zip(scenario.species.values(), grid.species, strict=True)
+        for species, classes in zip(fish, grid.species, strict=True)
     ]
     return np.concatenate(pieces), layouts
 
 
+@lru_cache(maxsize=4)
+def _banded_table(kernels: tuple[object, ...], grid: Grid) -> tuple[Floats, dict[object, _Layout]]:
+    pieces: list[Floats] = [np.zeros(0)]
+    layouts = {kernel: _lay_banded(taps(kernel, grid), pieces) for kernel in kernels}
+    return np.concatenate(pieces), layouts
+
+
 def _depends_on_ratio(kernel: object) -> bool:
-    return isinstance(kernel, get_args(RatioKernel))
+    return type(kernel) in _RATIO_KERNELS
 
 
 def _append(pieces: list[Floats], values: Floats) -> int:

@@ -3,19 +3,25 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from sizespec_cli.engine.arrays import LANES, MARGIN, Floats
-from sizespec_cli.scenario.species import Species
+from sizespec_cli.scenario import timing
+from sizespec_cli.scenario.base import Key
+from sizespec_cli.scenario.resource import Resource
 from sizespec_cli.scenario.spectrum import SpectrumScenario
+
+KEPT = 256  # results that a cached function of a grid or of some classes keeps. They must not be written to.
 
 _SLACK = 1e-9  # in classes or in ln w: a size this near to a node is on it
 _GAUSS_POINTS = np.array([-0.861136311594053, -0.339981043584856, 0.339981043584856, 0.861136311594053])
 _GAUSS_WEIGHTS = np.array([0.347854845137454, 0.652145154862546, 0.652145154862546, 0.347854845137454]) / 2
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Cells:
     """Intervals of x = ln w, each represented by the point `x`. If `sharp`, only that point counts."""
 
@@ -24,11 +30,11 @@ class Cells:
     high: Floats
     sharp: bool
 
-    @property
+    @cached_property
     def w(self) -> Floats:
         return np.exp(self.x)
 
-    @property
+    @cached_property
     def width(self) -> Floats:
         return self.high - self.low
 
@@ -42,7 +48,7 @@ class Cells:
         return np.where(self.width > 0, share, point_inside)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Classes(Cells):
     """A species' classes, from `first` on the grid.
 
@@ -58,7 +64,7 @@ class Classes(Cells):
     def where(self) -> slice:
         return slice(self.first, self.first + len(self.x))
 
-    @property
+    @cached_property
     def regular(self) -> int:
         """How many classes have a width."""
         return int(np.count_nonzero(self.width))
@@ -71,21 +77,26 @@ class Classes(Cells):
 
     def interpolation(self, w: float) -> Floats:
         """Weights that interpolate between the classes at this mass; zeros if it is outside them."""
-        weights, x = np.zeros(len(self.x)), math.log(w)
-        if self.low[0] - _SLACK <= x <= self.high[-1] + _SLACK:
-            place = float(np.interp(x, self.x[: self.regular], np.arange(self.regular)))
-            weights = np.maximum(1 - np.abs(np.arange(len(self.x)) - place), 0)
-        return weights
+        return _interpolation(self, w)
 
 
-@dataclass(frozen=True)
+@lru_cache(maxsize=KEPT)
+def _interpolation(classes: Classes, w: float) -> Floats:
+    x, regular = math.log(w), classes.regular
+    if not classes.low[0] - _SLACK <= x <= classes.high[-1] + _SLACK:
+        return np.zeros(len(classes.x))
+    place = float(np.interp(x, classes.x[:regular], np.arange(regular)))
+    return np.maximum(1 - np.abs(np.arange(len(classes.x)) - place), 0)
+
+
+@dataclass(frozen=True, eq=False)
 class Grid:
     nodes: Cells  # with the engine's padding
     dx: float
     numbers_per_density: float
     used: slice  # all but the padding
     shown: slice  # the classes that a result holds
-    resource_share: Floats
+    resource_share: Floats  # of each class [resource, class]
     species: list[Classes]
 
     @property
@@ -108,13 +119,45 @@ class Grid:
         return array
 
 
+class ResourceRow(NamedTuple):
+    """One of the engine's resources. With `per_species` there is one for each species, which is its `owner`."""
+
+    place: Key
+    table: Resource
+    owner: int = -1
+
+
+def resource_rows(scenario: SpectrumScenario) -> list[ResourceRow]:
+    if scenario.resource and scenario.resource.per_species:
+        return [ResourceRow(("resource",), scenario.resource, i) for i in range(len(scenario.species))]
+    return [ResourceRow(*pair) for pair in scenario.resource_tables.items()]
+
+
+class _Sizes(NamedTuple):
+    """All of a species that the grid depends on."""
+
+    w_egg: float
+    w_grown: float
+    w_top: float
+
+
 def make_grid(scenario: SpectrumScenario) -> Grid:
+    """Scenarios with the same sizes get the same object, so that what is derived from it can be kept too."""
+    fish = tuple(_Sizes(one.w_egg, one.w_grown, one.w_top) for one in scenario.species.values())
+    return _grid(
+        scenario.grid, fish, tuple((row.table.w_min, row.table.w_max) for row in resource_rows(scenario))
+    )
+
+
+@lru_cache(maxsize=4)
+def _grid(
+    settings: timing.Grid, fish: tuple[_Sizes, ...], resources: tuple[tuple[float, float], ...]
+) -> Grid:
     """The smallest egg lies on a node for upwinding, and on the edge of a class in the second-order scheme."""
-    dx, fish, resource = scenario.grid.dx, list(scenario.species.values()), scenario.resource
-    second_order = scenario.grid.scheme == "second-order"
-    sharp = not second_order and scenario.grid.quadrature == "mizer"
+    dx, second_order = settings.dx, settings.scheme == "second-order"
+    sharp = not second_order and settings.quadrature == "mizer"
     anchor = math.log(min(one.w_egg for one in fish))
-    below = max(math.ceil((anchor - math.log(resource.w_min)) / dx - _SLACK), 0)
+    below = max(math.ceil((anchor - math.log(min(resources)[0])) / dx - _SLACK), 0)
     first = LANES * math.ceil((MARGIN + below) / LANES)
     top = math.ceil((math.log(max(one.w_top for one in fish)) - anchor) / dx - _SLACK)
     # An odd number of cache lines to a row keeps the rows from all competing for the same cache sets.
@@ -128,17 +171,14 @@ def make_grid(scenario: SpectrumScenario) -> Grid:
 
     used = slice(first - below, max(classes.where.stop for classes in species))
     shown = slice(used.start, max(classes.first + classes.regular for classes in species))
-    share = np.zeros(size)
-    if sharp:
-        share[shown] = nodes.share(math.log(resource.w_min) - dx + 1e-8, math.log(resource.w_max) - 1e-8)[
-            shown
-        ]
-    else:
-        share[shown] = nodes.share(math.log(resource.w_min), math.log(resource.w_max))[shown]
+    share = np.zeros((len(resources), size))
+    for row, one in zip(share, resources, strict=True):
+        low, high = map(math.log, one)
+        row[shown] = (nodes.share(low - dx + 1e-8, high - 1e-8) if sharp else nodes.share(low, high))[shown]
     return Grid(nodes, dx, math.expm1(dx) if sharp else dx, used, shown, share, species)
 
 
-def _nodal_classes(species: Species, nodes: Cells, dx: float, top: int) -> Classes:
+def _nodal_classes(species: _Sizes, nodes: Cells, dx: float, top: int) -> Classes:
     egg, largest = ((math.log(w) - nodes.x[0]) / dx for w in (species.w_egg, species.w_top))
     if nodes.sharp:
         first, last = math.floor(egg + _SLACK), min(math.floor(largest + _SLACK) + 1, top)
@@ -151,9 +191,9 @@ def _nodal_classes(species: Species, nodes: Cells, dx: float, top: int) -> Class
     return Classes(x, low, high, False, first, np.full(len(x), dx), False)
 
 
-def _fitted_classes(species: Species, nodes: Cells) -> Classes:
-    egg, end = math.log(species.w_egg), math.log(min(species.w_inf, species.w_top))
+def _fitted_classes(species: _Sizes, nodes: Cells) -> Classes:
+    egg, end = math.log(species.w_egg), math.log(min(species.w_grown, species.w_top))
     first, stop = (int(np.abs(nodes.low - x).argmin()) for x in (egg, end))
-    edges = [egg, *nodes.low[first + 1 : stop], end] + [end] * (species.w_top >= species.w_inf)
+    edges = [egg, *nodes.low[first + 1 : stop], end] + [end] * (species.w_top >= species.w_grown)
     low, high = np.array(edges[:-1]), np.array(edges[1:])
     return Classes((low + high) / 2, low, high, False, first, high - low, True)

@@ -6,9 +6,15 @@ from functools import singledispatch
 import numpy as np
 
 from sizespec_cli.engine.arrays import Floats
-from sizespec_cli.model.functions import logistic
+from sizespec_cli.model.functions import interpolated, logistic
 from sizespec_cli.model.grid import Cells
-from sizespec_cli.scenario.kernels import BoxKernel, LognormalKernel, PowerLawKernel, WideningKernel
+from sizespec_cli.scenario.kernels import (
+    BoxKernel,
+    LognormalKernel,
+    PowerLawKernel,
+    TableKernel,
+    WideningKernel,
+)
 
 
 def preference(kernel: object, predator: Floats, prey: Cells) -> Floats:
@@ -57,3 +63,11 @@ def _widening(kernel: WideningKernel, x: Floats, prey: Cells) -> Floats:
     sd = (high - low) / 6
     area = sd * math.sqrt(2 * math.pi) * math.erf(3 / math.sqrt(2))
     return np.exp(-0.5 * ((prey.x - (low + high) / 2) / sd) ** 2) * prey.share(low, high) / area
+
+
+@_preference.register
+def _table(kernel: TableKernel, x: Floats, prey: Cells) -> Floats:
+    inside = prey.share(
+        x - math.log(kernel.ratio[-1]), x - math.log(kernel.ratio[0]) if kernel.ratio[0] > 1 else np.inf
+    )
+    return interpolated(kernel.ratio, kernel.values, x - prey.x) * inside

@@ -6,8 +6,9 @@ from functools import singledispatch
 import numpy as np
 
 from sizespec_cli.engine.arrays import Floats
-from sizespec_cli.model.functions import logistic, logit_in_mass, power
+from sizespec_cli.model.functions import logistic, logit_in_mass, power, value_of
 from sizespec_cli.scenario import mortality as terms
+from sizespec_cli.scenario.functions import SizeTable
 from sizespec_cli.scenario.species import Species
 
 
@@ -29,7 +30,7 @@ def _power_law(term: terms.PowerLawMortality, species: Species, w: Floats) -> Fl
 
 @mortality_rate.register
 def _sigmoid(term: terms.SigmoidMortality, species: Species, w: Floats) -> Floats:
-    return term.rate * logistic(-logit_in_mass(term, species, w))
+    return term.rate * logistic(-logit_in_mass(term, species.w_inf, w))
 
 
 @mortality_rate.register
@@ -45,3 +46,8 @@ def _of_the_moment(
     term: terms.StarvationMortality | terms.RisingMortality, species: Species, w: Floats
 ) -> Floats:
     return np.zeros_like(w)
+
+
+@mortality_rate.register
+def _table(term: SizeTable, species: Species, w: Floats) -> Floats:
+    return value_of(term, w)

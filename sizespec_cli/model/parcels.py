@@ -46,7 +46,7 @@ def crowding(scenario: ParcelScenario, times: Floats) -> Floats:
     return through_time(scenario.stock.feeding_share, times) / through_time(scenario.habitat.scale, times)
 
 
-def luck(scenario: ParcelScenario, block: int, years: int) -> Floats:
+def recruitment_noise(scenario: ParcelScenario, block: int, years: int) -> Floats:
     """Log-normal factors on recruitment with a median of 1, the same in all parcels, for a block of years."""
     normal = np.random.default_rng([scenario.seed, scenario.replicate, block]).standard_normal(years)
     return np.exp(math.hypot(*(stage.sd for stage in scenario.stages)) * normal)

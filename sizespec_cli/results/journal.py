@@ -5,67 +5,128 @@ entry is its length, a CRC-32, a JSON index and raw arrays. A torn last entry fa
 """
 
 import json
+import re
 import struct
 import zlib
 from collections.abc import Iterator
-from typing import IO, Any
+from dataclasses import dataclass, field
+from typing import IO, Any, Literal
 
 import numpy as np
 
-from sizespec_cli.results.layout import Record
+from sizespec_cli.results.record import ROOT, Record
 
-SIGNATURE = b"sizespec journal 1\n"
+FORMAT = 2
+SIGNATURE = b"sizespec journal %d\n" % FORMAT
 _HEADER = struct.Struct("<QQI")  # bytes of index, bytes of arrays, checksum
+SMALL = 64_000_000  # bytes; up to here, a run's entries are also kept in memory
+
+
+@dataclass(frozen=True)
+class Entry:
+    """The first says whose journal it is. A checkpoint's variables are a simulation's memory."""
+
+    kind: Literal["identity", "piece", "checkpoint", "closing", "task", "lost"]
+    record: Record = field(default_factory=Record)
+    number: int = 0  # of a task: a sweep's member, say
+    failure: str = ""  # why a task has no record
 
 
 class Journal:
     def __init__(self, file: IO[bytes]) -> None:
         """`file` is unbuffered, and open for reading and appending."""
         self._file = file
+        self._kept: dict[int, tuple[int, Entry]] = {}  # by their start: entries that need no reading back
+        self._held: list[tuple[bytes, list[Any]]] = []  # the indices and arrays that are not yet in the file
+        self._held_bytes = 0
 
     @property
     def size(self) -> int:
-        return self._file.seek(0, 2)
+        return self._file.seek(0, 2) + self._held_bytes
 
-    def is_foreign(self) -> bool:
+    def format(self) -> int | None:
+        """That in which it was written, or None if the file is no journal."""
         self._file.seek(0)
-        return not SIGNATURE.startswith(self._file.read(len(SIGNATURE)))
+        head = self._file.read(len(SIGNATURE) + 4)
+        if signed := re.match(rb"sizespec journal (\d+)\n", head):
+            return int(signed[1])
+        return FORMAT if SIGNATURE.startswith(head) else None
 
-    def clear(self) -> None:
-        self._file.truncate(0)
+    def begin(self, identity: dict[str, Any]) -> None:
+        """Empty it, and note which result it is for."""
+        self.cut(0)
         self._write(SIGNATURE)
+        self.append(Entry("identity", Record(attributes={ROOT: identity})))
+
+    def identity(self) -> dict[str, Any]:
+        return self.read(len(SIGNATURE)).record.attributes[ROOT]
+
+    def holds_work(self) -> bool:
+        entries = self.entries()
+        return next(entries, None) is not None and next(entries, None) is not None
 
     def cut(self, size: int) -> None:
-        self._file.truncate(size)
+        """Drop what follows this byte, and all that is held back."""
+        self._held, self._held_bytes = [], 0
+        size = self._file.truncate(min(size, self.size))
+        self._kept = {start: kept for start, kept in self._kept.items() if kept[0] <= size}
 
-    def append(self, record: Record) -> None:
+    def append(self, entry: Entry) -> None:
+        self._add(entry)
+        self.flush()
+
+    def hold(self, entry: Entry) -> None:
+        """Append it, but put off writing until the next `append` or `flush`. Its arrays must not change.
+
+        A short run thus reaches its result before any of it needs to be in the file.
+        """
+        start = self.size
+        self._add(entry)
+        if self.size <= SMALL:
+            self._kept[start] = self.size, entry
+        else:
+            self._kept.clear()
+            self.flush()
+
+    def flush(self) -> None:
+        held, self._held, self._held_bytes = self._held, [], 0
+        try:
+            for head, arrays in held:
+                body = b"".join(array.tobytes() for array in arrays)
+                self._write(_HEADER.pack(len(head), len(body), zlib.crc32(body, zlib.crc32(head))) + head)
+                self._write(body)
+        except BaseException:
+            self._kept.clear()
+            raise
+
+    def _add(self, entry: Entry) -> None:
         index: dict[str, Any] = {}
-        arrays = []
-        for key, value in record.items():
-            if not isinstance(value, np.ndarray):
-                index[key] = {"value": value}
-            elif value.dtype.kind in "OU":
+        arrays, record = [], entry.record
+        for key, value in record.variables.items():
+            if value.dtype.kind in "OU":
                 index[key] = {"texts": value.tolist()}
             else:
                 index[key] = {"type": value.dtype.str, "shape": value.shape}
-                arrays.append(value.tobytes())
-        head, body = json.dumps(index).encode(), b"".join(arrays)
-        self._write(_HEADER.pack(len(head), len(body), zlib.crc32(body, zlib.crc32(head))) + head)
-        self._write(body)
+                arrays.append(value)
+        about = [entry.kind, entry.number, entry.failure, record.attributes, record.warnings, index]
+        self._held.append((head := json.dumps(about).encode(), arrays))
+        self._held_bytes += _HEADER.size + len(head) + sum(array.nbytes for array in arrays)
 
-    def entries(self) -> Iterator[tuple[int, int, Record]]:
-        """Each whole entry's start, end and record."""
+    def entries(self) -> Iterator[tuple[int, int, Entry]]:
+        """Each whole entry's start, end and content."""
         start, size = len(SIGNATURE), self.size
         while (entry := self._entry(start, size)) is not None:
             yield start, *entry
             start = entry[0]
 
-    def read(self, start: int) -> Record:
+    def read(self, start: int) -> Entry:
         entry = self._entry(start, self.size)
         assert entry is not None
         return entry[1]
 
-    def _entry(self, start: int, size: int) -> tuple[int, Record] | None:
+    def _entry(self, start: int, size: int) -> tuple[int, Entry] | None:
+        if start in self._kept:
+            return self._kept[start]
         if start + _HEADER.size > size:
             return None
         self._file.seek(start)
@@ -78,18 +139,18 @@ class Journal:
 
     def _write(self, data: bytes) -> None:
         left = memoryview(data)
+        self._file.seek(0, 2)
         while left:
             left = left[self._file.write(left) :]
 
 
-def _decode(head: bytes, body: bytes) -> Record:
-    record, offset = {}, 0
-    for key, entry in json.loads(head).items():
-        if "value" in entry:
-            record[key] = entry["value"]
-        elif "texts" in entry:
-            record[key] = np.array(entry["texts"], object)
+def _decode(head: bytes, body: bytes) -> Entry:
+    kind, number, failure, attributes, warnings, index = json.loads(head)
+    variables, offset = {}, 0
+    for key, about in index.items():
+        if "texts" in about:
+            variables[key] = np.array(about["texts"], object)
         else:
-            record[key] = np.ndarray(entry["shape"], entry["type"], body, offset)
-            offset += record[key].nbytes
-    return record
+            variables[key] = np.ndarray(about["shape"], about["type"], body, offset)
+            offset += variables[key].nbytes
+    return Entry(kind, Record(variables, attributes, tuple(warnings)), number, failure)

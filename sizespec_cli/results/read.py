@@ -1,22 +1,20 @@
-"""Opening a result."""
+"""The one way to read a result, whether it is in memory or in a file."""
 
 import os
-import weakref
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
 from functools import cached_property
 from pathlib import Path
-from typing import Any
-
-import h5py
-import numpy as np
+from typing import TYPE_CHECKING, Any, Protocol
 
 from sizespec_cli.errors import InputError, suggest
-from sizespec_cli.results.layout import FORMAT, GENERATOR
+from sizespec_cli.results.layout import BY_MEMBER, PER_MEMBER
+from sizespec_cli.results.record import ROOT
 from sizespec_cli.scenario.common import Scenario
 from sizespec_cli.scenario.load import parse_scenario
 
-_DAMAGE = (OSError, KeyError, RuntimeError, UnicodeError, OverflowError)
+if TYPE_CHECKING:
+    import pandas
+    import xarray
 
 
 class MissingVariable(InputError, KeyError):
@@ -25,16 +23,41 @@ class MissingVariable(InputError, KeyError):
     __str__ = InputError.__str__
 
 
-class Result:
-    """An open result. `result["series/biomass"]` is a NumPy array, and `result.axes(...)` names its axes."""
+class Store(Protocol):
+    """Where a result is kept. A variable is read only once `has` has found it."""
 
-    def __init__(self, path: Path) -> None:
-        self.path = path
-        with ExitStack() as opened:
-            # Through a Python file, HDF5 takes no lock and shares no state, so other readers are not disturbed.
-            self._file = opened.enter_context(h5py.File(opened.enter_context(path.open("rb")), "r"))
-            self._close = weakref.finalize(self, opened.pop_all().close)
-        self.attributes = self.attributes_of("/")
+    def names(self) -> list[str]: ...
+
+    def has(self, name: str) -> bool: ...
+
+    def has_group(self, name: str) -> bool: ...
+
+    def read(self, name: str, index: Any) -> Any: ...
+
+    def shape(self, name: str) -> tuple[int, ...]: ...
+
+    def scales(self, name: str) -> tuple[str, ...]:
+        """The path of each axis' coordinate."""
+
+    def attributes(self, name: str) -> dict[str, Any]: ...
+
+    def write_to(self, path: Path) -> None:
+        """As a new HDF5 file."""
+
+    def close(self) -> None: ...
+
+
+class Result:
+    """`result["series/biomass"]` is a NumPy array, and `result.axes(...)` names its axes.
+
+    `kind` is `run`, `sweep`, `ramp`, `steady` or `branch`, say. `path` is its file; for a result that is
+    `in_memory`, it is only a name for messages.
+    """
+
+    def __init__(self, store: Store, path: Path, kind: str, scenario: Scenario | None = None) -> None:
+        """A result in memory has its scenario at hand; a file's is read on first use."""
+        self._store, self.path, self.kind, self._scenario = store, path, kind, scenario
+        self.in_memory = scenario is not None
 
     def __enter__(self) -> "Result":
         return self
@@ -43,56 +66,59 @@ class Result:
         self.close()
 
     def close(self) -> None:
-        self._close()
+        self._store.close()
 
     def __repr__(self) -> str:
-        return f"<sizespec {self.kind} result {str(self.path)!r}>"
+        where = f"of {self.scenario.name!r}, in memory" if self.in_memory else repr(str(self.path))
+        return f"<sizespec {self.kind} result {where}>"
 
     def __contains__(self, name: str) -> bool:
-        with self._reading():
-            return name in self._file
+        """Whether it has this variable or group."""
+        return self._store.has(name.strip("/")) or self._store.has_group(name.strip("/"))
 
     def __iter__(self) -> Iterator[str]:
         """The names of all variables."""
-        names: list[str] = []
-        with self._reading():
-            for name, item in self._file.items():
-                names += [f"{name}/{inner}" for inner in item] if isinstance(item, h5py.Group) else [name]
-        return iter(names)
+        return iter(self._names)
 
     def __getitem__(self, name: str) -> Any:
         return self.read(name)
 
     def read(self, name: str, index: Any = ()) -> Any:
         """A variable, or a part of it: `read("spectra/fish", -1)` reads only the last time."""
-        dataset = self._dataset(name)
-        with self._reading():
-            return (dataset.asstr() if dataset.dtype.kind == "O" else dataset)[index]
+        return self._store.read(self._variable(name), index)
 
     def shape(self, name: str) -> tuple[int, ...]:
-        return self._dataset(name).shape
+        return self._store.shape(self._variable(name))
 
     def axes(self, name: str) -> tuple[str, ...]:
-        return tuple(scale.rpartition("/")[2] for scale in self._scales(name))
+        return tuple(scale.rpartition("/")[2] for scale in self._store.scales(self._variable(name)))
 
     def coordinate(self, name: str, axis: str) -> Any:
         """The values along one axis of a variable."""
         axes = self.axes(name)
         if axis not in axes:
             raise MissingVariable(f"{self.path}: '{name}' has no axis '{axis}'. {suggest(axis, axes)}")
-        return self.read(self._scales(name)[axes.index(axis)])
+        return self.read(self._store.scales(self._variable(name))[axes.index(axis)])
 
-    def attributes_of(self, name: str) -> dict[str, Any]:
-        """Those of a group or a variable, such as `units` and `long_name`."""
-        with self._reading():
-            attributes = self._file[name].attrs
-            pairs = ((key, attributes[key]) for key in attributes if key.islower())
-            return {key: value.item() if isinstance(value, np.generic) else value for key, value in pairs}
+    def attributes_of(self, name: str, member: tuple[int, ...] | None = None) -> dict[str, Any]:
+        """Those of a group or a variable, such as `units` and `long_name`.
 
-    @property
-    def kind(self) -> str:
-        """`run`, `sweep`, `ramp`, `steady` or `branch`."""
-        return str(self.attributes["kind"])
+        Where a sweep's members differ in one, `member` gives the indices of the member that is meant.
+        """
+        name = name.strip("/")
+        attributes = self._store.attributes(self._variable(name) if name and name not in self else name)
+        for key, value in attributes.items() if member is not None else ():
+            if isinstance(value, str) and value.startswith(BY_MEMBER):
+                own = self.read(value.removeprefix(BY_MEMBER), member)
+                attributes[key] = own if isinstance(own, str) else int(own) if own % 1 == 0 else float(own)
+            elif key == "units" and PER_MEMBER in value:
+                space = self.read("members/per", member)
+                attributes[key] = value.replace(PER_MEMBER, space and f"/{space}")
+        return attributes
+
+    @cached_property
+    def attributes(self) -> dict[str, Any]:
+        return self._store.attributes(ROOT)
 
     @property
     def species(self) -> list[str]:
@@ -102,67 +128,46 @@ class Result:
     def warnings(self) -> list[str]:
         return str(self.attributes.get("warnings", "")).splitlines()
 
-    @cached_property
+    @property
     def scenario(self) -> Scenario:
         """The scenario that repeats this result."""
-        return parse_scenario(self.attributes["scenario"], f"the scenario in {self.path}", self.path.stem)
+        if self._scenario is None:
+            source = f"the scenario in {self.path}"
+            self._scenario = parse_scenario(self.attributes["scenario"], source, self.path.stem)
+        return self._scenario
 
-    def _dataset(self, name: str) -> h5py.Dataset:
-        with self._reading():
-            found = self._file.get(name)
-        if not isinstance(found, h5py.Dataset):
+    def table(self, name: str) -> "pandas.DataFrame":
+        """One of the tables that `sizespec export` writes, such as `series`, `summary` or `yield`."""
+        from sizespec_cli.results.labelled import data_frame
+
+        return data_frame(self, name)
+
+    def to_xarray(self) -> "xarray.DataTree":
+        """Every variable, with its coordinates and units, read into memory."""
+        from sizespec_cli.results.labelled import data_tree
+
+        return data_tree(self)
+
+    def save(self, path: str | os.PathLike[str]) -> Path:
+        """Write it as an HDF5 file. An earlier result there is replaced, and any other file is left alone."""
+        from sizespec_cli.results.placing import save
+
+        save(Path(path), self._store.write_to)
+        return Path(path)
+
+    @cached_property
+    def _names(self) -> list[str]:
+        return self._store.names()
+
+    def _variable(self, name: str) -> str:
+        if not self._store.has(name := name.strip("/")):
             raise MissingVariable(f"{self.path}: holds no variable '{name}'. {suggest(name, self)}")
-        return found
-
-    def _scales(self, name: str) -> list[str]:
-        dataset = self._dataset(name)
-        with self._reading():
-            return [dataset.name] if dataset.is_scale else [dimension[0].name for dimension in dataset.dims]
-
-    @contextmanager
-    def _reading(self) -> Iterator[None]:
-        try:
-            yield
-        except _DAMAGE as error:
-            raise InputError(f"{self.path}: is damaged ({error}). Copy it again, or rerun it.") from None
+        return name
 
 
 def open_result(path: str | os.PathLike[str]) -> Result:
     """Open a result for reading. It stays readable if a later run replaces the file."""
-    path = Path(path)
-    if not os.path.isfile(path):  # noqa: PTH113 (never raises)
-        if os.path.exists(f"{path}.unfinished"):  # noqa: PTH110
-            raise InputError(f"{path}: its run has not finished. Wait for it, or run it again with --resume.")
-        near = [one for one in (f"{path}.h5", f"outputs/{path}.h5", f"outputs/{path}") if os.path.isfile(one)]  # noqa: PTH113
-        hint = f"Did you mean '{near[0]}'?" if near else "Name an HDF5 file written by `sizespec run`."
-        raise InputError(f"{path}: no such file. {hint}")
-    try:
-        if not h5py.is_hdf5(path):
-            if path.suffix == ".unfinished":
-                raise InputError(
-                    f"{path}: holds an unfinished run. Wait for it, or run it again with --resume."
-                )
-            raise InputError(f"{path}: is not an HDF5 file. Name a result written by `sizespec run`.")
-        result = Result(path)
-    except PermissionError:
-        raise InputError(f"{path}: may not be read. Change its permissions.") from None
-    except _DAMAGE:
-        raise InputError(f"{path}: is truncated or damaged. Copy it again, or rerun its scenario.") from None
-    try:
-        _require_ours(result)
-    except InputError:
-        result.close()
-        raise
-    return result
+    from sizespec_cli.results.stored import open_file
 
-
-def _require_ours(result: Result) -> None:
-    attributes = result.attributes
-    ours = str(attributes.get("generator")) == GENERATOR and isinstance(attributes.get("format"), int)
-    if ours and attributes["format"] > FORMAT:
-        raise InputError(
-            f"{result.path}: has format {attributes['format']}, which is newer than this sizespec reads"
-            f" ({FORMAT}). Upgrade sizespec."
-        )
-    if not ours or not all(isinstance(attributes.get(name), str) for name in ("scenario", "kind", "version")):
-        raise InputError(f"{result.path}: is HDF5, but not a sizespec result. Name one from `sizespec run`.")
+    store = open_file(Path(path))
+    return Result(store, Path(path), store.attributes(ROOT)["kind"])

@@ -3,7 +3,7 @@
 import csv
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from io import StringIO
 from itertools import islice, product
@@ -36,6 +36,12 @@ _NAMES = {
     "steady/growth_rate": "eigenvalues",
     "steady/stable": "stability",
     "steady/biomass": "steady",
+    "resources/spectrum": "resource_spectra",
+    "resources/state": "resource_state",
+    "forcing/temperature": "temperature",
+    "forcing/recruitment": "recruitment_noise",
+    "management/effort": "effort",
+    "management/limit": "stock_limits",
     "ramp/status": "ramps",
     "ramp/added_mortality": "integral_mortality",
     "ramp/food_effect_by_size": "integral_mortality_by_size",
@@ -48,6 +54,12 @@ class TidyTable:
 
     axes: dict[str, Any]
     columns: dict[str, Callable[[tuple[Any, ...]], Any]]
+    units: dict[str, str] = field(default_factory=dict)  # by column
+
+    @property
+    def labels(self) -> dict[str, Any]:
+        """`axes` as they are shown."""
+        return {name: _whole(name, values) for name, values in self.axes.items()}
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -56,7 +68,7 @@ class TidyTable:
     def csv_pieces(self) -> Iterator[str]:
         """The table as CSV, a block of rows at a time. Numbers read back exactly; a missing one is empty."""
         yield ",".join(map(_text, [*self.axes, *self.columns])) + "\n"
-        points = product(*(_cells(_whole(name, values)) for name, values in self.axes.items()))
+        points = product(*map(_cells, self.labels.values()))
         for index in _blocks(self.shape):
             cells = [_cells(read(index)) for read in self.columns.values()]
             rows = zip(islice(points, len(cells[0])), zip(*cells, strict=True), strict=True)
@@ -101,7 +113,7 @@ def table_name(path: str) -> str:
     group = path.partition("/")[0]
     family = [one for one in VARIABLES if one.startswith(f"{group}/") and not is_coordinate(one)]
     if path not in family:
-        return path.replace("/", "_")
+        return group if group == "members" else path.replace("/", "_")
     first = next(one for one in family if VARIABLES[one].axes == VARIABLES[path].axes)
     return _NAMES.get(first, group if first == family[0] else first.replace("/", "_"))
 
@@ -111,7 +123,7 @@ def table_variables(result: Result) -> dict[str, list[str]]:
     order = {path: place for place, path in enumerate(VARIABLES)}
     tables: dict[str, list[str]] = {}
     for path in sorted(result, key=lambda path: order.get(path, len(order))):
-        if "/" in path and not (path in VARIABLES and is_coordinate(path)):
+        if "/" in path and not is_coordinate(path):
             tables.setdefault(table_name(path), []).append(path)
     return tables
 
@@ -123,12 +135,21 @@ def tidy_table(result: Result, name: str) -> TidyTable:
     if not paths:
         holders = [table for table, held in tables.items() if any(path.endswith(f"/{name}") for path in held)]
         hint = f"That is a column of '{holders[0]}'." if holders else suggest(name, tables)
-        raise InputError(f"{result.path}: has no table '{name}'. {hint} --list shows what it has.")
+        raise InputError(f"{result.path}: has no table '{name}'. {hint}{_why_not(result, name)}")
     axes = table_axes(result, paths[0])
-    short = {path: path.rpartition("/")[2] for path in paths}
+    named = {path if (short := path.rpartition("/")[2]) in axes else short: path for path in paths}
     return TidyTable(
-        axes, {path if short[path] in axes else short[path]: partial(result.read, path) for path in paths}
+        axes,
+        {column: partial(result.read, path) for column, path in named.items()},
+        {column: result.attributes_of(path)["units"] for column, path in named.items()},
     )
+
+
+def _why_not(result: Result, name: str) -> str:
+    if not result.in_memory:
+        return " `sizespec export --list` shows what it has."
+    lean = result.kind == "run" and "state" not in result and "parcels" not in result
+    return " With details=True, `simulate` keeps more." if lean and name in map(table_name, VARIABLES) else ""
 
 
 def table_axes(result: Result, path: str) -> dict[str, Any]:

@@ -1,48 +1,56 @@
-"""Records into HDF5, with dimension scales, units and long names."""
+"""Records into the arrays of a result, wherever those are kept, and the labels that go with them."""
 
-import math
-from collections.abc import Callable, Iterable, Sequence
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple, Protocol
 
-import h5py
 import numpy as np
 
-from sizespec_cli.results.layout import VARIABLES, Record, Variable, coordinate_of, is_coordinate
-from sizespec_cli.results.records import Coordinates, blank, is_attribute, place
+from sizespec_cli.results.joining import Coordinates, blank, place
+from sizespec_cli.results.layout import BY_MEMBER, PER_MEMBER, coordinate_of, is_coordinate, variable_at
+from sizespec_cli.results.record import ROOT, Record
 
-_CHUNK_VALUES, _FEWEST_CHUNK_VALUES = 32_768, 64
+
+class Labels(NamedTuple):
+    """What is stored beside a variable's values. `scales` has the path of each axis' coordinate."""
+
+    scales: tuple[str, ...]
+    units: str
+    long_name: str
+
+
+class Arrays(Protocol):
+    """Where a result's values go."""
+
+    def extend(self, path: str, values: Any) -> None:
+        """Add to a variable along its first axis, or begin it."""
+
+    def reserve(self, path: str, shape: tuple[int, ...], kind: Any) -> None:
+        """Begin a variable that holds nan, or empty text."""
+
+    def put(self, path: str, index: Any, values: Any) -> None: ...
 
 
 class Writer:
-    """Writes the variables of `layout`. Units are filled in from the attributes when it is finished."""
+    """Takes the variables of `layout`. Their units depend on attributes, so ask for labels last."""
 
-    def __init__(self, file: h5py.File, check: Callable[[], None], compress: bool) -> None:
-        self._file, self._check, self._compress = file, check, compress
-        self._datasets: dict[str, tuple[h5py.Dataset, Variable]] = {}
-        self._attributes: Record = {}
+    def __init__(self, arrays: Arrays) -> None:
+        self._arrays = arrays
+        self._rest = Record()  # the attributes and warnings so far
+        self._axes: dict[str, str] = {}  # a sweep's, with their long names
+        self._leading: dict[str, tuple[str, ...]] = {}  # for each variable, those of them that it has
 
     def append(self, record: Record) -> None:
         """Extend each variable along its first axis."""
-        for path, value in record.items():
-            if is_attribute(path):
-                self._attributes[path] = value
-            elif path in self._datasets:
-                dataset = self._datasets[path][0]
-                if len(value):
-                    dataset.resize(len(dataset) + len(value), axis=0)
-                    dataset[-len(value) :] = _storable(value)
-            else:
-                value = _storable(value)
-                dataset = self._create(
-                    path, VARIABLES[path], value.shape, value.dtype, growing=bool(value.ndim)
-                )
-                dataset[...] = value
-            self._check()
+        self._rest |= replace(record, variables={})
+        for path, value in record.variables.items():
+            self._leading[path] = ()
+            self._arrays.extend(self._stored(path), _storable(value))
 
     def add_axis(self, name: str, values: Sequence[Any], long_name: str) -> None:
-        """A sweep's axis, at the root."""
-        array = _storable(values)
-        self._create(name, Variable((name,), "1", long_name), array.shape, array.dtype, False)[...] = array
+        """A sweep's axis, at the root. Add them all before any variable."""
+        self._axes[name] = long_name
+        self._arrays.extend(name, _storable(values))
 
     def put_members(
         self, members: list[Record], coordinates: Coordinates, axes: dict[str, int], first: tuple[int, ...]
@@ -50,69 +58,70 @@ class Writer:
         """Members that follow each other on a sweep's last axis, from the position `first` on."""
         blocks: dict[str, Any] = {}
         for number, record in enumerate(members):
-            for path, value in record.items():
-                if is_attribute(path):
-                    self._attributes.setdefault(path, value)
-                elif not is_coordinate(path):
+            for path, value in record.variables.items():
+                if not is_coordinate(path):
                     if path not in blocks:
                         blocks[path] = blank(path, value, coordinates, len(members))
                     place(path, record, coordinates, blocks[path][number, ...])
+        index = (*first[:-1], slice(first[-1], first[-1] + len(members)))
         for path, block in blocks.items():
-            if path not in self._datasets:
-                variable = VARIABLES[path]._replace(axes=(*axes, *VARIABLES[path].axes))
-                self._create(
-                    path, variable, (*axes.values(), *block.shape[1:]), _storable(block).dtype, False
-                )
+            if path not in self._leading:
+                self._leading[path] = tuple(axes)
+                self._arrays.reserve(self._stored(path), (*axes.values(), *block.shape[1:]), block.dtype)
             if block.size:
-                self._datasets[path][0][*first[:-1], first[-1] : first[-1] + len(members)] = _storable(block)
-            self._check()
+                self._arrays.put(self._stored(path), index, _storable(block))
 
-    def finish(self) -> None:
-        per = str(self._attributes.get("@per", ""))
-        per = f"/{per}" if per else ""
-        recruits = str(self._attributes.get("stock_recruitment@units", "1")).replace("{per}", per)
-        self._attributes.pop("stock_recruitment@units", None)
-        for key, value in self._attributes.items():
-            group, _, name = key.partition("@")
-            self._group(group).attrs[name] = value.replace("\0", " ") if isinstance(value, str) else value
-        for path, (dataset, variable) in self._datasets.items():
-            dataset.attrs["units"] = variable.units.format(per=per, recruits=recruits)
-            dataset.attrs["long_name"] = variable.long_name
-            if variable.axes == (path.rpartition("/")[2],):
-                dataset.make_scale(variable.axes[0])
-        for path, (dataset, variable) in self._datasets.items():
-            for dimension, axis in zip(dataset.dims, variable.axes, strict=True):
-                if (scale := coordinate_of(path, axis)) != path:
-                    dimension.attach_scale(self._datasets[scale][0])
-            self._check()
+    def attributes(self) -> dict[str, dict[str, Any]]:
+        """By group."""
+        own = Record(attributes={ROOT: {"warnings": "\n".join(self._rest.warnings)}})
+        return {
+            self._stored(group): {
+                name: plain(value)
+                for name, value in named.items()
+                if (group, name) != ("stock_recruitment", "units")
+            }
+            for group, named in (self._rest | own).attributes.items()
+        }
 
-    def _group(self, name: str) -> h5py.Group:
-        if name and name not in self._file:
-            self._file.create_group(name, track_order=True)
-        return self._file[name or "/"]
+    def labels(self) -> dict[str, Labels]:
+        per, recruits = _per(self._rest.attributes), recruit_units(self._rest.attributes)
+        labels = {name: Labels((name,), "1", long_name) for name, long_name in self._axes.items()}
+        for path, leading in self._leading.items():
+            axes, units, long_name = variable_at(path)
+            scales = (*leading, *(self._stored(coordinate_of(path, axis)) for axis in axes))
+            labels[self._stored(path)] = Labels(scales, units.format(per=per, recruits=recruits), long_name)
+        return labels
 
-    def _create(
-        self, path: str, variable: Variable, shape: tuple[int, ...], kind: Any, growing: bool
-    ) -> h5py.Dataset:
-        options: dict[str, Any] = {"fillvalue": np.nan} if kind.kind == "f" else {}
-        if growing:
-            rest = [max(size, 1) for size in shape[1:]]
-            rows = min(
-                max(_CHUNK_VALUES // math.prod(rest), 1),
-                max(shape[0], _FEWEST_CHUNK_VALUES // math.prod(rest), 1),
-            )
-            options |= {"maxshape": (None, *(size or None for size in shape[1:])), "chunks": (rows, *rest)}
-            if self._compress and kind.kind == "f" and len(shape) > 2:
-                options |= {"compression": "gzip", "compression_opts": 1, "shuffle": True}
-        group, _, name = path.rpartition("/")
-        dataset = self._group(group).create_dataset(name, shape, kind, **options)
-        self._datasets[path] = dataset, variable
-        return dataset
+    def _stored(self, path: str) -> str:
+        """A sweep's axis keeps the name that it was given: a group or coordinate of that name gains a `_`."""
+        if not self._axes or not path:
+            return path
+        parts = path.split("/")
+        for at in {0, len(parts) - 1} if is_coordinate(path) else {0}:
+            while parts[at] in self._axes:
+                parts[at] += "_"
+        return "/".join(parts)
 
 
-def _storable(value: Iterable[Any]) -> Any:
+def _per(attributes: dict[str, dict[str, Any]]) -> str:
+    """What ends the units of an amount: `/m3`, say."""
+    space = str(attributes.get(ROOT, {}).get("per", ""))
+    return PER_MEMBER if space.startswith(BY_MEMBER) else space and f"/{space}"
+
+
+def recruit_units(attributes: dict[str, dict[str, Any]]) -> str:
+    return str(attributes.get("stock_recruitment", {}).get("units", "1")).replace("{per}", _per(attributes))
+
+
+def _storable(value: Any) -> Any:
     array = np.asarray(value)
     if array.dtype.kind not in "OU":
         return array
-    texts = [str(text).replace("\0", " ") for text in array.ravel()]
-    return np.array(texts, h5py.string_dtype()).reshape(array.shape)
+    return np.array([plain(str(text)) for text in array.ravel()], object).reshape(array.shape)
+
+
+def plain(value: Any) -> Any:
+    """As Python's own type, and with no null, at which HDF5 would end a text."""
+    if isinstance(value, str):
+        return value.replace("\0", " ")
+    return value.item() if isinstance(value, np.generic) else value

@@ -1,1 +1,1 @@
-"""TOML, or mizer's tables, into frozen and fully explicit models, and back."""
+"""TOML into frozen and fully explicit models, and back."""

@@ -1,15 +1,16 @@
-"""What every table of a scenario shares: strictness, kinds of number, and the power law."""
+"""What every table of a scenario shares: strictness, and kinds of number."""
 
 from typing import Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from sizespec_cli.errors import suggest
+from sizespec_cli.errors import InputError, suggest
 
 Positive = Annotated[float, Field(gt=0)]
 NonNegative = Annotated[float, Field(ge=0)]
 Share = Annotated[float, Field(ge=0, le=1)]
 Mass = Annotated[float, Field(ge=1e-30, le=1e15)]
+Length = Annotated[float, Field(gt=0, le=1e5)]
 Exponent = Annotated[float, Field(ge=-20, le=20)]
 Moment = Annotated[float, Field(ge=-1e7, le=1e7)]
 Name = Annotated[str, Field(min_length=1, max_length=200, pattern=r"^[^\x00-\x1f\x7f]*$")]
@@ -61,10 +62,9 @@ class Table(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _known_keys(cls, data: Any) -> Any:
-        if isinstance(data, dict):
-            for name in data:
-                if name not in cls.model_fields:
-                    raise Problem(name, f"is not a known key. {cls._advice_on(name)}")
+        if isinstance(data, dict) and not data.keys() <= (known := cls.__pydantic_fields__.keys()):
+            name = next(name for name in data if name not in known)
+            raise Problem(name, f"is not a known key. {cls._advice_on(name)}")
         return data
 
     @classmethod
@@ -80,6 +80,14 @@ class Table(BaseModel):
         ]
         return f"Did you mean {' or '.join(below)}?" if below else suggest(name, known)
 
+    def __setattr__(self, name: str, value: Any) -> None:
+        if not name.startswith("_"):
+            raise InputError(
+                "A scenario cannot be changed in place. Make a changed copy with the whole dotted key, as in"
+                ' sizespec_cli.load(scenario, {"time.years": 50}).'
+            )
+        super().__setattr__(name, value)
+
     def require_one(self, *names: str) -> None:
         given = [name for name in names if getattr(self, name) is not None]
         if not given:
@@ -90,27 +98,3 @@ class Table(BaseModel):
     def require_order(self, low: str, high: str) -> None:
         if getattr(self, low) >= getattr(self, high):
             raise Problem(low, f"is not below {high} = {getattr(self, high):g}. Lower it or raise {high}.")
-
-
-class PowerLaw(Table):
-    """`value (w / at)^exponent`."""
-
-    value: NonNegative = key("The value at the mass `at`.")
-    exponent: Exponent = key("The exponent.")
-    at: Mass = key("The reference mass, g.", 1.0)
-
-
-class MassSigmoid(Table):
-    """`1 / (1 + (w / w50)^−steepness)`."""
-
-    w50: Mass | None = key("Mass at one half, g.", None)
-    fraction: Positive | None = key("`w50` as a fraction of `w_inf`, in place of it.", None, le=1e3)
-    steepness: Positive = key("The exponent of the sigmoid.", 10.0, le=1e4)
-
-    @model_validator(mode="after")
-    def _midpoint_given(self) -> "MassSigmoid":
-        self.require_one("w50", "fraction")
-        return self
-
-    def midpoint(self, w_inf: float) -> float:
-        return self.w50 or (self.fraction or 1.0) * w_inf

@@ -5,6 +5,7 @@ import tomllib
 from pathlib import Path
 
 from sizespec_cli.errors import InputError, did_you_mean, suggest
+from sizespec_cli.scenario.files import inline_file
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 # A wheel carries them inside the package; a checkout has them at its top.
@@ -43,7 +44,10 @@ def titles() -> dict[str, str]:
 
 
 def portable_text(name: str) -> str:
-    """A bundled scenario's text, made to work from any folder: what it extends is called by its bundled name."""
+    """A bundled scenario's text, made to work from any folder.
+
+    What it extends is called by its bundled name, and the tables that it keeps in other files are written out.
+    """
     known = bundled()
     if name not in known:
         raise InputError(f"'{name}' is not a bundled scenario. {suggest(name, known)}")
@@ -52,4 +56,11 @@ def portable_text(name: str) -> str:
         parent = (known[name].parent / match[1]).resolve().relative_to(FOLDER.resolve())
         return f'extends = "{parent.with_suffix("").as_posix()}"'
 
-    return re.sub(r'^extends = "(.*)"', by_name, known[name].read_text("utf-8"), flags=re.MULTILINE)
+    def written_out(match: re.Match[str]) -> str:
+        entry = tomllib.loads(match[0])[match[1]]
+        table = inline_file(entry | {"file": str(known[name].parent / entry["file"])}, (match[1],), name)
+        return f"{match[1]} = {{ {', '.join(f'{key} = {value}' for key, value in table.items())} }}"
+
+    text = re.sub(r'^extends = "(.*)"', by_name, known[name].read_text("utf-8"), flags=re.MULTILINE)
+    text, tables = re.subn(r"^(\w+) = \{ file = .*\}$", written_out, text, flags=re.MULTILINE)
+    return re.sub(r"^# .* checksum .*\n", "", text, flags=re.MULTILINE) if tables else text

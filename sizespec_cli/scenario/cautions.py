@@ -1,72 +1,185 @@
 """What a size-spectrum scenario may say, but its author probably did not mean."""
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from collections.abc import Iterator, Mapping
 
-from sizespec_cli.scenario.base import MassSigmoid
-from sizespec_cli.scenario.fishing import Dome, KnifeEdge, Selectivity, SigmoidLength
+from sizespec_cli.scenario.base import Key
+from sizespec_cli.scenario.fishing import Dome, Gear, KnifeEdge, Selectivity, SigmoidLength
+from sizespec_cli.scenario.functions import MassSigmoid, PowerLaw, SizeTable, greatest, least
+from sizespec_cli.scenario.job_size import ENOUGH_CLASSES, coarseness
 from sizespec_cli.scenario.kernels import LognormalKernel
 from sizespec_cli.scenario.keys import dotted
-from sizespec_cli.scenario.series import short_series
-from sizespec_cli.scenario.species import Species
-
-if TYPE_CHECKING:
-    from sizespec_cli.scenario.spectrum import SpectrumScenario
+from sizespec_cli.scenario.lengths import with_masses
+from sizespec_cli.scenario.resource import Resource
+from sizespec_cli.scenario.series import Series, short_series
+from sizespec_cli.scenario.species import Species, Traits
+from sizespec_cli.scenario.spectrum_keys import SpectrumKeys
+from sizespec_cli.scenario.temperature import Habitat, ThermizerResponse
 
 _USUAL_SLOPES = (-1.9, 0)  # of a resource per unit ln w; real ones lie near −1
+_USUAL_MASS_AT_20_CM = (2, 800)  # g: from eels to sunfish
+_TINY_SHARE = 2e-3
+_USUAL_MISMATCH = 2  # between w_inf and the mass at the von Bertalanffy curve's l_inf, as a factor
 
 
-def spectrum_cautions(scenario: "SpectrumScenario") -> Iterator[str]:
-    end = scenario.time.start + scenario.time.years
+def cautions_of(scenario: SpectrumKeys) -> Iterator[str]:
+    start, end = scenario.time.start, scenario.time.start + scenario.time.years
     yield from short_series(scenario.forcing_series(), end)
-    for number, event in enumerate(scenario.events):
-        if event.at > end:
-            yield f"events.{number}.at = {event.at:g} is after the end, {end:g}: it never happens."
-    yield from _feeding(scenario)
-    yield from _gears(scenario)
-
-
-def _feeding(scenario: "SpectrumScenario") -> Iterator[str]:
-    resource = scenario.resource
-    if resource.immigration and resource.dynamics != "logistic":
-        yield f'resource.immigration has no effect with dynamics = "{resource.dynamics}".'
-    if not _USUAL_SLOPES[0] <= resource.capacity.exponent <= _USUAL_SLOPES[1]:
-        yield (
-            f"resource.capacity.exponent = {resource.capacity.exponent:g} is unusual. It is per unit ln w:"
-            " mizer's lambda of 2.05 is -1.05 here."
-        )
+    if too_coarse := coarseness(scenario, ENOUGH_CLASSES):
+        yield f"grid.dx = {scenario.grid.dx:.3g} is too coarse to follow growth: it {too_coarse}"
+    planned: dict[Key, float | None] = {
+        ("events", n, "at"): event.at for n, event in enumerate(scenario.events)
+    }
+    planned |= {
+        ("management", name, "first_year"): one.first_year for name, one in scenario.management.items()
+    }
+    for place, time in planned.items():
+        if time is not None and time > end:
+            yield f"{dotted(place)} = {time:g} is after the end, {end:g}: it never happens."
+    yield from scenario.sweep.draws.notes if scenario.sweep and scenario.sweep.draws else ()
+    owners = scenario.trait_tables
+    for place, resource in scenario.resource_tables.items():
+        yield from _about_resource(place, resource)
+        if scenario.resources and not any(one.preference_for(str(place[-1])) for one in owners.values()):
+            yield f"{dotted(place)} is eaten by no species. Name it in a resource_interaction."
     if len(scenario.species) > 1 and not (scenario.interaction or scenario.community):
         yield "There is no [interaction], so no fish eats another. If that is meant, give one pair a 0."
     for name, species in scenario.species.items():
-        if isinstance(species.kernel, LognormalKernel) and species.kernel.ratio < 1:
-            yield (
-                f"{dotted(('species', name, 'kernel', 'ratio'))} = {species.kernel.ratio:g} prefers prey larger"
-                " than the fish. It is the predator's mass over the prey's."
-            )
+        yield from _about_species(name, species)
+        yield from _about_amounts(scenario, name, species)
+    for place, traits in owners.items():
+        yield from _about_temperature(place, traits, scenario.habitats, start, end)
+    if scenario.habitats and not any(
+        one.temperature and one.temperature.responses() for one in owners.values()
+    ):
+        yield "[habitats] has no effect: no species has a response under its `temperature`."
+    for name, gear in () if scenario.community else scenario.gears.items():
+        yield from _about_gear(name, gear, scenario.species)
 
 
-def _gears(scenario: "SpectrumScenario") -> Iterator[str]:
-    """A mesh may well spare small species, but hardly all those that its gear is for."""
-    for name, gear in scenario.gears.items():
-        targets = {
-            one: selectivity
-            for one in scenario.species
-            if gear.catchability_of(one) and (selectivity := gear.selectivity_of(one))
+def _about_resource(place: Key, resource: Resource) -> Iterator[str]:
+    name, capacity = dotted(place), resource.capacity
+    if resource.immigration and resource.dynamics != "logistic":
+        yield f'{name}.immigration has no effect with dynamics = "{resource.dynamics}".'
+    if resource.initial and resource.dynamics == "fixed":
+        yield f'{name}.initial has no effect with dynamics = "fixed": the resource is always at its capacity.'
+    if isinstance(capacity, PowerLaw) and not _USUAL_SLOPES[0] <= capacity.exponent <= _USUAL_SLOPES[1]:
+        yield (
+            f"{name}.capacity.exponent = {capacity.exponent:g} is unusual. It is per unit ln w:"
+            " mizer's lambda of 2.05 is -1.05 here."
+        )
+    tables: dict[str, object] = {"capacity": capacity, "turnover": resource.turnover}
+    if resource.schedule.spectrum:
+        tables["schedule.spectrum"] = resource.schedule.spectrum.spectrum(0)
+    yield from _short_tables(name, tables, resource.w_min, resource.w_max)
+
+
+def _about_species(name: str, species: Species) -> Iterator[str]:
+    place = dotted(("species", name))
+    if isinstance(species.kernel, LognormalKernel) and species.kernel.ratio < 1:
+        yield (
+            f"{place}.kernel.ratio = {species.kernel.ratio:g} prefers prey larger than the fish. It is the"
+            " predator's mass over the prey's."
+        )
+    law, curve = species.length_weight, species.von_bertalanffy
+    if law and not _USUAL_MASS_AT_20_CM[0] <= law.mass_at(20) <= _USUAL_MASS_AT_20_CM[1]:
+        yield (
+            f"{place}.length_weight.a = {law.a:g} is implausible: with b = {law.b:g}, a fish of 20 cm would weigh"
+            f" {law.mass_at(20):.3g} g. It is for g and cm, and usually near 0.01; was it fitted in mm or kg?"
+        )
+    if (
+        law
+        and curve
+        and not 1 / _USUAL_MISMATCH <= species.w_inf / law.mass_at(curve.l_inf) <= _USUAL_MISMATCH
+    ):
+        yield (
+            f"{place} stops growing at {species.w_inf:.4g} g, but its von_bertalanffy.l_inf of {curve.l_inf:g} cm"
+            f" weighs {law.mass_at(curve.l_inf):.4g} g. w_inf is in g; for a length in cm, give l_inf."
+        )
+    tables = {
+        rate: getattr(species, rate) for rate in ("search", "max_intake", "metabolism", "external_food")
+    }
+    tables |= {dotted(("mortality", label)): term for label, term in species.mortality.items()}
+    for rate, table in tables.items():
+        if isinstance(table, SizeTable) and least(table) < 0:
+            yield f"{place}.{rate} falls below zero, to {least(table):.3g}. It is used as it is."
+    yield from _short_tables(place, tables, species.w_egg, min(species.w_top, species.w_grown))
+
+
+def _about_amounts(scenario: SpectrumKeys, name: str, species: Species) -> Iterator[str]:
+    """A quota or a threshold that was typed in kg or tonnes."""
+    if not (seen := species.observed):
+        return
+    catch = sum(seen.catch.values()) if isinstance(seen.catch, dict) else seen.catch
+    stock, plan = seen.ssb or seen.biomass, scenario.management.get(name)
+    amounts: dict[Key, tuple[float | None, float | None]] = {
+        ("diagnostics", "ssb_limit", name): ((scenario.diagnostics.ssb_limit or {}).get(name), stock or catch)
+    }
+    if plan and plan.rule:
+        amounts |= {
+            ("management", name, "rule", part): (getattr(plan.rule, part), stock or catch)
+            for part in ("trigger", "limit")
         }
-        spared = [
-            _size_limit(s, scenario.species[one]) > scenario.species[one].w_top for one, s in targets.items()
-        ]
-        if gear.effort and spared and all(spared) and not scenario.community:
+    elif plan:
+        quota = max(plan.quota.values) if isinstance(plan.quota, Series) else plan.quota
+        amounts["management", name, "quota"] = quota, catch or stock
+    for place, (value, observed) in amounts.items():
+        if value and observed and value < _TINY_SHARE * observed:
+            yield f"{dotted(place)} = {value:g} is tiny beside the observed {observed:g}. It is in g: 1 t is 1e6."
+
+
+def _short_tables(place: str, functions: Mapping[str, object], low: float, high: float) -> Iterator[str]:
+    """Where a table stops well short of the sizes in use, and does not end on zero."""
+    for name, table in functions.items():
+        if isinstance(table, SizeTable) and (
+            (table.w[0] > 2 * low and table.values[0]) or (table.w[-1] < high / 2 and table.values[-1])
+        ):
             yield (
-                f"{dotted(('gears', name))} selects sizes above the largest of {', '.join(targets)}, so it catches"
-                " little or nothing. Masses are in g and lengths in cm."
+                f"{place}.{name} covers {table.w[0]:g} to {table.w[-1]:g} g, so its end values are used for the"
+                f" rest of {low:g} to {high:g} g."
             )
+
+
+def _about_temperature(
+    place: Key, traits: Traits, habitats: Mapping[str, Habitat], start: float, end: float
+) -> Iterator[str]:
+    thermal = traits.temperature
+    if thermal is None or thermal.limits is None:
+        return
+    stops = any(isinstance(response, ThermizerResponse) for response in thermal.responses().values())
+    for name, habitat in habitats.items():
+        share, given = thermal.habitats.get(name, 0.0 if thermal.habitats else 1.0), habitat.temperature
+        met = given.between(start, end) if isinstance(given, Series) else [given]
+        outside = [
+            value for value in (min(met), max(met)) if not thermal.limits[0] <= value <= thermal.limits[1]
+        ]
+        if outside and (greatest(share) if isinstance(share, SizeTable) else share):
+            effect = "therMizer's curves are 0 there" if stops else "its responses are extrapolated there"
+            yield (
+                f"{dotted(place)} meets {outside[-1]:.3g} °C in '{name}', outside its limits of {thermal.limits[0]:g}"
+                f" to {thermal.limits[1]:g} °C. The model does not kill it for that, and {effect}."
+            )
+
+
+def _about_gear(name: str, gear: Gear, species: Mapping[str, Species]) -> Iterator[str]:
+    """A mesh may well spare small species, but hardly all those that its gear is for."""
+    targets = {
+        one: selectivity
+        for one in species
+        if gear.catchability_of(one) and (selectivity := gear.selectivity_of(one))
+    }
+    spared = [_size_limit(chosen, species[one]) > species[one].w_top for one, chosen in targets.items()]
+    if gear.effort and spared and all(spared):
+        yield (
+            f"{dotted(('gears', name))} selects sizes above the largest of {', '.join(targets)}, so it catches"
+            " little or nothing. Masses are in g and lengths in cm."
+        )
 
 
 def _size_limit(selectivity: Selectivity, species: Species) -> float:
     """The mass from which half are caught, g; 0 for a kind of selectivity that has no such size."""
+    selectivity = with_masses(selectivity, species.length_weight)
     if isinstance(selectivity, MassSigmoid):
         return selectivity.midpoint(species.w_inf)
     if isinstance(selectivity, KnifeEdge):
-        return selectivity.mass or species.mass_at(selectivity.length or 0)
+        return selectivity.mass or 0.0
     return species.mass_at(selectivity.l50) if isinstance(selectivity, SigmoidLength | Dome) else 0.0

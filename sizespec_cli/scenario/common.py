@@ -26,6 +26,16 @@ class Scenario(Table):
     def __eq__(self, other: Any) -> bool:
         return type(other) is type(self) and self.__dict__ == other.__dict__
 
+    def __repr__(self) -> str:
+        names, runs = self.species_names, f", {self.sweep.count} runs" if self.sweep else ""
+        species = ", ".join(names) if len(names) <= 4 else f"{len(names)} species"
+        return f"<sizespec scenario {self.name!r}: {species}; {self.span[1]:g} years{runs}>"
+
+    __str__ = __repr__
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(repr(self))
+
     @property
     def source(self) -> str:
         return self._source

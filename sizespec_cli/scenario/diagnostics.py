@@ -53,6 +53,12 @@ class Diagnostics(Table):
         "Named `[from, to]` ranges of mass, g, whose biomass is saved.", dict
     )
     community_min_mass: Mass = key("The community's indicators count fish from this mass on, g.", 10.0)
+    community_max_mass: Mass | None = key(
+        "The slope is fitted up to this mass, g; else to half the largest `w_inf`.", None
+    )
+    ssb_limit: dict[Name, Positive] | None = key(
+        "By species, the SSB whose risk is reported, g; else its harvest rule's `limit`.", None
+    )
     large_fish_mass: Mass = key("The large-fish index is the share of biomass above this mass, g.", 500.0)
     length_classes: list[NonNegative] = table("Edges of the length classes of the catch, cm.", list)
 
@@ -61,6 +67,8 @@ class Diagnostics(Table):
         for name, (low, high) in self.size_windows.items():
             if low >= high:
                 raise Problem(("size_windows", name), "does not rise. Write [smaller, larger].")
+        if self.community_max_mass:
+            self.require_order("community_min_mass", "community_max_mass")
         edges = self.length_classes
         if len(edges) == 1 or any(low >= high for low, high in pairwise(edges)):
             raise Problem("length_classes", "needs two or more rising edges, such as [0, 20, 40].")

@@ -1,27 +1,33 @@
 """Gears: `F = effort × catchability × selectivity`, summed over them."""
 
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
-from pydantic import Discriminator, Field, Tag, model_validator
+from pydantic import Field, model_validator
 
 from sizespec_cli.scenario.base import (
     Exponent,
+    Length,
     Mass,
-    MassSigmoid,
     Name,
-    NonNegative,
     Problem,
+    Share,
     Table,
     key,
     table,
 )
-from sizespec_cli.scenario.series import NumberOrSeries, Series, TaggedNumber, number_or_table
+from sizespec_cli.scenario.functions import (
+    MassSigmoid,
+    SizeTable,
+    TypedSizeTable,
+)
+from sizespec_cli.scenario.lengths import Sized
+from sizespec_cli.scenario.series import NumberOrByName, NumberOrSeries, Series
 
-Length = Annotated[float, Field(gt=0, le=1e5)]
 
-
-class KnifeEdge(Table):
+class KnifeEdge(Sized):
     """1 from a size on, and 0 below."""
+
+    MASSES: ClassVar = {"length": "mass"}
 
     type: Literal["knife-edge"]
     mass: Mass | None = key("Smallest mass caught, g.", None)
@@ -29,7 +35,7 @@ class KnifeEdge(Table):
 
     @model_validator(mode="after")
     def _size_given(self) -> "KnifeEdge":
-        self.require_one("mass", "length")
+        self.require_size("mass")
         return self
 
 
@@ -77,26 +83,38 @@ class Dome(_RisingWithLength):
 
 
 Selectivity = Annotated[
-    KnifeEdge | SigmoidMass | Balanced | SigmoidLength | Dome, Field(discriminator="type")
+    KnifeEdge | SigmoidMass | Balanced | SigmoidLength | Dome | TypedSizeTable, Field(discriminator="type")
 ]
 
 
 def needs_lengths(selectivity: Selectivity) -> bool:
-    return isinstance(selectivity, _RisingWithLength) or getattr(selectivity, "length", None) is not None
+    return isinstance(selectivity, _RisingWithLength) or bool(selectivity.lengths_given())
 
 
-Catchability = Annotated[
-    TaggedNumber | Annotated[dict[Name, NonNegative], Tag("(table)")], Discriminator(number_or_table)
-]
+class Discards(Table):
+    """The part of a gear's catch that is thrown back."""
+
+    retention: Selectivity = key("The share of the fish caught that are kept, by size.")
+    survival: Share = key("The share of the discarded fish that live on.", 0.0)
+
+    @model_validator(mode="after")
+    def _is_a_share(self) -> "Discards":
+        if isinstance(self.retention, Balanced):
+            raise Problem(("retention", "type"), "is not a share from 0 to 1. Choose another type.")
+        if isinstance(self.retention, SizeTable):
+            self.retention.require_shares("retention")
+        return self
 
 
 class Gear(Table):
     """A fishing gear."""
 
     effort: NumberOrSeries = key("A number or a series.", 1.0)
-    catchability: Catchability = key("One number, or a table by species, of which the rest escape.", 1.0)
+    catchability: NumberOrByName = key("One number, or a table by species, of which the rest escape.", 1.0)
     selectivity: Selectivity | None = key("For every species that has none of its own.", None)
     species_selectivity: dict[Name, Selectivity] = table("By species.", dict)
+    discards: Discards | None = key("For every species that has none of its own.", None)
+    species_discards: dict[Name, Discards] | None = key("By species.", None)
 
     def catchability_of(self, species: str) -> float:
         return (
@@ -105,6 +123,9 @@ class Gear(Table):
 
     def selectivity_of(self, species: str) -> Selectivity | None:
         return self.species_selectivity.get(species, self.selectivity)
+
+    def discards_of(self, species: str) -> Discards | None:
+        return (self.species_discards or {}).get(species, self.discards)
 
     @model_validator(mode="after")
     def _effort_not_negative(self) -> "Gear":

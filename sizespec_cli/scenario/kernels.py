@@ -4,7 +4,17 @@ from typing import Annotated, Literal
 
 from pydantic import Field, model_validator
 
-from sizespec_cli.scenario.base import Exponent, Mass, Positive, Table, key
+from sizespec_cli.scenario.base import (
+    Exponent,
+    Mass,
+    NonNegative,
+    Positive,
+    Table,
+    key,
+)
+from sizespec_cli.scenario.functions import (
+    require_rising,
+)
 
 Ratio = Annotated[float, Field(ge=1, le=1e30)]
 
@@ -59,5 +69,24 @@ class WideningKernel(Table):
     min_ratio: Ratio = key("Smallest ratio eaten.", 10.0)
 
 
-RatioKernel = BoxKernel | LognormalKernel | PowerLawKernel
+class TableKernel(Table):
+    """Preferences at some ratios, with a power law between two of them and none beyond the ends.
+
+    In place of `ratio` and `values`, write `file` and `column` as for a size table, with a column `ratio`.
+    """
+
+    type: Literal["table"]
+    ratio: list[Ratio] = key("Increasing ratios.", min_length=2)
+    values: list[NonNegative] = key("The preference at each.")
+
+    @model_validator(mode="after")
+    def _well_formed(self) -> "TableKernel":
+        require_rising("ratio", self.ratio, self.values)
+        return self
+
+    def __hash__(self) -> int:
+        return hash((*self.ratio, *self.values))
+
+
+RatioKernel = BoxKernel | LognormalKernel | PowerLawKernel | TableKernel
 Kernel = Annotated[RatioKernel | WideningKernel, Field(discriminator="type")]

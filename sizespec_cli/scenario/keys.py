@@ -14,6 +14,16 @@ _PART = r"""\s*("(?:[^"\\]|\\.)*"|'[^']*'|[^.="']*[^.="'\s])\s*"""
 _DOTTED = re.compile(rf"{_PART}(?:\.{_PART})*")
 
 
+# Keys that say the same in another way. Setting one takes the place of the others.
+_ALTERNATIVES = (
+    *(({f"l_{size}"}, {f"w_{size}"}) for size in ("inf", "max", "egg", "turn", "fill")),
+    ({"l50"}, {"w50", "fraction"}),
+    ({"above_length"}, {"above"}),
+    ({"length"}, {"w"}),
+)
+_REPLACED = {name: others for pair in _ALTERNATIVES for names, others in (pair, pair[::-1]) for name in names}
+
+
 def dotted(key: Key) -> str:
     """The key as TOML spells it."""
     parts = map(str, key)
@@ -22,8 +32,12 @@ def dotted(key: Key) -> str:
     )
 
 
+def is_dotted(text: object) -> bool:
+    return isinstance(text, str) and _DOTTED.fullmatch(text) is not None
+
+
 def split_key(text: str) -> Key:
-    if not _DOTTED.fullmatch(text):
+    if not is_dotted(text):
         raise InputError(
             f"'{text}' is not a dotted key. Write it like time.years or species.\"N.pout\".w_inf."
         )
@@ -52,19 +66,29 @@ def parse_setting(text: str) -> tuple[Key, Any]:
 
 
 def merged(base: Any, over: Any) -> Any:
-    """`over` laid on `base`. Tables merge key by key unless their `type` differs; "none" removes a key."""
+    """`over` laid on `base`. Tables merge key by key unless they differ in kind; "none" removes a key."""
     if not isinstance(over, dict):
         return over
-    retyped = (
-        isinstance(base, dict) and isinstance(over.get("type"), str) and over["type"] != base.get("type")
-    )
-    result = dict(base) if isinstance(base, dict) and not retyped else {}
+    result = dict(base) if isinstance(base, dict) and not _is_another_kind(base, over) else {}
     for name, value in over.items():
         if value is None or (value == REMOVE and name != "title"):
             result.pop(name, None)
         else:
             result[name] = merged(result.get(name), value)
+            for other in _REPLACED.get(name, set()) - over.keys():
+                if not isinstance(result.get(other), dict):  # A species may have any name.
+                    result.pop(other, None)
     return result
+
+
+def _is_another_kind(base: dict[str, Any], over: dict[str, Any]) -> bool:
+    """Whether `over` has another `type`, or is a table of values where there was a formula, or the reverse."""
+    if isinstance(over.get("type"), str) and over["type"] != base.get("type"):
+        return True
+    tabled = [isinstance(one.get("values"), list) or isinstance(one.get("file"), str) for one in (base, over)]
+    if tabled[0]:
+        return "exponent" in over
+    return tabled[1] and ("exponent" in base or isinstance(base.get("type"), str))
 
 
 def with_key(data: Any, key: Key, value: Any) -> Any:

@@ -10,11 +10,13 @@ from pydantic import ValidationError
 from sizespec_cli.errors import InputError, suggest
 from sizespec_cli.scenario.base import Key
 from sizespec_cli.scenario.bundled import locate
+from sizespec_cli.scenario.callables import tabulated
 from sizespec_cli.scenario.common import FORMAT, Scenario
-from sizespec_cli.scenario.keys import all_keys, dotted, merged, parse_setting, split_key, with_key
+from sizespec_cli.scenario.files import FILE_KEYS, inline_file, is_by_size
+from sizespec_cli.scenario.fit import with_data_read
+from sizespec_cli.scenario.keys import all_keys, dotted, is_dotted, merged, parse_setting, split_key, with_key
 from sizespec_cli.scenario.messages import explain
 from sizespec_cli.scenario.parcels import ParcelScenario
-from sizespec_cli.scenario.series import FILE_KEYS, inline_file
 from sizespec_cli.scenario.spectrum import SpectrumScenario
 from sizespec_cli.tables.decode import read_text
 
@@ -22,6 +24,8 @@ MODELS: dict[str, type[Scenario]] = {"size-spectrum": SpectrumScenario, "parcels
 _DEEPEST = 50
 # Until all files and settings are in, a series remembers its file and column, so that either can be changed alone.
 _READ_FROM = "\0read from"
+
+_NAMING_FILES = {*FILE_KEYS, "result", "fit", "sweep"}
 
 Settings = Mapping[str, Any] | Iterable[str]
 S = TypeVar("S", bound=Scenario)
@@ -32,7 +36,7 @@ def read_scenario(wanted: str | Path, settings: Settings = ()) -> Scenario:
     path, name = locate(wanted)
     origins: dict[Key, str] = {(): str(path)}
     data = _read_chain(path, [], origins)
-    return validate(_apply(data, settings, origins), origins, name)
+    return _with_settings(data, settings, origins, name, from_files=True)
 
 
 def parse_scenario(text: str, source: str, name: str = "scenario") -> Scenario:
@@ -43,7 +47,7 @@ def parse_scenario(text: str, source: str, name: str = "scenario") -> Scenario:
 def changed(scenario: S, settings: Settings) -> S:
     """The scenario with some keys set."""
     origins: dict[Key, str] = {(): scenario.source}
-    result = validate(_apply(scenario.to_dict(), settings, origins), origins, scenario.name)
+    result = _with_settings(scenario.to_dict(), settings, origins, scenario.name)
     if not isinstance(result, type(scenario)):
         raise InputError(f"{scenario.source}: model cannot be changed by a setting. Start another scenario.")
     return result
@@ -99,11 +103,23 @@ def _read_chain(path: Path, above: list[Path], origins: dict[Key, str]) -> dict[
     return _with_files_read(merged(base, data), path.parent, str(path))
 
 
-def _apply(data: dict[str, Any], settings: Settings, origins: dict[Key, str]) -> dict[str, Any]:
+def _with_settings(
+    data: dict[str, Any], settings: Settings, origins: dict[Key, str], name: str, from_files: bool = False
+) -> Scenario:
+    """Python functions are set last, since the other keys say over which sizes to tabulate them."""
     if isinstance(settings, Mapping):
         pairs = [(split_key(key), _as_toml(value)) for key, value in settings.items()]
     else:
         pairs = [parse_setting(text) for text in ([settings] if isinstance(settings, str) else settings)]
+    data = _apply(data, [pair for pair in pairs if not callable(pair[1])], origins)
+    if from_files or any(_may_name_a_file(*pair) for pair in pairs):
+        data = _without_provenance(data)
+    scenario = validate(data, origins, name)
+    tables = [(key, tabulated(value, key, scenario)) for key, value in pairs if callable(value)]
+    return validate(_apply(data, tables, origins), origins, name) if tables else scenario
+
+
+def _apply(data: dict[str, Any], pairs: list[tuple[Key, Any]], origins: dict[Key, str]) -> dict[str, Any]:
     for key, value in pairs:
         origin = f"{origins[()]} (--set {dotted(key)})"
         try:
@@ -112,8 +128,13 @@ def _apply(data: dict[str, Any], settings: Settings, origins: dict[Key, str]) ->
             raise InputError(f"{origin}: {error}") from None
         origins.update({key[:n]: origin for n in range(1, len(key)) if key[:n] not in origins})
         origins.update(dict.fromkeys([key, *all_keys(value, key)], origin))
-        data = _with_files_read(data, Path(), origin)
-    return _without_provenance(data)
+        if _may_name_a_file(key, value):
+            data = _with_files_read(data, Path(), origin)
+    return data
+
+
+def _may_name_a_file(key: Key, value: Any) -> bool:
+    return isinstance(value, dict | list) or not _NAMING_FILES.isdisjoint(key)
 
 
 def _as_toml(value: Any) -> Any:
@@ -126,23 +147,36 @@ def _as_toml(value: Any) -> Any:
     return str(value) if isinstance(value, Path) else value
 
 
-def _with_files_read(data: Any, folder: Path, source: str, above: Key = ()) -> Any:
-    """Inline each series that names a CSV file, and anchor `start.result`, both from this folder."""
+def _with_files_read(data: Any, folder: Path, source: str, above: Key = (), swept: Key = ()) -> Any:
+    """Inline each table that names a file, and anchor the paths of results, both from this folder.
+
+    `swept` is the function of size that a sweep's axis sets, if it sets one.
+    """
     if isinstance(data, list) and above[-1:] == ("values",) and above[0] == "sweep":
-        return [_with_files_read(item, folder, source, above) for item in data]
+        return [_with_files_read(item, folder, source, above, swept) for item in data]
     if not isinstance(data, dict):
         return data
+    if above == ("fit",):
+        return with_data_read(data, folder, source)
+    if above[:2] == ("sweep", "axes") and len(above) == 3 and isinstance(data.get("keys"), list):
+        swept = next(filter(_is_tabled, (split_key(key) for key in data["keys"] if is_dotted(key))), ())
     named = {name: data[name] for name in FILE_KEYS if name in data}
     if above and (isinstance(named.get("file"), str) or (named and _READ_FROM in data)):
         if isinstance(named.get("file"), str):
             named["file"] = str(folder / named["file"])
         named = dict(data.get(_READ_FROM, ())) | named
-        name = above[-2] if above[-1] == "effort" and len(above) > 1 else above[-1]
-        series = inline_file(data | named, str(name), f"{source}: {dotted(above)}")
+        place = swept if swept and above[-1] == "values" else above
+        series = inline_file(data | named, place, f"{source}: {dotted(above)}")
         return series | {_READ_FROM: tuple(named.items())}
-    if above == ("start",) and isinstance(data.get("result"), str):
+    if above in (("start",), ("sweep", "draws")) and isinstance(data.get("result"), str):
         return {"result": str((folder / data["result"]).absolute())}
-    return {name: _with_files_read(value, folder, source, (*above, name)) for name, value in data.items()}
+    return {
+        name: _with_files_read(value, folder, source, (*above, name), swept) for name, value in data.items()
+    }
+
+
+def _is_tabled(place: Key) -> bool:
+    return is_by_size(place) or place[-1] == "spectrum"
 
 
 def _without_provenance(data: Any) -> Any:

@@ -21,7 +21,7 @@ class Members:
 
     @classmethod
     def of(cls, scenario: Scenario) -> "Members":
-        return cls(scenario, scenario.to_dict())
+        return cls(scenario, {name: part for name, part in scenario.to_dict().items() if name != "fit"})
 
     def position(self, number: int) -> dict[str, int]:
         """A member's index on each dimension. The last dimension varies fastest."""
@@ -51,6 +51,9 @@ class Members:
             "replicate": self.scenario.replicate + replicate,
         }
         try:
+            if sweep.draws:
+                for key, value in zip(sweep.draws.keys, sweep.draws.values[replicate], strict=True):
+                    data = with_key(data, split_key(key), value)
             for name, values in points.items():
                 for key, value in zip(sweep.axes[name].keys, values, strict=True):
                     data = with_key(data, split_key(key), value)

@@ -7,13 +7,21 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from sizespec_cli.errors import did_you_mean, suggest
+from sizespec_cli.errors import suggest
 from sizespec_cli.scenario.base import Key, Problem
 from sizespec_cli.scenario.keys import dotted
 
 _MOST_SHOWN = 8
 _ABSENT = object()
-_NAMED = ("species", "gears", "mortality")  # tables whose keys the user chooses
+_NAMED = (
+    "species",
+    "gears",
+    "mortality",
+    "resources",
+    "habitats",
+    "forcing",
+    "management",
+)  # tables whose keys the user chooses
 _TABLE = "must be a table. Write it like { key = value }."
 _RULES = {
     "missing": "is missing. Add it; `sizespec check --schema` describes every key.",
@@ -61,7 +69,20 @@ def _lines(problem: Any, data: dict[str, Any], origins: Mapping[Key, str]) -> It
     origin = next(origins[key[:n]] for n in range(len(key), -1, -1) if key[:n] in origins)
     if rule.startswith(("is missing", "needs a type")):
         yield from _misspelt_name(key, data, origins)
+    if "(--set" in origin and (name := _cut_name(key, data)):
+        rule += f" A name with a dot needs quotes: {dotted((name,))}."
     yield f"{origin}: {dotted(key)}{_shown(value)} {rule}"
+
+
+def _cut_name(key: Key, data: dict[str, Any]) -> str | None:
+    """A species, gear or resource whose name this key has cut in two at a dot."""
+    names = [
+        name for group in _NAMED if isinstance(data.get(group), dict) for name in data[group] if "." in name
+    ]
+    pairs = {f"{one}.{other}" for one, other in pairwise(key)}
+    return next(
+        (name for name in names if ".".join(part.strip() for part in name.split(".")[:2]) in pairs), None
+    )
 
 
 def _misspelt_name(key: Key, data: Any, origins: Mapping[Key, str]) -> Iterator[str]:
@@ -70,8 +91,8 @@ def _misspelt_name(key: Key, data: Any, origins: Mapping[Key, str]) -> Iterator[
         data, place = _child(data, above), key[: n + 2]
         if above in _NAMED and isinstance(data, dict) and place in origins:
             older = [other for other in data if origins.get((*place[:-1], other)) != origins[place]]
-            if hint := did_you_mean(str(name), older):
-                yield f"{origins[place]}: {dotted(place)} is new. {hint}"
+            if older:
+                yield f"{origins[place]}: {dotted(place)} is new. {suggest(str(name), older)}"
 
 
 def _locate(data: Any, location: Key, below: Key, missing: bool) -> tuple[Key, Any]:

@@ -1,21 +1,26 @@
 """Named mortality terms, all per year."""
 
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field, model_validator
 
 from sizespec_cli.scenario.base import (
     Exponent,
+    Length,
     Mass,
-    MassSigmoid,
     Moment,
     NonNegative,
     Positive,
-    PowerLaw,
     Problem,
     Table,
     key,
 )
+from sizespec_cli.scenario.functions import (
+    MassSigmoid,
+    PowerLaw,
+    SignedSizeTable,
+)
+from sizespec_cli.scenario.lengths import Sized
 
 # Causes of death that the model itself names.
 EMERGENT_CAUSES = ("cannibalism", "predation", "fishing")
@@ -42,16 +47,20 @@ class SigmoidMortality(MassSigmoid):
     rate: NonNegative = key("The rate of the smallest fish.")
 
 
-class UShapedMortality(PowerLaw):
+class UShapedMortality(PowerLaw, Sized):
     """`value (w / at)^exponent` up to `w_turn`, and from there another power law."""
 
+    MASSES: ClassVar = {"l_turn": "w_turn"}
+
     type: Literal["u-shaped"]
-    w_turn: Mass = key("Mass at the turn, g.")
+    w_turn: Mass = key("Mass at the turn, g.", None)
+    l_turn: Length | None = key("Length at the turn, cm, in place of `w_turn`.", None)
     rise: Exponent | None = key("The exponent above the turn.", None)
     final_rate: Positive | None = key("The rate reached at `w_inf`, in place of `rise`.", None)
 
     @model_validator(mode="after")
     def _rise_given(self) -> "UShapedMortality":
+        self.require_size("w_turn")
         self.require_one("rise", "final_rate")
         if self.final_rate is not None and self.value == 0:
             raise Problem("value", "cannot rise from zero to final_rate. Make it positive.")
@@ -73,12 +82,19 @@ class RisingMortality(Table):
     since: Moment | None = key("The time at which it is zero; without it, `time.start`.", None)
 
 
+class TableMortality(SignedSizeTable):
+    """Rates by size."""
+
+    type: Literal["table"]
+
+
 Mortality = Annotated[
     ConstantMortality
     | PowerLawMortality
     | SigmoidMortality
     | UShapedMortality
     | StarvationMortality
-    | RisingMortality,
+    | RisingMortality
+    | TableMortality,
     Field(discriminator="type"),
 ]

@@ -13,13 +13,15 @@ from sizespec_cli.scenario.base import (
     Name,
     NonNegative,
     Positive,
-    PowerLaw,
     Problem,
     Table,
     key,
     table,
 )
 from sizespec_cli.scenario.common import Scenario
+from sizespec_cli.scenario.functions import (
+    PowerLaw,
+)
 from sizespec_cli.scenario.series import NumberOrSeries, Series, require_started, short_series
 
 Amount = Annotated[float, Field(ge=1e-30, le=1e30)]

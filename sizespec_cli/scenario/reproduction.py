@@ -4,7 +4,12 @@ from typing import Annotated, Literal
 
 from pydantic import Field, model_validator
 
-from sizespec_cli.scenario.base import MassSigmoid, NonNegative, Positive, Problem, Table, key
+from sizespec_cli.scenario.base import NonNegative, Positive, Problem, Table, key
+from sizespec_cli.scenario.functions import (
+    MassSigmoid,
+    SizeTable,
+    TypedSizeTable,
+)
 
 
 class MassMaturity(MassSigmoid):
@@ -21,24 +26,30 @@ class LengthMaturity(Table):
     slope: Positive = key("Slope of the logit, per cm.", le=1e4)
 
 
-Maturity = Annotated[MassMaturity | LengthMaturity, Field(discriminator="type")]
+Maturity = Annotated[MassMaturity | LengthMaturity | TypedSizeTable, Field(discriminator="type")]
 
 
-class BevertonHoltLimit(Table):
+class _Limit(Table):
+    allee: Positive | None = key(
+        "An Allee effect: of `R` eggs a year, only `R² / (R + allee)` are viable.", None
+    )
+
+
+class BevertonHoltLimit(_Limit):
     """`R / (1 + R / maximum)` of the `R` eggs laid per year hatch."""
 
     type: Literal["beverton-holt"]
     maximum: Positive = key("The most that can hatch per year.", ge=1e-100)
 
 
-class RickerLimit(Table):
+class RickerLimit(_Limit):
     """`R exp(−b R)` hatch."""
 
     type: Literal["ricker"]
     b: NonNegative = key("Per egg and year.")
 
 
-class ShepherdLimit(Table):
+class ShepherdLimit(_Limit):
     """`R / (1 + (b R)^c)` hatch."""
 
     type: Literal["shepherd"]
@@ -46,15 +57,23 @@ class ShepherdLimit(Table):
     c: Positive = key("The exponent.", le=100)
 
 
-class EggDensityLimit(Table):
+class EggDensityLimit(_Limit):
     """`R exp(−u(w_egg) / density)` hatch. Solved implicitly, so it is stable at any `dt`."""
 
     type: Literal["egg-density"]
     density: Positive = key("The egg density, per unit ln w, at which 1/e hatch.", ge=1e-100)
 
 
+class ConstantRecruits(Table):
+    """The same number hatch every year, whatever the stock."""
+
+    type: Literal["constant"]
+    recruits: NonNegative = key("Per year.")
+
+
 EggLimit = Annotated[
-    BevertonHoltLimit | RickerLimit | ShepherdLimit | EggDensityLimit, Field(discriminator="type")
+    BevertonHoltLimit | RickerLimit | ShepherdLimit | EggDensityLimit | ConstantRecruits,
+    Field(discriminator="type"),
 ]
 
 
@@ -67,10 +86,13 @@ class Reproduction(Table):
     efficiency: NonNegative = key("Egg mass per energy spent, with the sex ratio included; ε.")
     exponent: float = key("How fast the allocation rises with mass.", 0.25, ge=0, le=20)
     activity_share: float = key("ε_a. At 0 the allocation is `Ω (w / w_inf)^exponent`.", 0.0, ge=0, lt=1)
+    allocation: SizeTable | None = key("ψ itself, in place of that rule.", None)
     limit: EggLimit | None = key("A density-dependent limit on the eggs that hatch.", None)
 
     @model_validator(mode="after")
     def _allocation_rises(self) -> "Reproduction":
+        if self.allocation:
+            self.allocation.require_shares("allocation")
         if self.activity_share > 0 and self.exponent == 0:
             raise Problem("activity_share", "has no effect while exponent = 0. Raise the exponent.")
         return self

@@ -4,7 +4,23 @@ from typing import Annotated, Literal
 
 from pydantic import Field, model_validator
 
-from sizespec_cli.scenario.base import Mass, Moment, Positive, PowerLaw, Problem, Table, key, table
+from sizespec_cli.scenario.base import (
+    Mass,
+    Moment,
+    NonNegative,
+    Positive,
+    Problem,
+    Table,
+    key,
+    table,
+)
+from sizespec_cli.scenario.functions import (
+    PowerLaw,
+    SizeFunction,
+    SizeTable,
+    greatest,
+    require_rising,
+)
 from sizespec_cli.scenario.series import Series
 
 
@@ -32,6 +48,41 @@ class RedNoise(_Noise):
 Noise = Annotated[WhiteNoise | RedNoise, Field(discriminator="type")]
 
 
+class Spectra(Table):
+    """Numbers per unit ln w by time and size. Each time's spectrum holds until the next, and is read as a size table.
+
+    In place of `times`, `w` and `values`, write `file`: a table with a row for each time and masses in g as its
+    headers, or one with the columns `time`, `w` and `value`.
+    """
+
+    times: list[Moment] = key("Increasing times, years.", min_length=1)
+    w: list[Mass] = key("Increasing masses, g.", min_length=2)
+    values: list[list[NonNegative]] = key("For each time, a value for each mass.")
+    repeat_every: float | None = key("Period after which they start again, years.", None, ge=1e-6)
+
+    @model_validator(mode="after")
+    def _well_formed(self) -> "Spectra":
+        require_rising("times", self.times, self.values)
+        require_rising("w", self.w, self.values[0])
+        for number, row in enumerate(self.values):
+            if len(row) != len(self.w):
+                raise Problem(
+                    ("values", number), f"has {len(row)} entries for {len(self.w)} masses. Match them."
+                )
+        if self.repeat_every is not None and self.times[-1] - self.times[0] >= self.repeat_every:
+            raise Problem("repeat_every", "is within the span of the times. Make it longer.")
+        return self
+
+    @property
+    def rows(self) -> Series:
+        """The number of the spectrum that holds, through time."""
+        numbers = [float(number) for number in range(len(self.times))]
+        return Series.model_construct(times=self.times, values=numbers, repeat_every=self.repeat_every)
+
+    def spectrum(self, number: int) -> SizeTable:
+        return SizeTable.model_construct(w=self.w, values=self.values[number])
+
+
 class Schedule(Table):
     """Series that take the place of the capacity's level and slope as the run goes on.
 
@@ -40,9 +91,12 @@ class Schedule(Table):
 
     value: Series | None = key("In place of `capacity.value`.", None)
     exponent: Series | None = key("In place of `capacity.exponent`.", None)
+    spectrum: Spectra | None = key("In place of the whole capacity. It prescribes a `fixed` resource.", None)
 
     @model_validator(mode="after")
     def _in_range(self) -> "Schedule":
+        if self.spectrum and (self.value or self.exponent):
+            raise Problem("spectrum", "cannot stand beside value or exponent. Remove one.")
         if self.value and min(self.value.values) <= 0:
             raise Problem("value", f"falls to {min(self.value.values):g}. Keep it positive.")
         if self.exponent and max(map(abs, self.exponent.values)) > 20:
@@ -51,25 +105,56 @@ class Schedule(Table):
 
 
 class Resource(Table):
-    """Plankton and other food that is not modelled as fish. It starts at its capacity."""
+    """Plankton and other food that is not modelled as fish."""
 
     dynamics: Literal["semichemostat", "logistic", "fixed"] = key(
         "`r (K − u) − μ u`, or `r u (1 − u / K) + immigration − μ u`, or always `K`.", "semichemostat"
     )
     w_min: Mass = key("Smallest mass, g.")
     w_max: Mass = key("Largest mass, g.")
-    capacity: PowerLaw = key("K, in numbers per unit ln w.")
-    turnover: PowerLaw | None = key("r, per year.", None)
-    immigration: PowerLaw | None = key("Numbers per unit ln w and year; logistic only.", None)
+    capacity: SizeFunction | None = key(
+        "K, in numbers per unit ln w. Needed unless `schedule.spectrum` gives it.", None
+    )
+    turnover: SizeFunction | None = key("r, per year.", None)
+    immigration: SizeFunction | None = key("Numbers per unit ln w and year; logistic only.", None)
+    initial: SizeFunction | None = key("Spectrum at the start; without it, the capacity.", None)
     per_species: bool = key("Whether each species grazes a resource of its own.", False)
     noise: Noise | None = key("Random factors on the capacity.", None)
     schedule: Schedule = table("Planned changes to the capacity.", Schedule)
 
+    @property
+    def usual_capacity(self) -> PowerLaw | SizeTable:
+        """The capacity that the fish's defaults refer to: `capacity`, or else the first of the spectra."""
+        if self.capacity is None:
+            assert self.schedule.spectrum is not None
+            return self.schedule.spectrum.spectrum(0)
+        return self.capacity
+
+    def series(self) -> dict[str, Series]:
+        """What its schedule holds, by key."""
+        spectra = self.schedule.spectrum
+        parts = {
+            "value": self.schedule.value,
+            "exponent": self.schedule.exponent,
+            "spectrum": spectra and spectra.rows,
+        }
+        return {name: series for name, series in parts.items() if series}
+
     @model_validator(mode="after")
     def _complete(self) -> "Resource":
         self.require_order("w_min", "w_max")
-        if self.capacity.value == 0:
-            raise Problem(("capacity", "value"), "leaves no food. Make it positive.")
+        if self.capacity is None and self.schedule.spectrum is None:
+            raise Problem("capacity", "is missing. Add it, such as { value = 1e11, exponent = -1.05 }.")
+        if self.capacity and greatest(self.capacity) == 0:
+            size = "value" if isinstance(self.capacity, PowerLaw) else "values"
+            raise Problem(("capacity", size), "leaves no food. Make it positive.")
+        if not isinstance(self.capacity, PowerLaw) and (self.schedule.value or self.schedule.exponent):
+            raise Problem(
+                "schedule", "changes a power law, and capacity is none. Use [forcing] for a factor on it."
+            )
+        for name, value in self:
+            if isinstance(value, SizeTable) and value.length:
+                raise Problem((name, "length"), "cannot be used: a resource has no lengths. Give w, in g.")
         if self.dynamics != "fixed" and self.turnover is None:
             raise Problem(
                 "turnover",

@@ -1,29 +1,26 @@
-"""Numbers that change in steps through time, written out or read from a CSV file."""
+"""Numbers that change in steps through time."""
 
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import Discriminator, Tag, model_validator
 
-from sizespec_cli.errors import InputError, suggest
-from sizespec_cli.scenario.base import Key, Moment, NonNegative, Problem, Table, key
+from sizespec_cli.errors import InputError
+from sizespec_cli.scenario.base import Key, Moment, Name, NonNegative, Problem, Table, key
 from sizespec_cli.scenario.keys import dotted
 
 if TYPE_CHECKING:
     from sizespec_cli.tables.table import Table as DataTable
 
-FILE_KEYS = ("file", "column", "encoding")
-
 
 class Series(Table):
     """Each value holds from its time until the next, and the last one to the end.
 
-    In place of `times` and `values`, write `file` (a CSV file, relative to the scenario) and `column`. The
-    times are the column `time` or `year`, or else the first. Without `column`, the values are the only other
-    one, or the one named like the gear. Give `encoding` if the file needs it.
+    In place of `times` and `values`, write `file` (a CSV file or workbook, relative to the scenario) and `column`.
+    The times are the column `time` or `year`, or else the first. Without `column`, the values are the only other
+    one, or the one named like the gear. Give `sheet` or `encoding` if the file needs it.
     """
 
     times: list[Moment] = key("Increasing times, years.", min_length=1)
@@ -49,6 +46,15 @@ class Series(Table):
             time = self.times[0] + (time - self.times[0]) % self.repeat_every
         return self.values[max(bisect_right(self.times, time) - 1, 0)]
 
+    def between(self, start: float, end: float) -> list[float]:
+        """The values that hold at some time in this span; all of them if the series repeats."""
+        if self.repeat_every:
+            return self.values
+        return [
+            self.at(start),
+            *(v for t, v in zip(self.times, self.values, strict=True) if start < t <= end),
+        ]
+
 
 def number_or_table(value: Any) -> str:
     return "(table)" if isinstance(value, dict | Table) else "(number)"
@@ -56,6 +62,11 @@ def number_or_table(value: Any) -> str:
 
 TaggedNumber = Annotated[NonNegative, Tag("(number)")]
 NumberOrSeries = Annotated[TaggedNumber | Annotated[Series, Tag("(table)")], Discriminator(number_or_table)]
+
+
+NumberOrByName = Annotated[
+    TaggedNumber | Annotated[dict[Name, NonNegative], Tag("(table)")], Discriminator(number_or_table)
+]
 
 
 def require_started(forcing: Iterable[tuple[Key, Series]], start: float) -> None:
@@ -73,29 +84,6 @@ def short_series(forcing: Iterable[tuple[Key, Series]], end: float) -> Iterator[
         is_table = len(spans) > 1 and min(spans) <= 1
         if is_table and not series.repeat_every and end > last + spans[-1] + 1e-9:
             yield f"{dotted(place)} ends at {last:g}, so its last value holds until {end:g}."
-
-
-def inline_file(entry: dict[str, Any], default_column: str, place: str) -> dict[str, Any]:
-    """The series `{ file, column }` as `{ times, values }`."""
-    from sizespec_cli.tables.names import match_name
-    from sizespec_cli.tables.table import read_table
-
-    rest = dict(entry)
-    file, wanted = rest.pop("file"), rest.pop("column", default_column)
-    encoding = rest.pop("encoding", None)
-    if not all(isinstance(text, str) and "\0" not in text for text in (file, wanted, encoding or "")):
-        raise InputError(f"{place}: file, column and encoding must be plain text. Put them in quotes.")
-    try:
-        table = read_table(Path(file), encoding)
-        time_column = table.find("time", "year", "t") or table.headers[0]
-        others = [header for header in table.headers if header and header != time_column]
-        only = others[0] if len(others) == 1 and "column" not in entry else None
-        column = match_name(wanted, others) or only
-        if column is None:
-            raise InputError(f"{table.path} has no column '{wanted}'. {suggest(wanted, others)}")
-        return rest | column_through_time(table, time_column, column)
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
 
 
 def column_through_time(table: "DataTable", time_column: str, column: str) -> dict[str, list[float]]:

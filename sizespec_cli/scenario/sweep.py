@@ -8,8 +8,10 @@ from pydantic import model_validator
 
 from sizespec_cli.scenario import limits
 from sizespec_cli.scenario.base import Name, Positive, Problem, Table, key, table
+from sizespec_cli.scenario.keys import is_dotted, split_key
 
-# An axis becomes a dimension at the root of the result, beside these.
+# What readers look for in every sweep's result. Any other name that an axis takes is given up to it when the
+# result is written, so this list need not grow with the variables.
 _TAKEN = re.compile(
     "time|species|w|year|gear|cause|age|replicate|birth_time|size|mode|at|series|summary|members|yield|signals"
     "|stock_recruitment|traits|steady|crossings|regulation|parcels?"
@@ -84,11 +86,37 @@ class Axis(Table):
         return self
 
 
+class Draws(Table):
+    """A fit's draws of its parameters. Each replicate takes one, and there are 100 unless `replicates` is given."""
+
+    result: str | None = key(
+        "The result of `sizespec fit`, relative to the scenario. It fills the other keys.", None
+    )
+    keys: list[str] = table("The dotted keys of the parameters.", list)
+    values: list[list[float]] = table("For each replicate, a value for each key.", list)
+    notes: list[str] = table("What the draws rest on. These are repeated as warnings.", list)
+
+    @model_validator(mode="after")
+    def _well_formed(self) -> "Draws":
+        if self.result is None and not (self.keys and self.values):
+            raise Problem("result", "is missing. Name the result of a fit.")
+        for number, text in enumerate(self.keys):
+            if not is_dotted(text):
+                raise Problem(
+                    ("keys", number), "is not a dotted key. Write it like species.cod.assimilation."
+                )
+        for number, row in enumerate(self.values):
+            if len(row) != len(self.keys):
+                raise Problem(("values", number), f"needs one entry for each of the {len(self.keys)} keys.")
+        return self
+
+
 class Sweep(Table):
     """Every combination of the axes' points, each with every replicate."""
 
     axes: dict[str, Axis] = table("The axes, each under a name of your choosing.", dict)
     replicates: int = key("Runs of each combination, with other random numbers.", 1, ge=1, le=limits.MEMBERS)
+    draws: Draws | None = key("Gives each replicate its own parameters, from a fit.", None)
     use_steady: bool = key("Take a member's summary from its equilibrium where that is stable.", False)
     signals: bool = key("Whether members keep their signals of density dependence.", False)
 
@@ -106,15 +134,34 @@ class Sweep(Table):
     def _usable(self) -> "Sweep":
         owners: dict[str, str] = {}
         for name, axis in self.axes.items():
-            if _TAKEN.fullmatch(name) or not re.fullmatch(r"[^\W\d][\w-]{0,63}", name):
+            if _TAKEN.fullmatch(name):
+                raise Problem(
+                    ("axes", name), f"cannot name an axis, because results use it. Try {name}_value."
+                )
+            if not re.fullmatch(r"[^\W\d][\w-]{0,63}", name):
                 raise Problem(("axes", name), "cannot name an axis. Use another word, of letters, _ and -.")
             for dotted in axis.keys:
                 if owners.setdefault(dotted, name) != name:
                     raise Problem(("axes", name), f"sets {dotted}, as {owners[dotted]} does. Drop one.")
+        if self.draws and self.draws.values:
+            self._require_usable_draws(self.draws, owners)
         if len(self.axes) > limits.AXES:
             raise Problem("axes", f"has {len(self.axes)} axes; the limit is {limits.AXES}. Link some keys.")
         limits.require("axes", self.count, limits.MEMBERS, "members", "Use fewer points or replicates.")
         return self
+
+    def _require_usable_draws(self, draws: Draws, owners: dict[str, str]) -> None:
+        if self.replicates > len(draws.values):
+            raise Problem(
+                "replicates",
+                f"is more than the {len(draws.values)} draws. Lower it, or set sweep.draws.result again.",
+            )
+        swept = {split_key(text): name for text, name in owners.items() if is_dotted(text)}
+        for text in draws.keys:
+            for place in (place for place in swept if split_key(text)[: len(place)] == place):
+                raise Problem(
+                    ("axes", swept[place]), f"would replace {text}, which the draws set. Sweep another key."
+                )
 
 
 class Ramp(Table):

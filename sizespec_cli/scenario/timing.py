@@ -20,6 +20,12 @@ class Time(Table):
 
     years: Positive = key("How long to run.", ge=1e-6, le=limits.YEARS)
     start: Moment = key("The time at the start, such as a calendar year.", 0.0)
+    spin_up: int | None = key(
+        "Years before the start, not recorded, in which the first year's forcing is repeated.",
+        None,
+        ge=0,
+        le=limits.YEARS,
+    )
     dt: Positive | None = key("The longest step; without it, steps are chosen to meet `tolerance`.", None)
     tolerance: float = key("Largest relative error of a chosen step.", 1e-4, ge=1e-9, le=0.1)
     save_every: Positive = key("Interval between saved states. The start and end are saved.", 0.1, ge=1e-6)
@@ -34,6 +40,11 @@ class Grid(Table):
     quadrature: Literal["centred", "mizer"] = key(
         "For `upwind`: whether a class is centred on its mass, or starts at it as in mizer.", "centred"
     )
+    least_predation: Positive | None = key(
+        "A predator's predation below this rate, before `interaction` applies, counts as none. mizer uses 1e-18.",
+        None,
+        le=1e-6,
+    )
 
 
 class Event(Table):
@@ -42,7 +53,7 @@ class Event(Table):
     at: Moment = key("When, years.")
     scale_fish: NonNegative = key("Multiplies the numbers of fish.", 1.0)
     species: list[Name] | None = key("Of these species; without it, of all.", None)
-    scale_resource: NonNegative = key("Multiplies the resource.", 1.0)
+    scale_resource: NonNegative = key("Multiplies every resource that is not fixed.", 1.0)
 
 
 class SavedSpecies(Table):
@@ -50,7 +61,9 @@ class SavedSpecies(Table):
 
     w: list[Mass] = key("Rising masses of its classes, g.", min_length=2)
     numbers: list[NonNegative] = key("The fish in each.")
-    resource: list[NonNegative] = key("Its resource's spectrum at `resource_w`.")
+    resource: list[NonNegative] = table(
+        "Its resource's spectrum at `resource_w`, where there is one `[resource]`.", list
+    )
 
 
 class Start(Table):
@@ -59,6 +72,9 @@ class Start(Table):
     result: str | None = key("A result, relative to the scenario. Its last state fills the other keys.", None)
     resource_w: list[Mass] = table("Rising masses of the resource's classes, g.", list)
     species: dict[Name, SavedSpecies] = table("The state of each species.", dict)
+    resources: dict[Name, list[NonNegative]] | None = key(
+        "The spectrum of each of `[resources]` at `resource_w`.", None
+    )
 
     @model_validator(mode="after")
     def _well_formed(self) -> "Start":
@@ -66,9 +82,13 @@ class Start(Table):
             raise Problem("result", "is missing. Name the result to start from.")
         for name, saved in self.species.items():
             rising = saved.w == sorted(set(saved.w)) and self.resource_w == sorted(set(self.resource_w))
-            if not rising or (len(saved.numbers), len(saved.resource)) != (
-                len(saved.w),
-                len(self.resource_w),
+            if (
+                not rising
+                or len(saved.numbers) != len(saved.w)
+                or len(saved.resource) not in (0, len(self.resource_w))
             ):
                 raise Problem(("species", name), "needs rising masses, and one number for each of them.")
+        for name, spectrum in (self.resources or {}).items():
+            if len(spectrum) != len(self.resource_w):
+                raise Problem(("resources", name), "needs one number for each of resource_w.")
         return self

@@ -1,1 +1,1 @@
-"""People's CSV files into clean columns."""
+"""People's CSV files and workbooks into clean columns."""

@@ -16,9 +16,10 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+ZIP_SIGNATURE = b"PK\x03\x04"
 _FOREIGN = {
-    b"PK\x03\x04": "a spreadsheet or a zip archive, not text. Save the sheet as CSV, or unpack the archive",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook, not text. Save the sheet as CSV",
+    ZIP_SIGNATURE: "a spreadsheet or a zip archive, not text. Give a text file here",
+    b"\xd0\xcf\x11\xe0": "an old Excel workbook (.xls), or one with a password. Save it as .xlsx or CSV",
     b"\x89HDF": "an HDF5 file, not text. Give a text file here",
     b"\x1f\x8b": "compressed (gzip, or R's .rds or .RData). Unpack it, or write it from R with write.csv",
     b"%PDF-": "a PDF document, not text. Give a text file here",
@@ -30,12 +31,11 @@ _NOT_WESTERN = re.compile(r"[\ufffd]|[À-ÿ]{3}|[^\x00-\x7f]{4}|[ƒˆ‡‰Ž¤�
 
 def read_text(path: Path, encoding: str | None = None) -> str:
     """The file's text, with `\\n` for line ends and no byte-order mark."""
-    return read_text_with_notes(path, encoding)[0]
+    return decode_text(path, read_bytes(path), encoding)[0]
 
 
-def read_text_with_notes(path: Path, encoding: str | None = None) -> tuple[str, list[str]]:
+def decode_text(path: Path, data: bytes, encoding: str | None = None) -> tuple[str, list[str]]:
     """The file's text, and what the user should be told about how it was read."""
-    data = _read_bytes(path)
     for signature, what in _FOREIGN.items():
         if data.startswith(signature):
             raise InputError(f"{path} is {what}.")
@@ -53,7 +53,7 @@ def read_text_with_notes(path: Path, encoding: str | None = None) -> tuple[str, 
     return text, notes
 
 
-def _read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path) -> bytes:
     try:
         if Path(path).is_dir():
             raise InputError(f"{path} is a folder. Name a file in it.")

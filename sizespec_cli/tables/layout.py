@@ -1,41 +1,58 @@
 """Telling a table's header and body from the titles and footnotes around them."""
 
-import re
 from pathlib import Path
 from statistics import median_high
+from typing import NamedTuple
 
 from sizespec_cli.errors import InputError
+from sizespec_cli.tables.asides import footnotes, is_aside, is_comment, is_unit, total_rows, units_row
 from sizespec_cli.tables.cells import is_missing, is_number, is_text
 from sizespec_cli.tables.records import Record
 
 _MAX_TITLE_ROWS = 50
-_SUMMARIES = ("total", "totals", "sum", "mean", "average", "median")
-_UNIT = re.compile(r"[(\[].*[)\]]")
 
 
-def arrange(path: Path, records: list[Record], delimiter: str) -> tuple[list[str], list[Record], list[str]]:
-    """The headers, the rows of data with one cell for each header, and notes on what was left out."""
+class Layout(NamedTuple):
+    headers: list[str]
+    body: list[Record]  # with one cell for each header
+    units: list[str]  # from a row of units; empty if there is none
+    long_rows: dict[int, int]  # by line, the number of cells in each row that had too many
+    notes: list[str]
+
+
+def arrange(path: Path, records: list[Record], delimiter: str) -> Layout:
+    """The headers and the rows of data, with notes on what was left out."""
     if not records:
         raise InputError(f"{path} has only empty cells. Check that it is the file you meant.")
     start = _header_position(records)
     header, below = records[start], records[start + 1 :]
     _refuse_headerless(path, header, len(below))
-    body = [row for row in below if not _is_aside(row, header)]
-    body = body[: len(body) - _footer_length(body)]
+    notes = skipped(path, records[:start], "above the header")
+    if units := units_row(below):
+        below = below[1:]
+        notes += skipped(path, [units], "of units")
+    body = [row for row in below if not is_aside(row, header)]
+    body = without(body, footnotes(body))
     if not body:
         raise InputError(f"{path} has a header (line {header.line}) but no rows. Add the data below it.")
-    kept = {row.line for row in body}
-    notes = _skipped(path, records[:start], "above the header")
-    notes += _skipped(path, [row for row in below if row.line not in kept], "that held no data")
-    headers = header.cells
+    notes += skipped(path, without(below, body), "that held no data")
+    totals = total_rows(body)
+    notes += skipped(path, totals, "of totals or averages")
+    body, headers = without(body, totals), header.cells
     if _has_row_names(header, body, delimiter):
         headers = ["", *headers]
         notes.append(f"{path}: the header is one cell short, so the first column was taken as row names.")
-    notes += _even_out(path, body, headers, delimiter)
-    return headers, body, notes
+    long_rows = _long_rows(body, len(headers))
+    notes += _even_out(path, body, headers)
+    return Layout(headers, body, units.cells if units else [], long_rows, notes)
 
 
-def _skipped(path: Path, rows: list[Record], where: str) -> list[str]:
+def without(rows: list[Record], others: list[Record]) -> list[Record]:
+    lines = {row.line for row in others}
+    return [row for row in rows if row.line not in lines]
+
+
+def skipped(path: Path, rows: list[Record], where: str) -> list[str]:
     if not rows:
         return []
     words = " ".join(filter(None, rows[0].cells))[:60]
@@ -68,45 +85,24 @@ def _follows_title(row: Record, above: Record) -> bool:
     A title that was split at its commas has spaces in it; a header above a row of words seldom has more.
     """
     spaces = [sum(cell.count(" ") for cell in each.cells) for each in (above, row)]
-    return not _is_aside(row, above) and (row.line > above.line + 1 or spaces[0] > spaces[1])
+    if is_aside(row, above) or all(is_unit(cell) for cell in row.cells[1:] if not is_missing(cell)):
+        return False
+    return row.line > above.line + 1 or spaces[0] > spaces[1]
 
 
 def _is_title(row: Record, width: int) -> bool:
-    if _is_comment(row):
+    if is_comment(row):
         return True
     return row.filled == 1 and (width > 2 or (width == 2 and row.cells[0] != ""))
 
 
-def _is_comment(row: Record) -> bool:
-    return row.cells[0].startswith("#") and is_text(row.cells[0]) and row.cells[0] != "#"
-
-
-def _is_aside(row: Record, header: Record) -> bool:
-    """Whether a row below the header is the header again, a comment, or a row of (units)."""
-    if _is_comment(row) and not any(map(is_number, row.cells[1:])):
-        return True
-    if row.cells == header.cells:
-        return any(map(is_text, row.cells))
-    return all(_UNIT.fullmatch(cell) for cell in row.cells if cell)
-
-
-def _footer_length(body: list[Record]) -> int:
-    """How many last rows are footnotes or totals: words under a column of numbers, or after a gap."""
-    count = 0
-    for row in reversed(body[1:]):
-        label = row.cells[0]
-        if label.lower().rstrip(":") not in _SUMMARIES and not (row.filled == 1 and is_text(label)):
-            break
-        count += 1
-    if count == 0:
-        return 0
-    last, after = body[-count - 1], body[-count]
-    set_apart = is_number(last.cells[0]) or after.line > last.line + 1
-    return count if set_apart and last.filled > 1 else 0
-
-
 def _refuse_headerless(path: Path, header: Record, rows: int) -> None:
-    """Columns may be named by whole numbers (years, numbered species), but data must not pass for names."""
+    """Columns may be named by whole numbers (years, numbered species), but data must not pass for names.
+
+    After a column of times, any numbers will do, such as the masses of a spectrum.
+    """
+    if header.cells[0].lower() in ("time", "year", "t"):
+        return
     cells = [cell for cell in header.cells if not is_missing(cell)]
     numbers = [cell for cell in cells if is_number(cell)]
     if not numbers or (header.cells[0] == "" and all(cell.isdigit() for cell in numbers)):
@@ -137,17 +133,23 @@ def _has_row_names(header: Record, body: list[Record], delimiter: str) -> bool:
     return counted or square or not could_be_split
 
 
-def _even_out(path: Path, body: list[Record], headers: list[str], delimiter: str) -> list[str]:
+def _long_rows(body: list[Record], width: int) -> dict[int, int]:
+    """Rows with too many cells. Blank ones at the end are harmless, unless words have moved along too."""
+    long = [row for row in body if len(row.cells) > width]
+    sound = [row.cells for row in body if len(row.cells) == width] if long else []
+    wordless = [i for i, cells in enumerate(zip(*sound, strict=True)) if not any(map(is_text, set(cells)))]
+    return {
+        row.line: len(row.cells)
+        for row in long
+        if any(row.cells[width:]) or any(is_text(row.cells[i]) for i in wordless)
+    }
+
+
+def _even_out(path: Path, body: list[Record], headers: list[str]) -> list[str]:
     """Give every row one cell for each header, in place."""
     named = max(i + 1 for i, header in enumerate(headers) if header)
     short = [row.line for row in body if len(row.cells) < named]
     for row in body:
-        if any(row.cells[len(headers) :]):
-            remedy = "Name every column, and put quotes round any cell with the delimiter in it"
-            raise InputError(
-                f"{path}, line {row.line}: {len(row.cells)} cells, but the header has {len(headers)}. "
-                f"{remedy}{', such as a number with a comma' if delimiter == ',' else ''}."
-            )
         row.cells[:] = (row.cells + [""] * len(headers))[: len(headers)]
     if not short:
         return []

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterable
+from functools import lru_cache
 
 from sizespec_cli.errors import InputError
 
@@ -10,6 +11,7 @@ from sizespec_cli.errors import InputError
 _R_PREFIX = re.compile(r"^X(?=[\d._])")
 
 
+@lru_cache(maxsize=4096)
 def fold(name: str) -> str:
     """The name's letters and digits in lower case, without R's prefix: `X.W_inf` gives `winf`."""
     bare = _R_PREFIX.sub("", name.strip())

@@ -43,7 +43,7 @@ def _split(path: Path, lines: list[str], delimiter: str) -> Iterator[Record]:
         for cells in reader:
             if reader.line_num > done + 1:  # either a cell of several lines, or a stray quote eating rows
                 list(csv.reader(lines[done : reader.line_num], reader.dialect, strict=True))
-            yield Record(done + 1, [tidy(cell) for cell in cells])
+            yield Record(done + 1, [cell and tidy(cell) for cell in cells])
             done = reader.line_num
     except (csv.Error, ValueError):
         raise InputError(

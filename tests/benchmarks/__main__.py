@@ -5,10 +5,25 @@ import sys
 
 os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")
 
-from tests.benchmarks import accuracy, peer, processes, scaling, steps, timing
+from tests.benchmarks import (
+    accuracy,
+    advice,
+    calibration,
+    fitting,
+    jobs,
+    peer,
+    processes,
+    scaling,
+    steps,
+    timing,
+)
 from tests.pages import markdown_table
 
 PARTS = {
+    "jobs": jobs.whole_jobs,
+    "calibration": calibration.beside_mizer,
+    "advice": advice.advice,
+    "fit": fitting.north_sea_fits,
     "steps": steps.per_step,
     "cheapest": steps.cheapest,
     "commands": processes.commands,
@@ -16,6 +31,8 @@ PARTS = {
     "scaling": scaling.tenfold,
     "steady": scaling.steady,
     "accuracy": accuracy.limits_and_figure,
+    "recovered": calibration.recovered,
+    "solved": calibration.solved,
 }
 
 if unknown := set(sys.argv[1:]) - set(PARTS):

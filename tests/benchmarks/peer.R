@@ -2,6 +2,7 @@
 #   Rscript peer.R anchovy
 #   Rscript peer.R FOLDER SMALLEST_RESOURCE SCHEME CLASSES DT...
 suppressMessages(library(mizer))
+if (getRversion() < "4.4") `%||%` <- function(x, y) if (is.null(x)) y else x # mizer expects R to have it.
 arguments <- commandArgs(trailingOnly = TRUE)
 now <- function() proc.time()[["elapsed"]]
 quietly <- function(code) suppressWarnings(suppressMessages(code))

@@ -3,7 +3,7 @@
 import tracemalloc
 
 from sizespec_cli import load
-from sizespec_cli.experiments.steady.members import analyse
+from sizespec_cli.simulation.steady.records import analyse
 from tests.benchmarks import cases
 from tests.benchmarks.timing import command, fastest, integrate
 

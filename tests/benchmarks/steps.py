@@ -5,8 +5,8 @@ import numpy as np
 
 from sizespec_cli.engine.accelerate import span, total, zeros
 from sizespec_cli.engine.arrays import BOX
-from sizespec_cli.experiments.simulation import simulation_of
 from sizespec_cli.model.build import build
+from sizespec_cli.simulation.protocol import simulation_of
 from tests.benchmarks import cases, peer
 from tests.benchmarks.timing import fastest, integrate
 from tests.naive import Naive

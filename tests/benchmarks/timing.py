@@ -8,8 +8,8 @@ import tempfile
 import time
 from pathlib import Path
 
-from sizespec_cli.experiments.simulation import simulation_of
-from sizespec_cli.results.records import concatenated
+from sizespec_cli.results.joining import concatenated
+from sizespec_cli.simulation.protocol import simulation_of
 from tests.helpers import COMMAND
 
 _FOLDER = tempfile.TemporaryDirectory(prefix="sizespec-bench-")

@@ -2,7 +2,6 @@
 
 import json
 import os
-import pty
 import subprocess
 import sys
 import tomllib
@@ -35,7 +34,7 @@ def test_check_prints_a_verdict_the_resolved_scenario_or_the_schema():
         7,
         0.02,
     ) and "extends" not in resolved
-    assert "w_inf" in json.loads(sizespec("check", "--schema").stdout)["$defs"]["Species"]["required"]
+    assert "kernel" in json.loads(sizespec("check", "--schema").stdout)["$defs"]["Species"]["required"]
 
 
 def test_scenarios_lists_and_prints():
@@ -105,7 +104,7 @@ def test_quick_commands_import_nothing_heavy(arguments):
 
 
 def on_a_terminal(*arguments, **options):
-    ours, theirs = pty.openpty()
+    ours, theirs = pytest.importorskip("pty").openpty()
     environment = os.environ | {"TERM": "xterm", "COLUMNS": "200"}
     process = subprocess.Popen(
         [*COMMAND, *map(str, arguments)], stdout=theirs, stderr=theirs, env=environment, **options

@@ -44,16 +44,16 @@ def test_steps_land_on_events_forcing_and_saves(dt):
 
 
 def test_a_coarse_step_draws_a_warning_whose_advice_is_safe():
-    warning = simulate("anchovy-plankton", False, time__dt=0.05, **CYCLING)["@warnings"]
+    (warning,) = simulate("anchovy-plankton", False, time__dt=0.05, **CYCLING).warnings
     safe = float(re.search(r"Use time.dt = ([\d.e-]+),", warning)[1])
     assert "too coarse" in warning and 5e-4 < safe < 0.02
-    assert simulate("anchovy-plankton", False, time__dt=safe, **CYCLING)["@warnings"] == ""
+    assert simulate("anchovy-plankton", False, time__dt=safe, **CYCLING).warnings == ()
 
 
 @pytest.mark.parametrize("scheme", ["upwind", "second-order"])
 def test_a_flow_out_through_the_largest_class_draws_a_warning(scheme):
-    assert "largest class" in simulate(POND, grid__scheme=scheme, species__perch__w_max=200)["@warnings"]
-    assert "largest class" not in simulate(POND, grid__scheme=scheme)["@warnings"]
+    assert "largest class" in "".join(simulate(POND, grid__scheme=scheme, species__perch__w_max=200).warnings)
+    assert "largest class" not in "".join(simulate(POND, grid__scheme=scheme).warnings)
 
 
 def test_a_run_that_overflows_names_the_time_the_species_and_a_remedy():
@@ -70,7 +70,9 @@ def test_a_dying_species_reaches_zero_and_is_dropped():
 def test_a_species_that_keeps_dying_stops_costing_steps():
     def later_steps(**changes):
         runs = [simulate(MENAGERIE, False, time={"years": years, "dt": None}, **changes) for years in (4, 20)]
-        return runs[1]["@steps"] - runs[0]["@steps"], runs[1]["series/biomass"][-1, 3]
+        return runs[1].attributes[""]["steps"] - runs[0].attributes[""]["steps"], runs[1]["series/biomass"][
+            -1, 3
+        ]
 
     dying, left = later_steps(species__pike__mortality__accident__rate=15)
     assert 0 < left < 1e-30
@@ -138,6 +140,6 @@ def test_a_run_stops_once_settled_but_not_before_its_last_event():
     whole = simulate(POND, False, **changes)
     early = simulate(POND, False, **changes, time__settle={"years": 10})
     late = simulate(POND, False, **changes, time__settle={"years": 10}, events=[{"at": 500, "scale_fish": 2}])
-    assert (early["@outcome"], whole["@outcome"]) == ("settled", "finished")
+    assert (early.attributes[""]["outcome"], whole.attributes[""]["outcome"]) == ("settled", "finished")
     assert early["time"][-1] < 200 and 510 < late["time"][-1] < 700
     assert early["summary/biomass"] == pytest.approx(whole["summary/biomass"], rel=1e-5)

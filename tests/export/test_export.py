@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 from numpy.testing import assert_equal
 
-from sizespec_cli import InputError, run
+from sizespec_cli import InputError, load, run
 from sizespec_cli.analysis.catch_by_length import catch_by_length
-from sizespec_cli.experiments.simulation import no_progress
-from sizespec_cli.experiments.steady.branch import run_steady
+from sizespec_cli.experiments.branch import run_steady
 from sizespec_cli.replacing import replacing
 from sizespec_cli.results import tidy
 from sizespec_cli.results.layout import VARIABLES, is_coordinate, is_table_header
+from sizespec_cli.simulation.protocol import no_progress
 from tests.helpers import sizespec, started
 from tests.models import FISH, POND, scenario
 
@@ -161,13 +161,24 @@ def test_only_an_exported_table_is_overwritten(results, tmp_path):
     theirs = b"year,trawl\n1,2\n", b"year,ssb,recruits\n1,2,3\n", b"species,w_inf,beta\ncod,9,1\n"
     for precious in (result.path.read_bytes(), result.attributes["scenario"].encode(), *theirs):
         path.write_bytes(precious)
-        with pytest.raises(InputError, match="is not overwritten"), replacing(path, "csv"):
+        with pytest.raises(InputError, match="is not overwritten"), replacing(path, "csv", is_table_header):
             pass
         assert path.read_bytes() == precious
     path.write_text("year,gear,species,catch\n")
-    with pytest.raises(InputError, match="No space"), replacing(path, "csv") as draft:
+    with pytest.raises(InputError, match="No space"), replacing(path, "csv", is_table_header) as draft:
         draft.write_text("half")
         raise OSError(28, "No space left on device")
     assert path.read_text() == "year,gear,species,catch\n" and list(tmp_path.iterdir()) == [path]
     sizespec("export", result.path, "-o", path)
     assert path.read_text("utf-8").startswith("time,species,")
+
+
+def test_units_and_caveats_are_said_beside_the_table(tmp_path):
+    run(load("anchovy-plankton", {"time.years": 3, "per": "m3"}), tmp_path / "a.h5")
+    done = sizespec("export", tmp_path / "a.h5", "--table=summary")
+    assert "Units" not in done.stdout and "yield_max in g/m3/year" in done.stderr
+    assert "Still drifting" in done.stderr and "never happens" in done.stderr
+    assert (
+        "--list only lists"
+        in sizespec("export", tmp_path / "a.h5", "--list", "--table=yield", status=2).stderr
+    )

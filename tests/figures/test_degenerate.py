@@ -38,5 +38,4 @@ def test_nothing_crashes(make, case):
     with warnings.catch_warnings(action="error"), house_style():
         for entry in entries:
             figure = draw(subject, entry)
-            figure.set_layout_engine("none")  # It takes most of the time, and does not look at the data.
             figure.draw_without_rendering()

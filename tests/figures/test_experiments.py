@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose, assert_equal
 from sizespec_cli import InputError, fit_stock_recruitment
 from sizespec_cli.analysis.ramps import ramp_shapes
 from sizespec_cli.analysis.yields import yield_surfaces
-from tests.figures.drawn import NET, axis, drawn, legend_of, line, names
+from tests.figures.drawn import NET, axis, drawn, legend_of, line, names, notes
 from tests.models import FISH
 
 
@@ -56,8 +56,10 @@ def test_yield_surfaces_mark_the_optimum_its_band_and_an_edge(surfaces):
         _, low, high, optimum = ax.lines
         assert (low.get_ydata()[0], high.get_ydata()[0]) == surface.band
         assert optimum.get_xydata().tolist() == [[surface.best_effort, surface.best_limit]]
-        assert optimum.get_marker() == ("X" if surface.edges else "*")
-    assert "optimum on the edge of the range" in legend_of(figure)
+        assert optimum.get_marker() == (
+            "o" if surface.best_state == "drifting" else "X" if surface.edges else "*"
+        )
+    assert "highest yield, not settled" in legend_of(figure) and "edge of the range" in notes(figure)
 
 
 def test_best_limits_and_selections_are_compared(surfaces):

@@ -6,7 +6,8 @@ from numpy.testing import assert_allclose, assert_equal
 from scipy.stats import spearmanr
 
 from sizespec_cli.figures.signals import spearman
-from tests.figures.drawn import drawn, legend_of, line, names
+from sizespec_cli.figures.subject import Subject
+from tests.figures.drawn import drawn, grams, legend_of, line, names
 
 
 def test_figures_are_picked_by_what_the_result_holds(fished, make):
@@ -21,9 +22,11 @@ def test_figures_are_picked_by_what_the_result_holds(fished, make):
 def test_spectra_are_the_last_in_numbers_and_biomass(fished):
     numbers, biomass = drawn(fished, "spectra", "smelt").axes
     last = fished.read("spectra/fish", (-1, 1))
-    assert_equal(line(numbers, "smelt").get_ydata()[last > 1e-300], last[last > 1e-300])
-    assert_allclose(np.nan_to_num(line(biomass, "smelt").get_ydata()), last * fished["w"], atol=1e-290)
-    assert [one.get_label() for one in numbers.lines] == ["resource", "smelt"]
+    shown = np.isfinite(line(numbers, "smelt").get_ydata())
+    assert_equal(line(numbers, "smelt").get_ydata()[shown], last[shown])
+    drawn_biomass = np.nansum(line(biomass, "smelt").get_ydata()) * grams(biomass.get_ylabel())
+    assert drawn_biomass == pytest.approx(np.nansum(last * fished["w"]), rel=1e-5)
+    assert [one.get_label() for one in numbers.lines] == ["smelt", "resource"]
 
 
 @pytest.mark.parametrize("scheme", ["upwind", "second-order"])
@@ -59,7 +62,7 @@ def test_growth_stands_beside_unlimited_growth_and_von_bertalanffy(make):
     assert_allclose(mass, 0.01 * (36 * (1 - np.exp(-0.3 * age))) ** 3)
     assert_equal(line(ax, "at the last rates").get_ydata(), result["growth/mass"][: len(age), 0])
     assert_equal(line(ax, "ungrazed").get_ydata(), result["growth/mass_unlimited"][: len(age), 0])
-    assert_equal(ax.lines[0].get_ydata(), result["cohorts/mass"][0, :, 0])
+    assert_equal(ax.collections[0].get_paths()[0].vertices[:, 1], result["cohorts/mass"][0, :, 0])
 
 
 def test_bottlenecks_are_marked(fished):
@@ -71,8 +74,11 @@ def test_bottlenecks_are_marked(fished):
 
 
 def test_signals_give_spearmans_correlation(fished):
-    [points] = drawn(fished, "signals", "perch").axes[3].lines
-    ssb, eggs = fished["signals/ssb"][:, 0], fished["signals/eggs"][:, 0]
+    figure = drawn(fished, "signals", "perch")
+    [points] = figure.axes[3].lines
+    start = int(Subject([fished]).stocks_of(0)[0].years[0])  # The years before are spin-up.
+    assert start > 0 and f"From year {start} on" in figure.get_suptitle()
+    ssb, eggs = fished["signals/ssb"][start:, 0], fished["signals/eggs"][start:, 0]
     assert_equal(points.get_data(), (ssb, eggs))
     assert points.get_label() == f"ρ = {spearmanr(ssb, eggs).statistic:.2f}"
 
@@ -89,8 +95,9 @@ def test_kernels_and_diet(fished):
     assert_equal(line(liked, "predator of 10 g").get_ydata(), fished["diet/kernel"][0, place])
     assert np.nanmax(line(eaten, "predator of 10 g").get_ydata()) == fished["diet/by_size"][0, place].max()
     figure = drawn(fished, "diet", "shad")
-    assert legend_of(figure) == ["resource", "perch", "pike"]
     food = fished["diet/by_prey"][2]
+    eaten = (food[:, food[0] > 0] > 0.005 * food[:, food[0] > 0].sum(axis=0)).any(axis=1)
+    assert legend_of(figure) == list(fished["diet/prey"][eaten])
     largest = np.flatnonzero(food[0] > 0)[-1]
     outline = figure.axes[0].collections[0].get_paths()[0].vertices
     height = outline[outline[:, 0] == fished["w"][largest], 1].max()
@@ -100,7 +107,7 @@ def test_kernels_and_diet(fished):
 def test_the_yield_rate_and_the_years_catch_are_kept_apart(fished):
     by_species, by_gear = drawn(fished, "yield-rate").axes
     assert by_species.get_ylabel() == "Yield rate (g/year)"
-    assert_allclose(line(by_gear, "net").get_ydata(), fished["series/yield_by_gear"][:, 1].sum(axis=1))
+    assert_allclose(line(by_gear, "gear: net").get_ydata(), fished["series/yield_by_gear"][:, 1].sum(axis=1))
     [ax] = drawn(fished, "catch", "perch").axes
     assert ax.get_ylabel() == "Catch in the year (g)"
     tops, edges, _ = ax.patches[-1].get_data()
@@ -118,9 +125,9 @@ def test_a_large_community_gets_a_colour_scale_and_panels_for_a_few_survivors(ma
     events = [{"at": 0.1, "scale_fish": 0, "species": ["sp01", "sp40"]}]
     result = make("fcsr-community", grid__dx=0.5, time={"years": 0.2, "dt": 0.02}, events=events)
     total, _, scale = drawn(result, "biomass").axes
-    assert len(total.lines) == 40 and scale.get_ylabel() == "Asymptotic mass (g)"
+    assert len(total.lines) == 40 and scale.get_ylabel() == "Asymptotic mass"
     figure = drawn(result, "mortality")
     shown = [ax.get_title("left").split()[0] for ax in figure.axes]
-    assert (len(shown), shown[0], shown[-1]) == (6, "sp02", "sp39")
-    assert figure.get_suptitle().startswith("6 of 40 species")
+    assert (len(shown), shown[0], shown[-1]) == (12, "sp02", "sp39")
+    assert figure.get_suptitle().startswith("12 of 40 species")
     assert "collapsed" in drawn(result, "mortality", "sp40").axes[0].get_title("left")

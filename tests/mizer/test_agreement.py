@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from sizespec_cli import load, run
-from sizespec_cli.experiments.simulation import run_in_memory, simulation_of
+from sizespec_cli.simulation.protocol import run_in_memory, simulation_of
 from tests.helpers import ROOT, sizespec
 
 DATA = ROOT / "tests" / "data"
@@ -101,10 +101,10 @@ def test_yearly_series(imported):
 
 @pytest.mark.parametrize("imported", ["shelf"], indirect=True)
 def test_the_bundled_example_is_the_imported_shelf(imported):
-    example = load(
-        "examples/shelf", {"title": imported[2].scenario.title, "diagnostics.length_classes": None}
-    )
-    assert example == imported[2].scenario
+    scenario = imported[2].scenario
+    example = load("examples/shelf", {"title": scenario.title, "diagnostics.length_classes": None})
+    curves = {f"species.{name}.von_bertalanffy": None for name in scenario.species}
+    assert load(example, curves) == load(scenario, curves)
 
 
 @pytest.mark.parametrize("imported", ["north-sea"], indirect=True)

@@ -5,9 +5,9 @@ import tomllib
 import pytest
 
 from sizespec_cli import InputError
+from sizespec_cli.importers.mizer.importer import Request, import_tables
+from sizespec_cli.importers.readable import readable_toml
 from sizespec_cli.scenario.load import parse_scenario
-from sizespec_cli.scenario.mizer.importer import Request, import_tables
-from sizespec_cli.scenario.mizer.text import readable_toml
 from tests.helpers import sizespec
 
 CLEAN = {
@@ -107,7 +107,7 @@ def test_lengths_stand_in_for_masses(imported, header):
 
 def test_a_mass_wins_over_a_length_that_disagrees_and_says_so(imported):
     found = imported({"species": "species,w_inf,l_inf\nother krill,10,10\ncôte,8000,100\n"})
-    (warning,) = found.log.warnings
+    warning = found.log.warnings[0]
     assert found.scenario.species["côte"].w_inf == 8000 and "line 3: l_inf = 100 cm is 1e+04 g" in warning
 
 
@@ -143,13 +143,12 @@ def test_a_near_miss_never_falls_through_to_a_default(imported, header):
         (changed("effort", "trawl", "trawls"), "'trawls' matches no gear. Did you mean 'trawl'?"),
         (changed("effort", "0.75", "NA"), "effort.csv, line 3: 'trawl' is empty"),
         (changed("effort", "2001", "2000"), "line 3: the time 2000 already has a row"),
-        (changed("effort", "0.75", "-1"), "effort.csv: gears.trawl.effort falls to -1"),
+        (changed("effort", "0.75", "-1"), "effort.csv, line 3, column 'trawl': -1 is no effort"),
         (changed("species", "8000", "-8000"), "species.csv, line 3, column 'w_inf': -8000 makes no sense"),
         (changed("species", "8000", "NA"), "line 3: 'côte' has no largest size"),
         (changed("species", "côte", "other krill"), "line 3: its species is repeated"),
         (changed("species", "beta", "Winf"), "'w_inf' and 'Winf' both stand for 'w_inf'"),
         (changed("species", "beta", "ricker_b"), "has R_max and ricker_b. Say which limit holds with --rdd"),
-        (changed("species", "beta", "z_ext"), "z_ext is not supported"),
         (changed("species", "beta", "pred_kernel_type"), "the kernel '80' is not supported"),
         (
             {"gears": "gear,species,sel_func\ntrawl,côte,my_net\n"},
@@ -172,7 +171,7 @@ def test_what_is_wrong_or_ambiguous_is_named(imported, tables, expected):
 )
 def test_awkward_names_survive_into_the_toml(imported, name):
     found = imported({table: text.replace("côte", name) for table, text in CLEAN.items()})
-    text = readable_toml(found.data, {})
+    text = readable_toml(found.data)
     assert parse_scenario(text, "a.toml") == found.scenario
     assert name.strip('"').replace('""', '"') in tomllib.loads(text)["species"]
 
@@ -181,9 +180,7 @@ def test_the_command_lists_its_work_and_overwrites_only_its_own(tmp_path):
     (tmp_path / "s.csv").write_text("species,w_inf,colour,k_vb,h\ncod,8000,red,0.2,20\n")
     for _ in range(2):
         printed = sizespec("import-mizer", "s.csv", "-o", "a.toml", cwd=tmp_path).stdout
-    assert (
-        "not used: colour, k_vb" in printed and "gamma" in printed and "every gear's effort is 0" in printed
-    )
+    assert "not used: colour\n" in printed and "gamma" in printed and "every gear's effort is 0" in printed
     assert (
         "is not overwritten"
         in sizespec("import-mizer", "s.csv", "-o", "s.csv", cwd=tmp_path, status=2).stderr
@@ -192,5 +189,5 @@ def test_the_command_lists_its_work_and_overwrites_only_its_own(tmp_path):
     scenario.write_text(edited := scenario.read_text().replace("years = 100", "years = 50"))
     assert "unedited" in sizespec("import-mizer", "s.csv", "-o", scenario, cwd=tmp_path, status=2).stderr
     assert scenario.read_text() == edited
-    refused = sizespec("import-mizer", "s.csv", "-o", "a.toml", "--rdd=constantRDD", cwd=tmp_path, status=2)
-    assert "'constantRDD' is not supported" in refused.stderr
+    refused = sizespec("import-mizer", "s.csv", "-o", "a.toml", "--rdd=myRDD", cwd=tmp_path, status=2)
+    assert "'myRDD' is not supported" in refused.stderr

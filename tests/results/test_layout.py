@@ -57,6 +57,7 @@ def test_size_windows_and_community_indicators_follow_from_the_spectra(tmp_path)
     keys = {
         "size_windows": {"small": [1e-9, edge[0]]},
         "community_min_mass": edge[1],
+        "community_max_mass": edge[2],
         "large_fish_mass": edge[2],
     }
     result = run(scenario(MENAGERIE, diagnostics=keys), tmp_path / "a.h5")
@@ -67,7 +68,7 @@ def test_size_windows_and_community_indicators_follow_from_the_spectra(tmp_path)
     assert result["community/large_fish_index"][-1] == pytest.approx(
         (numbers * w)[w > edge[2]].sum() / (numbers @ w)
     )
-    full = numbers * w > 1e-3 * (numbers * w).max()
+    full = w < edge[2]
     assert result["community/slope"][-1] == pytest.approx(
         np.polyfit(np.log(w[full]), np.log(numbers[full]), 1)[0]
     )

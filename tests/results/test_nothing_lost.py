@@ -1,6 +1,5 @@
 """Interruptions, full disks and rival runs, with real processes and real signals."""
 
-import resource
 import signal
 import time
 from pathlib import Path
@@ -8,10 +7,11 @@ from pathlib import Path
 import pytest
 
 from sizespec_cli import InputError, load, open_result, run
-from sizespec_cli.experiments import simulation
+from sizespec_cli.engine.arrays import CLOCK
+from sizespec_cli.experiments import checkpoints
 from sizespec_cli.experiments.running import run_scenario
 from sizespec_cli.experiments.workers import Workers
-from tests.helpers import assert_same_numbers, journal_of, sizespec, started, wait_until
+from tests.helpers import assert_same_numbers, journal_of, posix_only, sizespec, started, wait_until
 from tests.models import MENAGERIE, POND, scenario
 
 LONG = ["anchovy-plankton/red-noise", "--set", "time={years=400, dt=0.0005, save_every=5}"]
@@ -30,30 +30,33 @@ def earlier(tmp_path):
 
 
 def has_checkpoint(output):
-    return any("checkpoint:clock" in record for record in journal_of(output))
+    return any(entry.kind == "checkpoint" for entry in journal_of(output))
 
 
-@pytest.mark.parametrize("sent", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+@posix_only
+@pytest.mark.parametrize("sent", ["SIGINT", "SIGTERM", "SIGKILL"])
 def test_resuming_after_a_signal_gives_the_unbroken_run(earlier, unbroken, sent):
     before, process = earlier.read_bytes(), started("run", *LONG, "-o", earlier)
     wait_until(lambda: has_checkpoint(earlier), process)
-    process.send_signal(sent)
+    process.send_signal(getattr(signal, sent))
     _, errors = process.communicate()
-    if sent != signal.SIGKILL:
+    if sent != "SIGKILL":
         assert process.returncode == 130 and "--resume" in errors and "Traceback" not in errors
     assert earlier.read_bytes() == before
     with pytest.raises(InputError, match=r"the scenario has changed since that run \(seed\)"):
         run(load(LONG[0], [*LONG[2:], "seed=2"]), earlier, resume=True)
 
-    years = []
+    checkpoint = [entry for entry in journal_of(earlier) if entry.kind == "checkpoint"][-1]
+    reached, years = checkpoint.record["clock"].view(CLOCK)["time"][0], []
     result = run_scenario(
         load(LONG[0], LONG[2:]), earlier, Workers(), True, lambda done, *_: years.append(done)
     )
-    assert years[0] > 10
+    assert years[0] > reached > 0.1  # A fresh run would first report after a few steps.
     assert_same_numbers(result, unbroken)
     assert list(earlier.parent.iterdir()) == [earlier]
 
 
+@posix_only
 def test_ctrl_c_is_heard_while_the_engine_compiles(tmp_path, monkeypatch):
     monkeypatch.setenv("SIZESPEC_CACHE_DIR", str(tmp_path / "cache"))
     process = started("run", "anchovy-plankton", "-o", tmp_path / "a.h5")
@@ -81,7 +84,7 @@ def test_a_kill_while_the_file_is_being_written_loses_nothing(earlier):
 
 def test_a_journal_cut_at_any_byte_resumes_to_the_same_numbers(tmp_path, monkeypatch):
     """With chosen steps, noise, events, cohorts and a lag, and a checkpoint after every piece."""
-    monkeypatch.setattr(simulation, "_is_checkpoint_due", lambda *_: True)
+    monkeypatch.setattr(checkpoints, "_is_checkpoint_due", lambda *_: True)
     extras = {"events": [{"at": 2.2, "scale_fish": 0.1}], "diagnostics__stock_recruitment__lag": 2}
     noisy = scenario(MENAGERIE, time={"dt": None, "years": 12}, resource__noise={"type": "red"}, **extras)
     journal, copies = tmp_path / "a.h5.unfinished", []
@@ -94,18 +97,41 @@ def test_a_journal_cut_at_any_byte_resumes_to_the_same_numbers(tmp_path, monkeyp
         assert_same_numbers(run(noisy, tmp_path / "a.h5", resume=True), whole)
 
 
-@pytest.mark.parametrize("room", [20_000, 400_000])
+@posix_only
+@pytest.mark.parametrize("room", [20_000, 250_000])
 def test_a_full_disk_harms_nothing_and_the_run_can_be_resumed(earlier, room):
     """The smaller limit stops the journal; the larger only the HDF5 file."""
+    import resource
+
     arguments = ["run", "anchovy-plankton", "--set", "time.years=0.5", "-o", earlier]
     before = earlier.read_bytes()
     done = sizespec(
         *arguments, status=1, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))
     )
-    assert "could not be written" in done.stderr and earlier.read_bytes() == before
-    assert any("closed:" in record for record in journal_of(earlier)) == (room > 20_000)
+    assert "could not be written" in " ".join(done.stderr.split()) and earlier.read_bytes() == before
+    assert any(entry.kind == "closing" for entry in journal_of(earlier)) == (room > 20_000)
     sizespec(*arguments, "--resume")
     assert open_result(earlier)["time"][-1] == 0.5
+
+
+@posix_only
+def test_a_command_that_cannot_resume_does_not_advise_it(tmp_path):
+    import resource
+
+    limit = {"preexec_fn": lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000))}
+    done = sizespec(
+        "steady", "anchovy-plankton", "--set=grid.dx=0.4", "-o", tmp_path / "a.h5", status=1, **limit
+    )
+    assert "run again." in " ".join(done.stderr.split()) and not list(tmp_path.iterdir())
+
+
+def test_a_journal_of_the_first_format_is_known_for_what_it_is(tmp_path, caplog):
+    (journal := tmp_path / "a.h5.unfinished").write_bytes(old := b"sizespec journal 1\n" + bytes(99))
+    with pytest.raises(InputError, match="another release of sizespec began that run"):
+        run(scenario(POND), tmp_path / "a.h5", resume=True)
+    assert journal.read_bytes() == old
+    run(scenario(POND), tmp_path / "a.h5")
+    assert "Starting afresh" in caplog.text and not journal.exists()
 
 
 def test_a_failed_run_exits_with_1_and_leaves_the_earlier_result(earlier):

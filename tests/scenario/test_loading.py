@@ -78,6 +78,7 @@ def test_five_single_runs_stand_at_the_top():
         ("years=10", "Did you mean 'time.years'?"),
         ("species.anchovy.alpha=0.6", "What mizer calls alpha is set by assimilation"),
         ("species.anchovy.kernel={type='lognormal',beta=9}", "What mizer calls beta is set by kernel.ratio"),
+        ("species.cod.w_inf=80", "species.cod is new. Choose from: anchovy"),
         ("species.Anchovy.w_inf=80", "species.Anchovy is new. Did you mean 'anchovy'?"),
         ("species.anchovy.mortality.larvel.rate=1", "mortality.larvel is new. Did you mean 'larval'?"),
         (

@@ -13,11 +13,11 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from sizespec_cli import InputError, RunError, load
-from sizespec_cli.experiments.simulation import run_in_memory, simulation_of
 from sizespec_cli.scenario.bundled import bundled
 from sizespec_cli.scenario.keys import all_keys, merged, with_key
 from sizespec_cli.scenario.load import parse_scenario
 from sizespec_cli.scenario.members import Members
+from sizespec_cli.simulation.protocol import run_in_memory, simulation_of
 from tests.models import MENAGERIE, scenario
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -87,7 +87,7 @@ def test_a_valid_scenario_round_trips_and_runs_or_fails_by_name(choices, changes
     except (RunError, InputError) as error:
         assert str(error).startswith("random.toml: ")
         return
-    for name, values in result.items():
+    for name, values in result.variables.items():
         if name.startswith(("series/", "spectra/", "yield/catch")):
             assert np.isfinite(values).all() and (values >= 0).all(), name
     assert result["time"][-1] == pytest.approx(valid.time.start + valid.time.years, abs=1e-9)

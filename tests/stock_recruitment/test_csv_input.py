@@ -84,7 +84,7 @@ def test_dropped_rows_are_counted(saved):
 
 def test_stocks_in_one_file_are_fitted_apart(saved):
     path = saved("stock,year,ssb,rec", [*rows(prefix="cod,"), *rows(a=2, prefix="ling,"), "ray,2000,1,1"])
-    with pytest.warns(UserWarning, match="skipped ray"):
+    with pytest.warns(UserWarning, match="skipped: ray has fewer than 6"):
         cod, ling = ricker(path)
     assert is_exact(cod) and is_exact(ling, a=2)
     assert [fit.stock.name for fit in ricker(path, species="Ling")] == ["ling"]
@@ -125,7 +125,7 @@ def test_the_table_marks_what_is_not_identified(saved):
     lines = sizespec("sr-fit", path, "--model", "beverton-holt").stdout.splitlines()
     _, _, a, b, *_ = next(line for line in lines if line.startswith("beverton-holt")).split()
     assert a.endswith("?") and b.endswith("?")
-    assert lines[-1].startswith("No relationship")
+    assert lines[0].startswith("cod: No relationship")
 
 
 @pytest.mark.parametrize(

@@ -39,3 +39,9 @@ def test_a_place_that_cannot_be_written_gets_a_message(fitted, tmp_path):
     (tmp_path / "taken.png").mkdir()
     with pytest.raises(InputError, match="is not overwritten"):
         save_figure(fits_figure([fitted]), tmp_path / "taken.png")
+
+
+def test_no_curve_is_drawn_through_an_equilibrium():
+    stock = Stock("still", np.linspace(1, 1.001, 9), np.full(9, 2.0))
+    for panels in (1, 2):
+        assert not fits_figure([(stock, fit_stock(stock, "ricker", bootstrap=0))] * panels).axes[0].lines

@@ -163,7 +163,7 @@ def test_the_bootstrap_is_seeded():
 
 def test_autocorrelation_is_measured_within_runs_of_years_and_widens_intervals():
     noise = np.repeat([0.1, -0.1, 0.1, -0.1], 10)
-    stock = Stock("s", np.linspace(1, 2, 40), np.exp(noise))
+    stock = Stock("s", np.linspace(1, 2, 40), np.exp(noise), years=np.arange(40))
     gapped = Stock("s", stock.ssb, stock.recruits, years=np.arange(40) + 5 * (np.arange(40) // 10))
     assert one_fit(gapped, "constant").autocorrelation == pytest.approx(36 / 40)
     fit = one_fit(stock, "constant", bootstrap=500)
@@ -202,7 +202,10 @@ def test_an_equilibrium_shows_no_curve(drift):
 
 def test_a_collapse_is_named_and_an_extinct_stock_is_skipped():
     ssb = 0.1 ** np.arange(40.0)
-    dying, extinct = Stock("dying", ssb, ssb / 10, np.arange(40)), Stock("gone", np.zeros(9), np.zeros(9))
+    dying, extinct = (
+        Stock("dying", ssb, ssb / 10, np.arange(40)),
+        Stock("gone", np.zeros(9), np.zeros(9), np.arange(9)),
+    )
     [(stock, fits)], [reason] = fit_stocks([extinct, dying], bootstrap=0)
     assert "dying out" in verdict(fits) and "as good as extinct" in stock.notes[0]
     assert reason.startswith("gone") and "extinct" in reason

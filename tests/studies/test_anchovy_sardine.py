@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 
-from tests.models import ages_at_leaving, simulate
-from tests.validation.anchovy_sardine import regime_means
+from sizespec_cli import run
+from tests.models import ages_at_leaving, scenario, simulate
+from tests.validation.anchovy_sardine import brake_table, regime_means
 
 COOL, WARM = "anchovy-sardine", "anchovy-sardine/warm"
 
@@ -72,3 +73,15 @@ def test_regimes_make_them_alternate_only_where_predation_outweighs_cannibalism(
     )
     assert cool[0] > 10 * warm[0] and warm[1] > 10 * cool[1]
     assert strong[1, 1] < strong[0, 1]
+
+
+def test_only_the_strongest_brake_stops_the_cycles(tmp_path):
+    corner = {"range": None, "values": [1]}
+    sweep = scenario(f"{COOL}/brake", sweep__axes={"cannibalism": corner, "between_species": corner})
+    rows = brake_table(run(sweep, tmp_path / "a.h5", jobs=1)).splitlines()[2:]
+    assert rows == [
+        "| x10 | 0% | 100% |",
+        "| x1 | 0% | 100% |",
+        "| x0.1 | 0% | 100% |",
+        "| x0.01 | 100% | 100% |",
+    ]

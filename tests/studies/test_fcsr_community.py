@@ -76,7 +76,7 @@ def test_ramps_run_in_parallel_and_resume_after_a_kill(ramps, tmp_path):
         "--jobs=2",
     ]
     process = started(*arguments)
-    wait_until(lambda: any("member:" in record for record in journal_of(output)), process)
+    wait_until(lambda: any(entry.kind == "task" for entry in journal_of(output)), process)
     process.send_signal(signal.SIGKILL)
     process.communicate()
     assert not output.exists()

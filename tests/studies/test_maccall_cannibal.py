@@ -14,9 +14,9 @@ from numpy.testing import assert_allclose, assert_equal
 
 from sizespec_cli import InputError, RunError, open_result, run
 from sizespec_cli.engine.parcels import Parcels, harvested, ideal_free, recruits_of
-from sizespec_cli.experiments.simulation import simulation_of
-from sizespec_cli.results.records import concatenated
+from sizespec_cli.results.joining import concatenated
 from sizespec_cli.scenario.keys import all_keys
+from sizespec_cli.simulation.protocol import simulation_of
 from tests.helpers import sizespec
 from tests.models import scenario, simulate
 from tests.validation.maccall_cannibal import fitted_curves, peak_density
@@ -133,8 +133,8 @@ def test_a_run_goes_on_from_its_memory():
     for name, array in second.memory().items():
         array[...] = first.memory()[name]
     assert_equal(
-        concatenated([*early, *second.pieces(), second.closing()]),
-        concatenated([*whole.pieces(), whole.closing()]),
+        concatenated([*early, *second.pieces(), second.closing()]).variables,
+        concatenated([*whole.pieces(), whole.closing()]).variables,
     )
 
 

@@ -1,10 +1,11 @@
 import codecs
+from pathlib import Path
 
 import pytest
 
 from sizespec_cli.errors import InputError
 from sizespec_cli.tables import decode
-from sizespec_cli.tables.decode import read_text, read_text_with_notes
+from sizespec_cli.tables.decode import decode_text, read_text
 
 TEXT = "espèce,w\nmerlu européen,1\n"
 
@@ -22,11 +23,11 @@ def saved(tmp_path):
 @pytest.mark.parametrize("mark", ["", "\ufeff"])
 @pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
 def test_unicode_however_saved(saved, encoding, mark, end):
-    assert read_text_with_notes(saved((mark + TEXT.replace("\n", end)).encode(encoding))) == (TEXT, [])
+    assert decode_text(Path("table.csv"), (mark + TEXT.replace("\n", end)).encode(encoding)) == (TEXT, [])
 
 
 def test_western_code_page_is_read_with_a_note(saved):
-    text, [note] = read_text_with_notes(saved(TEXT.encode("cp1252")))
+    text, [note] = decode_text(Path("table.csv"), TEXT.encode("cp1252"))
     assert text == TEXT
     assert "espèce" in note and "--encoding" in note
 

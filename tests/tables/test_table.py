@@ -72,6 +72,7 @@ def test_lines_and_notes(read):
         ("cod,ray\ncod,1,0\nray,0,1\n", ["", "cod", "ray"], "cod"),
         ("cod,ray\n1,0\n0,1\n", ["cod", "ray"], "1"),
         (",1,2\n1,1,0\n2,0,1\n", ["", "1", "2"], "1"),
+        ("time,8.6e-13,1e-12\n0,1.5,2\n1,3,4\n", ["time", "8.6e-13", "1e-12"], "0"),
         (",cod\ncod,1\n", ["", "cod"], "cod"),
         ("trawl,net\n0.5,1\n", ["trawl", "net"], "0.5"),
         ("Effort, by gear\ngear,effort\ntrawl,1\nnet,2\n", ["gear", "effort"], "trawl"),
@@ -92,6 +93,7 @@ def test_the_decimal_mark_is_learnt_from_the_column_then_the_table(read):
     assert read("a;b\n1.234;0,5\n").numbers("a") == [1234]
     assert read('a,b\n"1,234",0.5\n').numbers("a") == [1234]
     assert read("a,b\n1.234,Inf\n−2,-inf\n").numbers("a") == [1.234, -2]
+    assert read("a\tb\n1.234\t1\n2.345,5\t2\n").take([0]).numbers("a") == [1234]
     assert read("a,b\n1,Inf\n").numbers("b") == [math.inf]
 
 
@@ -147,3 +149,55 @@ def test_any_text_gives_a_table_or_a_message(read, text):
         assert "table.csv" in str(error)
     else:
         assert all(len(column) == len(table) for column in columns)
+
+
+@pytest.mark.parametrize(
+    ("text", "skipped"),
+    [
+        ("species,w_inf,w_mat\n,g,g\ncod,60,11\nray,40,9\n", "units"),
+        ("species,w_inf,w_mat\n,-,-\ncod,60,11\nray,40,9\n", "units"),
+        ("species,w_inf,w_mat\nunits,kg,g/m2\ncod,60,11\nray,40,9\n", "units"),
+        ("species name,w_inf,w_mat\ntext,1/yr,'000 t\ncod,60,11\nray,40,9\n", "units"),
+        ("species,w_inf,w_mat\ncod,60,11\nray,40,9\nTOTAL,100,20\n", "totals"),
+        ("species,w_inf,w_mat\ncod,60,11\nray,40,9\nMean,50,10\nGrand total:,,20\n", "totals"),
+        ("species,w_inf,w_mat\ncod,60,11\nray,40,9\n,100,20\n", "totals"),
+        ("species,w_inf,w_mat\ncod,60,11\ncod,Total,11\nray,40,9\n", "totals"),
+        ("species,w_inf,w_inf\ncod,60,60.0\nray,40,4e1\n", "second column"),
+    ],
+)
+def test_units_totals_and_twins_are_skipped_with_a_note(read, text, skipped):
+    table = read(text)
+    assert table.numbers("w_inf") == [60, 40]
+    [note] = table.notes
+    assert skipped in note
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "species,gear,l50\ncod,trawl,1\nray,net,2\nray,Total,3\n",
+        "species,w_inf,w_mat\ncod,1,1\nray,1,1\nling,2,2\n",
+        "time,effort\n1,1\n2,1\n3,2\n",
+        "species,unit,l50\ncod,cm,\nray,cm,2\nling,mm,30\n",
+    ],
+)
+def test_data_that_resemble_units_or_totals_are_kept(read, text):
+    assert (len(read(text)), read(text).notes) == (3, [])
+
+
+def test_a_row_of_units_is_remembered(read):
+    assert read("species,w_inf,k,n\n,kg,(1/yr),-\ncod,60,1,2\n").units == {"w_inf": "kg", "k": "1/yr"}
+
+
+def test_names_that_look_alike_are_alike(read):
+    names = ["blå ling", "bla\u030a ling", "blå\xa0ling", "blå  li\xadng", "\u202ablå ling\u200d"]
+    assert set(read("species,n\n" + "".join(f"{name},1\n" for name in names)).texts("species")) == {names[0]}
+
+
+def test_twins_under_two_spellings_are_one_column(read):
+    assert read("r_max,Rmax\n3,3.0\n").find("R_max") == "r_max"
+
+
+def test_long_rows_are_counted_even_if_they_end_in_a_blank(read):
+    with pytest.raises(InputError, match=r"line 3: 5 cells.*2 rows are too long in all \(also at 5\)"):
+        read("name,a,b,c\ncod,1,2,\nray, thornback,1,2,\nling,1,2,\nray, blonde,1,2,3\n")

@@ -4,6 +4,7 @@ import numpy as np
 from scipy.stats import spearmanr
 
 from sizespec_cli import fit_stock_recruitment, open_result
+from tests.validation import rules
 from tests.validation.finding import Finding
 
 NOISY_FROM = 15
@@ -31,67 +32,80 @@ def findings(outputs):
     def case(name):
         return open_result(outputs / "anchovy-plankton" / f"{name}.h5")
 
-    baseline, cannibals, full = (
-        case("baseline"),
-        case("cannibalism"),
-        open_result(outputs / "anchovy-plankton.h5"),
-    )
-    age, spread = (
-        age_at(baseline, 10),
-        1 - baseline["summary/biomass_min"][0] / baseline["summary/biomass_max"][0],
-    )
-    ours = f"10 g at {age:.0f} years; biomass within {spread:.1%} over years 30 to 40"
-    yield Finding(
-        "with food competition alone, growth stalls and the stock levels off",
-        "yes",
-        ours,
-        age > 10 and spread < 0.05,
-    )
-    low, high, state = (cannibals[f"summary/{name}"][0] for name in ("biomass_min", "biomass_max", "state"))
-    ours = f"{state}, {low:.2f} to {high:.2f} g/m³"
-    yield Finding("cannibalism brings large oscillations", "yes", ours, state == "cycle" and high > 3 * low)
-    state = full["summary/state"][0]
-    yield Finding(
-        "larval mortality settles them",
-        "yes",
-        f"{state}, {full['summary/biomass'][0]:.4f} g/m³",
-        state == "equilibrium",
-    )
+    full = open_result(outputs / "anchovy-plankton.h5")
+    yield from _three_steps(case("baseline"), case("cannibalism"), full)
     days, years = 365 * age_at(full, 0.03), age_at(full, 10)
-    yield Finding("age at 0.03 g", "about 90 days", f"{days:.0f} days", abs(days / 90 - 1) < 0.15)
-    yield Finding("age at 10 g", "about 1 year", f"{years:.2f} years", abs(years - 1) < 0.15)
-    best = fit_stock_recruitment(full, models=["beverton-holt", "constant", "proportional"], bootstrap=0)[
-        0
-    ].model
-    ours = f"best of it, constant and proportional: {best}"
-    yield Finding("without noise, recruitment saturates", "like Beverton-Holt", ours, best == "beverton-holt")
+    yield Finding("age at 0.03 g", "about 90 days", f"{days:.0f} days", rules.near(days, 90))
+    yield Finding("age at 10 g", "about 1 year", f"{years:.2f} years", rules.near(years, 1))
+    yield _curve(full)
     (at,) = case("bifurcation")["crossings/at"]
-    yield Finding("smallest stable larval mortality", "near 21", f"{at:.1f}", 19 < at <= 21)
+    yield Finding(
+        "the smallest larval mortality that stabilises the stock",
+        "close to 21 a year",
+        f"{at:.1f}",
+        rules.near(at, 21),
+    )
     yield from _noise(case)
-    sizes, signals = (
-        full["signals/size"],
-        {n: full[f"signals/{n}"][..., 0] for n in ("growth", "reproduction", "food")},
+    growth, eggs, food = (full[f"signals/{name}"][..., 0] for name in ("growth", "reproduction", "food"))
+    ratio = (growth + eggs) / food / (75 * full["signals/size"] ** -0.15 / np.log(300))
+    yield Finding(
+        "growth against the biomass of food",
+        "exactly proportional",
+        f"proportional to within {np.abs(ratio - 1).max():.3%}",
+        rules.exactly(ratio, 1),
+        "the growth equation says so",
     )
-    ratio = (
-        (signals["growth"] + signals["reproduction"]) / signals["food"] / (75 * sizes**-0.15 / np.log(300))
+
+
+def _three_steps(baseline, cannibals, full):
+    def end(result):
+        return [result[f"summary/{name}"][0] for name in ("state", "biomass_min", "biomass_max")]
+
+    (_, low, high), age = end(baseline), age_at(baseline, 10)
+    yield Finding(
+        "with competition for food alone",
+        "growth is greatly reduced, and the stock stops increasing",
+        f"10 g takes {age:.0f} years; biomass stays within {1 - low / high:.1%}",
+        rules.far_more(age, age_at(full, 10)) & rules.settles(low, high),
     )
-    gap = np.abs(ratio - 1).max()
-    yield Finding("growth is proportional to food", "exactly", f"to within {gap:.0e}", gap < 1e-3)
+    state, low, high = end(cannibals)
+    ours = f"{state}, from {low:.2f} to {high:.2f} g/m³"
+    yield Finding("with cannibalism", "the stock oscillates", ours, rules.oscillates(state, low, high))
+    _, low, high = end(full)
+    ours = f"biomass stays within {1 - low / high:.1%}"
+    yield Finding("with larval mortality as well", "the stock settles", ours, rules.settles(low, high))
+
+
+def _curve(result):
+    fits = fit_stock_recruitment(result, bootstrap=0)
+    (ours,) = (fit for fit in fits if fit.model == "beverton-holt")
+    others = [fit for fit in fits if fit is not ours]
+    rival = min(rules.no_more_flexible(ours, others), key=lambda fit: fit.score)
+    lead, best = rival.score - ours.score, min(fits, key=lambda fit: fit.score)
+    side = "ahead of" if lead > 0 else "behind"
+    return Finding(
+        "stock and recruits without noise",
+        "some resemblance to Beverton-Holt",
+        f"Beverton-Holt is {abs(lead):.0f} in AICc {side} its best rival, {rival.label}; "
+        f"of all curves, {best.label} is best, {ours.score - best.score:.0f} ahead of Beverton-Holt",
+        rules.like(ours, others),
+    )
 
 
 def _noise(case):
     stock, eggs, larvae = median_spearman(case("replicates"))
-    median = "median Spearman of 12 runs"
-    yield Finding(
-        "with white noise, stock and recruits", "unrelated", f"{median} {stock:.2f}", abs(stock) < 0.3
-    )
-    yield Finding("egg deaths rise with cannibals", "clear", f"{median} {eggs:.2f}", eggs > 0.8)
-    yield Finding(
-        "larval survivorship rises with size at age", "clear", f"{median} {larvae:.2f}", larvae > 0.8
-    )
-    for name, label in (("red-noise", "with red noise"), ("fine-grid", "on the fine grid")):
+    median = "ρ = {:.2f}, the median of 12 runs".format
+    yield Finding("stock and recruits with white noise", "unrelated", median(stock), rules.unrelated(stock))
+    for name, label in (("fine-grid", "white noise, on the fine grid"), ("red-noise", "red noise")):
         result = case(name)
-        rho, p = spearmanr(result["stock_recruitment/ssb"][:, 0], result["stock_recruitment/recruits"][:, 0])
-        yield Finding(
-            f"{label}, stock and recruits", "unrelated", f"Spearman {rho:.2f}, p = {p:.2g}", p > 0.05
-        )
+        rho = spearmanr(*(result[f"stock_recruitment/{part}"][:, 0] for part in ("ssb", "recruits")))[0]
+        ours = f"ρ = {rho:.2f}, in one run"
+        yield Finding(f"stock and recruits with {label}", "unrelated", ours, rules.unrelated(rho))
+    yield Finding(
+        "egg deaths against the biomass of cannibals",
+        "a clear rise",
+        median(eggs),
+        rules.clear(eggs),
+        "the death rate is a weighted sum of that biomass",
+    )
+    yield Finding("larval survival against size at age", "a clear rise", median(larvae), rules.clear(larvae))

@@ -3,6 +3,7 @@
 import numpy as np
 
 from sizespec_cli import fit_stock_recruitment, open_result
+from tests.validation import rules
 from tests.validation.finding import Finding
 
 
@@ -41,52 +42,94 @@ def findings(outputs):
         return open_result(outputs / "maccall-cannibal" / f"{name}.h5")
 
     base = open_result(outputs / "maccall-cannibal.h5")
-    pairs = zip(
-        base["parcels/egg_mortality"], base["parcels/egg_cannibalism"], (0.108, 0.153), (28, 20), strict=True
+    yield from _one_parcel(base, case("calm"))
+    yield from _many_parcels(base, case("unit-parcels"))
+    falling, rising = over_the_curve(case("lagging-range"), [33, 73])
+    yield Finding(
+        "a range that lags behind the stock",
+        "gives hysteresis",
+        f"recruits are {falling:.2f} of the curve while the stock falls, and {rising:.2f} while it rises",
+        rules.more(falling, rising),
+        "we put the lag in",
     )
-    for total, ours, paper, share in pairs:
-        finding = f"egg cannibalism per day, at a total mortality of {total:g}"
+    before, during = case("el-nino")["series/recruitment"][39:41, 0]
+    yield Finding(
+        "recruitment in an El Niño",
+        "greatly reduced",
+        f"{during / before:.1%} of the year before",
+        rules.far_more(before, during),
+        "we chose the El Niño's strength",
+    )
+
+
+def _one_parcel(base, calm):
+    formula = "the paper's formula, with its numbers"
+    printed = (("0.108", "28"), ("0.153", "20"))
+    for total, ours, (rate, share) in zip(
+        base["parcels/egg_mortality"], base["parcels/egg_cannibalism"], printed, strict=True
+    ):
         yield Finding(
-            finding, f"{paper}, {share} %", f"{ours:.4f}, {ours / total:.0%}", abs(ours - paper) < 1e-3
+            f"egg cannibalism, when total egg mortality is {total:g} a day",
+            f"{rate} a day, or {share}% of it",
+            f"{ours:.5f}, or {ours / total:.1%}",
+            rules.printed(ours, rate) & rules.printed(100 * ours / total, share),
+            formula,
         )
     density, exponent = peak_density(base, 6.7)
     yield Finding(
-        "density of most hatchlings, 6.7 g fish", "156 t/nmi²", f"{density:.1f}", abs(density - 156) < 0.5
+        "the density of 6.7 g fish that gives most hatchlings",
+        "156 t per square nautical mile",
+        f"{density:.1f}",
+        rules.printed(density, "156"),
+        formula,
     )
-    yield Finding("its exponent in mean mass", "0.5", f"{exponent:.3f}", abs(exponent - 0.5) < 1e-3)
-    terms = [
-        case("calm")[f"parcels/{name}"][-1] for name in ("log_fecundity", "other_mortality", "cannibalism")
-    ]
-    agrees = np.allclose(terms, [11, 10, 1], atol=0.6)
     yield Finding(
-        "ln fecundity, other mortality, cannibalism",
-        "about 11, 10, 1",
-        "{:.1f}, {:.1f}, {:.1f}".format(*terms),
-        agrees,
+        "the exponent of that density in adult mass",
+        "exactly 0.5",
+        f"{exponent:.4f}",
+        rules.exactly(exponent, 0.5),
+        formula,
     )
-    unit = case("unit-parcels")
+    terms = [calm[f"parcels/{name}"][-1] for name in ("log_fecundity", "other_mortality", "cannibalism")]
+    yield Finding(
+        "log fecundity, other mortality and cannibalism",
+        "about 11, 10 and 1",
+        "{:.1f}, {:.1f} and {:.2f}".format(*terms),
+        rules.near(terms, [11, 10, 1]),
+        "the inputs were set from this budget",
+    )
+
+
+def _many_parcels(base, unit):
     low, high = unit["parcels/curve_range"][[0, -1]]
     yield Finding(
-        "the range widens with the stock", "yes", f"from {low:.0f} to {high:.0f} parcels", high > low
+        "the range of a larger stock",
+        "is wider",
+        f"from {low:.0f} to {high:.0f} parcels",
+        rules.more(high, low),
+        "the rule by which spawners spread says so",
     )
     c, true, ricker = fitted_curves(unit["parcels/stock"], unit["parcels/curve"])
-    yield Finding("the whole stock follows a generalised Ricker curve", "c < 1", f"c = {c:.2f}", c < 0.95)
     yield Finding(
-        "a plain Ricker fit overestimates the yield", "yes", f"{ricker:.2f} for {true:.2f}", ricker > true
+        "the exponent c of the whole stock's generalised Ricker curve",
+        "less than 1",
+        f"{c:.2f}",
+        rules.more(1, c),
+    )
+    ours = f"{ricker:.2f}, where the true one is {true:.2f}"
+    yield Finding("a plain Ricker fit", "overestimates the largest yield", ours, rules.more(ricker, true))
+    cost = base["parcels/cost_of_a_fish"][~np.isnan(base["parcels/cost_of_a_fish"])]
+    yield Finding(
+        "recruits lost by catching one fish",
+        "fewer at the centre than at the edge",
+        f"{cost[0]:.2f} against {cost[-1]:.2f}",
+        rules.more(cost[-1], cost[0]),
+        "the slope of a Ricker curve says so",
     )
     even, centre, edge = base["parcels/equilibrium_yield"].max(axis=1)
-    cost = base["parcels/cost_of_a_fish"][~np.isnan(base["parcels/cost_of_a_fish"])]
-    ours = f"{cost[0]:.2f} recruits against {cost[-1]:.2f}"
-    yield Finding("one fish costs less at the centre than at the edge", "yes", ours, cost[0] < cost[-1])
-    ours = f"best yields {centre / even:.2f} (centre) and {edge / even:.2f} (edge) of an even harvest's"
-    yield Finding("so fishing the centre yields most, and the edge least", "yes", ours, centre > even > edge)
-    falling, rising = over_the_curve(case("lagging-range"), [33, 73])
-    ours = f"{falling:.2f} of the curve while falling, {rising:.2f} while rising"
-    yield Finding("a lagging range gives hysteresis", "yes", ours, abs(falling - rising) > 0.05)
-    before, during = case("el-nino")["series/recruitment"][39:41, 0]
     yield Finding(
-        "El Niño makes recruitment fail",
-        "yes",
-        f"{during / before:.1%} of the year before",
-        during < 0.5 * before,
+        "the largest yield",
+        "is highest from the centre, and lowest from the edge",
+        f"{centre / even:.2f} and {edge / even:.2f} times that of an even harvest",
+        rules.more([centre, even], [even, edge]),
     )

@@ -13,7 +13,7 @@ _BROOD_YEARS = "broodyear yearclass cohort"
 # For each role, groups of usual names. An earlier group wins; two columns from one group are ambiguous.
 _USUAL_NAMES = {
     "ssb": (
-        "ssb spawningstockbiomass spawningbiomass spawnerbiomass spawningstock spawnbio stocksize",
+        "ssb spawningstockbiomass spawningbiomass spawnerbiomass spawningstock spawnbio spawnbiomass stocksize",
         "spawners spawner escapement",
         "stock sb s",
     ),
@@ -25,7 +25,8 @@ _STOCK_NAMES = ("FishStock", "StockKeyLabel", "stockid", "stock name", "stock", 
 _UNITS = re.compile(
     r"\s*[(\[](.*)[)\]]$|[ _.]+(t|kt|mt|g|kg|tonnes|tons|thousands|millions|billions)\.?$", re.IGNORECASE
 )
-_AGE = re.compile(r"(at)?age\d+$")
+_AGE = re.compile(r"(?:at)?age(\d+)$")
+_SPAWNERS = re.compile(r"ssb|spawn", re.IGNORECASE)
 # A year, perhaps marked as provisional, or a season, which counts as its first year.
 _YEAR = re.compile(r"([12]\d{3})(\*+|\s*[/–-]\s*(?:\d{2}|[12]\d{3}))?")
 
@@ -41,10 +42,11 @@ def find_column(table: Table, role: str, given: str | None) -> str | None:
     if given is not None:
         return named_column(table, given, f"--{role}-column")
     for group in _USUAL_NAMES[role]:
-        matches = [
-            header for header in table.headers if _AGE.sub("", fold(_UNITS.sub("", header))) in group.split()
-        ]
+        names = {header: fold(_UNITS.sub("", header)) for header in table.headers}
+        matches = [header for header, name in names.items() if name in group.split()]
+        matches = matches or [header for header, name in names.items() if _AGE.sub("", name) in group.split()]
         matches = [header for header in matches if fold(header) != "stock" or not _holds_names(table, header)]
+        matches = table.distinct(matches)
         if len(matches) > 1:
             raise InputError(
                 f"{table.path}: both '{matches[0]}' and '{matches[1]}' could be the column of {role}. "
@@ -93,13 +95,34 @@ def stock_name_column(table: Table) -> str | None:
     return next((column for column in found if column and _holds_names(table, column)), None)
 
 
-def units_of(table: Table, column: str) -> str:
-    """From the header, as in `SSB (t)`, or from ICES's columns of units."""
+def age_in_header(column: str) -> int | None:
+    """3 for `Rec_age3` or `Recruits (age 3, millions)`."""
+    match = re.search(
+        r"(?:(?<![a-z])|(?<=at)|(?<=rec)|(?<=recruits))age[\W_]*(\d{1,2})(?!\d)", column.lower()
+    )
+    return int(match[1]) if match else None
+
+
+def stated(table: Table, *aliases: str) -> list[str]:
+    """The different values in a column that describes the stock, if the table has such a column."""
+    column = table.find(*aliases)
+    return sorted(set(filter(None, table.texts(column)))) if column else []
+
+
+def units_of(table: Table, column: str) -> list[str]:
+    """From the header, as in `SSB (t)`, a row of units, or ICES's columns of units. One, if all is well."""
     if units := _UNITS.search(column):
-        return units[1] or units[2] or ""
-    source = table.find(f"{column}Units", f"UnitOf{column}")
-    values = set(filter(None, table.texts(source))) if source else set()
-    return values.pop() if len(values) == 1 else ""
+        return [units[1] or units[2] or ""]
+    return stated(table, f"{column}Units", f"UnitOf{column}") or [table.units.get(column, "")]
+
+
+def other_than_ssb(table: Table, column: str) -> str | None:
+    """What the stock's column holds, where a column such as StockSizeDescription says that it is not SSB."""
+    return next((text for text in stated(table, f"{column}Description") if not _SPAWNERS.search(text)), None)
+
+
+def is_usual_name(column: str, role: str) -> bool:
+    return fold(_UNITS.sub("", column)) in " ".join(_USUAL_NAMES[role]).split()
 
 
 def _holds_names(table: Table, column: str) -> bool:

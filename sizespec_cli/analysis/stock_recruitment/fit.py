@@ -1,13 +1,16 @@
 """A fitted curve, in the data's own units, and what can be read from it."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from sizespec_cli.analysis.stock_recruitment.curves import Curve
-from sizespec_cli.analysis.stock_recruitment.stock import Array, Stock
+from sizespec_cli.analysis.stock_recruitment.stock import STEADY, Array, Stock
+from sizespec_cli.analysis.stock_recruitment.uncertainty import Uncertainty
+from sizespec_cli.units import unit_for
 
 _FAR = 1e30  # a scaled stock at which a curve is on its plateau
 
@@ -47,13 +50,11 @@ class Fit:
     stock: Stock
     method: str
     best: Estimates
-    resampled: Estimates | None
+    _uncertainty: Uncertainty
     spread: float  # log-normal: s.d. of ln R about the curve; median: mean absolute deviation of R
     criterion: str  # AICc or SIC
     score: float  # the criterion's value; lower is better
-    unidentified: tuple[str, ...]
     autocorrelation: float | None
-    effective_n: float
     eta1: float | None  # the stock's, and so the same for all its models
     delta: float = 0.0  # the score, less the lowest among the models asked for
     baselines: dict[str, float] = field(default_factory=dict)  # scores of constant and proportional
@@ -74,6 +75,25 @@ class Fit:
     @property
     def n(self) -> int:
         return self.stock.ssb.size
+
+    @property
+    def effective_n(self) -> float:
+        return self._uncertainty.effective_points
+
+    @property
+    def unidentified(self) -> tuple[str, ...]:
+        """The parameters that the data leave open."""
+        if self.best.shape and self.stock.relative_range < STEADY:
+            return tuple(self.parameters)
+        return self._uncertainty.unidentified
+
+    @property
+    def resampled(self) -> Estimates | None:
+        """The bootstrap's refits, if there is one."""
+        if not self._uncertainty.resamples:
+            return None
+        shift, shape = self._uncertainty.refits
+        return replace(self.best, log_a=self.best.log_a + shift, shape=shape)
 
     @property
     def aicc(self) -> float | None:
@@ -104,9 +124,9 @@ class Fit:
     @property
     def intervals(self) -> dict[str, tuple[float, float]]:
         """95 % bootstrap intervals of the parameters and the steepness. Empty without a bootstrap."""
-        if self.resampled is None:
+        if (resampled := self.resampled) is None:
             return {}
-        draws = {**self.resampled.parameters(), "steepness": self.resampled.steepness(self.unfished_ssb)}
+        draws = {**resampled.parameters(), "steepness": resampled.steepness(self.unfished_ssb)}
         limits = {name: _central_95(values) for name, values in draws.items()}
         return {name: (float(low), float(high)) for name, (low, high) in limits.items()}
 
@@ -151,6 +171,25 @@ class Fit:
     def peak_is_within_data(self) -> bool:
         peak = self.peak
         return peak is not None and bool(self.stock.ssb.min() < peak[0] < self.stock.ssb.max())
+
+
+def in_plain_units(stock: Stock, fits: Sequence[Fit]) -> tuple[Stock, list[Fit]]:
+    """For showing: the stock and its curves with grams as kg, t or kt. Scores and spreads stay as they are."""
+    stock = fits[0].stock if fits else stock
+    mass, young = unit_for(stock.ssb, stock.ssb_units), unit_for(stock.recruits, stock.recruit_units)
+    stock = replace(
+        stock,
+        ssb=stock.ssb / mass.size,
+        recruits=stock.recruits / young.size,
+        unfished_ssb=stock.unfished_ssb and stock.unfished_ssb / mass.size,
+        ssb_units=mass.name,
+        recruit_units=young.name,
+    )
+
+    def rescaled(best: Estimates) -> Estimates:
+        return replace(best, ssb_scale=best.ssb_scale / mass.size, log_a=best.log_a - np.log(young.size))
+
+    return stock, [replace(fit, stock=stock, best=rescaled(fit.best)) for fit in fits]
 
 
 def _central_95(draws: Array) -> Array:

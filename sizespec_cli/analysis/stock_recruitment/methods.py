@@ -4,10 +4,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sizespec_cli.analysis.stock_recruitment.stock import Array
 from sizespec_cli.errors import InputError, suggest
 from sizespec_cli.tables.names import match_name
+
+Mask = NDArray[np.bool_] | None
 
 EXACT = 1e-6  # a relative misfit below this is round-off, and must not decide between models
 
@@ -17,33 +20,40 @@ class Method:
     """`profile` takes ln(shape) and ln(R) with the points on the last axis, and gives (spread, ln a).
 
     The spread is the scale of the residuals, so that the deviance is `2 n ln(spread)` under both methods.
+    Where stocks of unequal length share an array, the mask tells their points from the padding.
     """
 
     name: str
     label: str
     criterion: str
-    profile: Callable[[Array, Array], tuple[Array, Array]]
+    profile: Callable[[Array, Array, Mask], tuple[Array, Array]]
     penalised: Callable[[float, int, int], float]  # (spread, points, parameters) to the criterion
 
 
-def _least_squares(log_shape: Array, log_recruits: Array) -> tuple[Array, Array]:
+def _least_squares(log_shape: Array, log_recruits: Array, real: Mask) -> tuple[Array, Array]:
     """Root mean square of ln R − ln fit."""
     residuals = log_recruits - log_shape
-    log_a = residuals.mean(axis=-1)
+    log_a = _mean(residuals, real)
     residuals -= log_a[..., None]
-    return np.sqrt(np.einsum("...i,...i", residuals, residuals) / residuals.shape[-1]), log_a
+    return np.sqrt(_mean(np.square(residuals, out=residuals), real)), log_a
 
 
-def _least_deviations(log_shape: Array, log_recruits: Array) -> tuple[Array, Array]:
+def _mean(values: Array, real: Mask) -> Array:
+    if real is None:
+        return values.sum(axis=-1) / values.shape[-1]
+    return (values * real).sum(axis=-1) / real.sum(axis=-1)
+
+
+def _least_deviations(log_shape: Array, log_recruits: Array, real: Mask) -> tuple[Array, Array]:
     """Mean of |R − fit|. The best `a` is the median of R / shape, weighted by shape."""
     top = log_shape.max(axis=-1, keepdims=True)
     shape, recruits = np.broadcast_arrays(np.exp(log_shape - top), np.exp(log_recruits))
     ratios = recruits / shape
     order = np.argsort(ratios, axis=-1)
-    weight = np.take_along_axis(shape, order, axis=-1).cumsum(axis=-1)
+    weight = np.take_along_axis(shape if real is None else shape * real, order, axis=-1).cumsum(axis=-1)
     middle = np.argmax(weight >= weight[..., -1:] * (0.5 - 1e-12), axis=-1, keepdims=True)
     a = np.take_along_axis(ratios, np.take_along_axis(order, middle, axis=-1), axis=-1)
-    return np.abs(recruits - a * shape).mean(axis=-1), (np.log(a) - top)[..., 0]
+    return _mean(np.abs(recruits - a * shape), real), (np.log(a) - top)[..., 0]
 
 
 def _aicc(spread: float, n: int, parameters: int) -> float:

@@ -2,21 +2,23 @@
 
 import numpy as np
 from scipy.optimize import minimize_scalar
+from scipy.special import stdtr
 
 from sizespec_cli.analysis.stock_recruitment.methods import EXACT
 from sizespec_cli.analysis.stock_recruitment.stock import STEADY, Array, Stock
 
 _ETA1_LIMIT = 100
 _FEWEST_EFFECTIVE_POINTS = 10
+_YEARS_TO_MATURE = 5  # after recruitment, within which a year class is looked for in the stock
+_FALSE_ALARMS = 0.05
 
 
 def autocorrelation(residuals: Array, years: Array | None) -> float | None:
-    """Lag-1 autocorrelation over neighbouring years (rows, without years). Gaps are not bridged."""
-    finite = np.isfinite(residuals)
-    neighbours = finite[1:] & finite[:-1]
-    if years is not None:
-        steps = np.diff(years)
-        neighbours &= (steps > 0) & (steps < 1.5 * np.median(steps))
+    """Lag-1 autocorrelation over neighbouring years. Gaps are not bridged. None without years."""
+    if years is None:
+        return None
+    finite, steps = np.isfinite(residuals), np.diff(years)
+    neighbours = finite[1:] & finite[:-1] & (steps > 0) & (steps < 1.5 * np.median(steps))
     if neighbours.sum() < 3 or residuals[finite].std() < EXACT:
         return None
     centred = residuals - residuals[finite].mean()
@@ -28,6 +30,32 @@ def effective_points(n: int, correlation: float | None) -> float:
     if correlation is None or correlation < 2 / np.sqrt(n):
         return n
     return max(n * (1 - correlation) / (1 + correlation), min(n, _FEWEST_EFFECTIVE_POINTS))
+
+
+def feeds_back(residuals: Array, stock: Stock) -> bool:
+    """Whether the stock grows after good recruitment and shrinks after bad, the cause of time-series bias.
+
+    A one-sided test of the correlation of each residual with the change in ln(stock) in a later year, for
+    each of the years in which that year class may mature, with Bonferroni's allowance for trying several.
+    """
+    if stock.years is None or not np.isfinite(residuals).all() or residuals.std() < EXACT:
+        return False
+    log_ssb = dict(zip(stock.years.round(6), np.log(stock.ssb), strict=True))
+    first = max(round(stock.lag or 0), 1)
+    delays = range(first, first + _YEARS_TO_MATURE)
+    later = [[log_ssb.get(year, np.nan) for year in (stock.years + k).round(6)] for k in (first - 1, *delays)]
+    return any(
+        _p_positive(residuals, change) < _FALSE_ALARMS / len(delays) for change in np.diff(later, axis=0)
+    )
+
+
+def _p_positive(x: Array, y: Array) -> float:
+    """The chance of so high a correlation between unrelated series."""
+    x, y = x[np.isfinite(y)], y[np.isfinite(y)]
+    if y.size < 4 or min(x.std(), y.std()) < EXACT:
+        return 1.0
+    r = np.corrcoef(x, y)[0, 1]
+    return float(stdtr(y.size - 2, -r * np.sqrt((y.size - 2) / max(1 - r**2, 1e-15))))
 
 
 def eta1(stock: Stock) -> float | None:

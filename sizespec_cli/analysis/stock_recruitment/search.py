@@ -1,6 +1,8 @@
 """Finding a curve's best shape: a grid over its whole range, then local searches from the best spots."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -12,6 +14,7 @@ from sizespec_cli.analysis.stock_recruitment.stock import Array
 # By the number of axes. The grid and the first searches use this many points; the last searches use all.
 _SCOUTING_POINTS = {1: 3000, 2: 200}
 _GRID_SIZES = {1: (601,), 2: (81, 21)}
+_BATCH_POINTS = 10_000  # about how many points, of all stocks together, are searched at once
 
 
 @dataclass(frozen=True)
@@ -24,11 +27,13 @@ class Problem:
     x: Array
     log_recruits: Array
 
+    @cached_property
+    def limits(self) -> Array:
+        """With axes (low or high, coordinate)."""
+        return np.array([[axis.low for axis in self.axes], [axis.high for axis in self.axes]])
+
     def inside(self, positions: Array) -> Array:
-        """Positions mirrored back into range, so that a search can neither leave it nor stick to its edge."""
-        low = np.array([axis.low for axis in self.axes])
-        width = np.array([axis.high for axis in self.axes]) - low
-        return low + width - np.abs((positions - low) % (2 * width) - width)
+        return _mirrored(positions, *self.limits)
 
     def shape_parameters(self, positions: Array) -> list[Array]:
         positions = self.inside(positions)
@@ -41,10 +46,10 @@ class Problem:
     def profile(self, positions: Array, log_recruits: Array | None = None) -> tuple[Array, Array]:
         """The spread of the residuals and the best ln a, at each position."""
         observed = self.log_recruits if log_recruits is None else log_recruits
-        spread, log_a = self.method.profile(self.log_shape(positions, self.x), observed)
+        spread, log_a = self.method.profile(self.log_shape(positions, self.x), observed, None)
         return np.where(np.isfinite(spread) & np.isfinite(log_a), spread, np.inf), log_a
 
-    def spread(self, positions: Array, rows: Rows | None = None) -> Array:
+    def spread(self, positions: Array) -> Array:
         return self.profile(positions)[0]
 
     def thinned(self, points: int) -> "Problem":
@@ -61,18 +66,61 @@ class Problem:
         return np.stack(np.meshgrid(*lines, indexing="ij"), axis=-1)
 
 
-def best_position(problem: Problem) -> Array:
-    if not problem.axes:
-        return np.empty(0)
-    scout = problem.thinned(_SCOUTING_POINTS[len(problem.axes)])
-    positions, spreads = minimise(scout.spread, _starts(scout), step=0.02, tolerance=1e-7)
+def _mirrored(positions: Array, low: Array, high: Array) -> Array:
+    """Positions mirrored back into range, so that a search can neither leave it nor stick to its edge."""
+    width = high - low
+    return low + width - np.abs((positions - low) % (2 * width) - width)
+
+
+def best_positions(problems: Sequence[Problem]) -> list[Array]:
+    """For one curve and method, and any number of stocks. Those of like length are searched together."""
+    if not problems[0].axes:
+        return [np.empty(0)] * len(problems)
+    order = np.argsort([problem.x.size for problem in problems], kind="stable")
+    batches = np.cumsum([problems[i].x.size for i in order]) // _BATCH_POINTS
+    found: dict[int, Array] = {}
+    for batch in np.unique(batches):
+        members = order[batches == batch]
+        found.update(zip(members, _search([problems[i] for i in members]), strict=True))
+    return [found[i] for i in range(len(problems))]
+
+
+def _search(problems: Sequence[Problem]) -> list[Array]:
+    scouts = [problem.thinned(_SCOUTING_POINTS[len(problem.axes)]) for problem in problems]
+    ends = _descend(scouts, [_starts(scout) for scout in scouts], step=0.02, tolerance=1e-7)
     # Keep different valleys, not one valley found several times.
-    _, distinct = np.unique(np.log(spreads + 1e-9).round(5), return_index=True)
-    positions = positions[distinct[:3]]
+    starts = [
+        at[np.unique(np.log(spreads + 1e-9).round(5), return_index=True)[1][:3]] for at, spreads in ends
+    ]
     for step in (0.2, -0.02):  # a fresh simplex frees a search that has stalled on a ridge
-        positions, spreads = minimise(problem.spread, positions, step, tolerance=1e-15)
-        positions = positions[[spreads.argmin()]]
-    return problem.inside(positions[0])
+        starts = [at[[spreads.argmin()]] for at, spreads in _descend(problems, starts, step, tolerance=1e-15)]
+    return [problem.inside(at[0]) for problem, at in zip(problems, starts, strict=True)]
+
+
+def _descend(
+    problems: Sequence[Problem], starts: Sequence[Array], step: float, tolerance: float
+) -> list[tuple[Array, Array]]:
+    """For each problem, where the searches from its starts end, and the spreads there."""
+    first, counts = problems[0], [len(each) for each in starts]
+    sizes = np.array([problem.x.size for problem in problems])
+    x = np.array([np.resize(problem.x, sizes.max()) for problem in problems])
+    log_recruits = np.array([np.resize(problem.log_recruits, sizes.max()) for problem in problems])
+    real = np.arange(sizes.max()) < sizes[:, None] if np.ptp(sizes) else None
+    low, high = np.stack([problem.limits for problem in problems], axis=1)
+    owners = np.repeat(np.arange(len(problems)), counts)
+
+    def spread(positions: Array, rows: Rows) -> Array:
+        own = owners[rows]
+        positions = _mirrored(positions, low[own], high[own])
+        shape = (axis.value(positions[:, i, None]) for i, axis in enumerate(first.axes))
+        log_shape = first.curve.log_shape(x[own], *shape)
+        spreads, log_a = first.method.profile(
+            log_shape, log_recruits[own], None if real is None else real[own]
+        )
+        return np.where(np.isfinite(spreads + log_a), spreads, np.inf)
+
+    ends = minimise(spread, np.concatenate(starts), step, tolerance)
+    return list(zip(*(np.split(values, np.cumsum(counts)[:-1]) for values in ends), strict=True))
 
 
 def _starts(problem: Problem) -> Array:

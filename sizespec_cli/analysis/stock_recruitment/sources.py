@@ -1,4 +1,4 @@
-"""Files of either kind into stocks."""
+"""Files, open results and data frames into stocks."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -9,9 +9,9 @@ from typing import Any
 
 from sizespec_cli.analysis.stock_recruitment.columns import ROLES
 from sizespec_cli.analysis.stock_recruitment.from_table import stocks_of_table
-from sizespec_cli.analysis.stock_recruitment.stock import Stock
+from sizespec_cli.analysis.stock_recruitment.stock import Stock, UnfitStock
 from sizespec_cli.errors import InputError, suggest
-from sizespec_cli.tables.table import read_table
+from sizespec_cli.tables.table import FRAME, read_table, table_of_frame
 
 MAX_LAG = 1000
 _HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
@@ -19,7 +19,7 @@ _HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
 
 @dataclass(frozen=True)
 class Selection:
-    """What to take from a source. `columns`, `where` and `encoding` are for tables only."""
+    """What to take from a source. `columns`, `where`, `encoding` and `sheet` are for tables only."""
 
     species: str | None = None
     lag: int | None = None
@@ -27,6 +27,7 @@ class Selection:
     columns: Mapping[str, str] = field(default_factory=dict)
     where: Mapping[str, object] = field(default_factory=dict)
     encoding: str | None = None
+    sheet: str | None = None
 
     def __post_init__(self) -> None:
         if self.lag is not None and self.lag not in range(MAX_LAG + 1):
@@ -40,36 +41,50 @@ class Selection:
 
 
 def is_source(value: object) -> bool:
-    """Whether this is a path or an open result."""
-    return isinstance(value, str | PathLike) or hasattr(value, "path")
+    """Whether this is a path, a result or a data frame."""
+    return isinstance(value, str | PathLike) or hasattr(value, "attributes_of") or _is_frame(value)
 
 
-def read_stocks(sources: Sequence[Any], selection: Selection) -> list[Stock]:
-    """The stocks of paths and open results. Where any two share a name, all take their files' names too."""
-    if (selection.columns or selection.where) and all(map(_is_result, sources)):
-        raise InputError("--where and the column options are for CSV files. For a result, use --species.")
+def read_stocks(sources: Sequence[Any], selection: Selection) -> list[Stock | UnfitStock]:
+    """The stocks of all sources. Where any two share a name, all take their files' names too."""
+    if (selection.columns or selection.where or selection.sheet) and all(map(_is_result, sources)):
+        raise InputError(
+            "--where, --sheet and the column options are for tables. For a result, use --species."
+        )
     found = [(_path(source), stock) for source in sources for stock in stocks_of(source, selection)]
-    ambiguous = len({stock.name for _, stock in found}) < len(found)
+    sound = [stock for _, stock in found if isinstance(stock, Stock)]
+    ambiguous = len({stock.name for stock in sound}) < len(sound)
     stems = Counter(path.stem for path in {path for path, _ in found})
-    stocks = []
+    stocks: list[Stock | UnfitStock] = []
     for path, stock in found:
-        if ambiguous:
+        if isinstance(stock, Stock) and ambiguous:
             file = path.stem if stems[path.stem] == 1 else str(path)
             stock = replace(stock, name=file if stock.name == path.stem else f"{file}: {stock.name}")
-        if selection.unfished_ssb is not None:
-            stock = replace(stock, unfished_ssb=selection.unfished_ssb, unfished_source="as given")
+        if isinstance(stock, Stock) and selection.unfished_ssb is not None:
+            source = "as given, for every stock alike" if len(sound) > 1 else "as given"
+            stock = replace(stock, unfished_ssb=selection.unfished_ssb, unfished_source=source)
         stocks.append(stock)
     return stocks
 
 
-def stocks_of(source: Any, selection: Selection) -> list[Stock]:
-    """The stocks in one file, which is a result or a table according to its first bytes."""
-    if not _is_result(source):
-        if Path(source).suffix.lower() == ".toml":
-            raise InputError(f"{source}: is a scenario. Run it with `sizespec run`, and fit its result.")
-        table = read_table(Path(source), selection.encoding)
-        return stocks_of_table(table, selection.species, selection.lag, selection.columns, selection.where)
+def stocks_of(source: Any, selection: Selection) -> Sequence[Stock | UnfitStock]:
+    """The stocks in one source. A file is a result or a table according to its first bytes."""
+    if _is_result(source):
+        unused = selection.columns or selection.where or selection.sheet or selection.encoding
+        notes = ("a result, so the options for tables do not apply to it",) * bool(unused)
+        return [replace(stock, notes=stock.notes + notes) for stock in _stocks_of_result(source, selection)]
+    if _is_frame(source):
+        if selection.encoding or selection.sheet:
+            raise InputError("encoding and sheet are for files. With a data frame, leave them out.")
+        table = table_of_frame(source)
+    elif Path(source).suffix.lower() == ".toml":
+        raise InputError(f"{source}: is a scenario. Run it with `sizespec run`, and fit its result.")
+    else:
+        table = read_table(Path(source), selection.encoding, selection.sheet, keep_long_rows=True)
+    return stocks_of_table(table, selection.species, selection.lag, selection.columns, selection.where)
 
+
+def _stocks_of_result(source: Any, selection: Selection) -> list[Stock]:
     from sizespec_cli.analysis.stock_recruitment.from_result import stocks_of_result
     from sizespec_cli.results.read import open_result
 
@@ -80,12 +95,18 @@ def stocks_of(source: Any, selection: Selection) -> list[Stock]:
 
 
 def _path(source: Any) -> Path:
-    return Path(source if isinstance(source, str | PathLike) else source.path)
+    if _is_frame(source):
+        return FRAME
+    return Path(source if isinstance(source, str | PathLike) else str(source.path))
+
+
+def _is_frame(source: object) -> bool:
+    return hasattr(source, "columns") and hasattr(source, "iloc")
 
 
 def _is_result(source: Any) -> bool:
     if not isinstance(source, str | PathLike):
-        return True
+        return not _is_frame(source)
     try:
         if not Path(source).is_file():  # a pipe can be read only once
             return False

@@ -1,5 +1,6 @@
 """One stock's pairs of spawners and recruits, and which of them can be fitted."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,14 +16,36 @@ STEADY = 0.01  # a stock whose range is under this share of its largest value sa
 
 
 class UnfitStock(InputError):
-    """A stock with too few usable pairs. Among several stocks, it is skipped."""
+    """A stock that cannot be fitted. Among several stocks, it is skipped.
+
+    `reason` completes "it has ...", in words that other stocks can share. `label` is its name, with any detail.
+    """
+
+    def __init__(self, message: str, label: str = "", reason: str = "") -> None:
+        super().__init__(message)
+        self.label, self.reason = label, reason
+
+
+def by_reason(skipped: Sequence[UnfitStock]) -> list[str]:
+    """One line for each reason, which names its stocks."""
+    labels: dict[str, list[str]] = {}
+    for each in skipped:
+        labels.setdefault(each.reason, []).append(each.label)
+    return [
+        f"{names[0]} has {reason}"
+        if len(names) == 1
+        else f"{len(names)} stocks ({', '.join(names)}) have {reason}"
+        for reason, names in labels.items()
+    ]
 
 
 @dataclass(frozen=True, eq=False)
 class Stock:
     """`recruits[i]` came from `ssb[i]`, spawned in `years[i]`: the lag has already been applied.
 
-    Steepness refers to `unfished_ssb`, or to the largest stock where that is None.
+    Without `years` the pairs have no order in time. Steepness refers to `unfished_ssb`, or to the largest
+    stock where that is None. `notes` say how the pairs were chosen. `cautions` are sentences for the verdict to
+    carry, and `no_verdict` is the reason, if any, why the pairs cannot support one.
     """
 
     name: str
@@ -35,6 +58,9 @@ class Stock:
     ssb_units: str = ""
     recruit_units: str = ""
     notes: tuple[str, ...] = ()
+    cautions: tuple[str, ...] = ()
+    no_verdict: str = ""
+    ssb_label: str = "Spawning stock"
 
     def __post_init__(self) -> None:
         for field in ("ssb", "recruits") if self.years is None else ("ssb", "recruits", "years"):
@@ -54,6 +80,10 @@ class Stock:
     def relative_range(self) -> float:
         return float(np.ptp(self.ssb) / self.ssb.max())
 
+    @property
+    def can_show_a_curve(self) -> bool:
+        return self.relative_range >= STEADY and not self.no_verdict
+
 
 def usable(stock: Stock) -> Stock:
     """The stock without the pairs that cannot be fitted, with notes that count them and its S0 settled."""
@@ -71,7 +101,8 @@ def usable(stock: Stock) -> Stock:
         if rows.any()
     ]
     if keep.sum() < MIN_PAIRS:
-        raise UnfitStock(_too_few(stock, int(keep.sum()), dropped))
+        raise _too_few(stock, int(keep.sum()), dropped)
+    failures = ((stock.recruits == 0) & (stock.ssb >= stock.ssb[keep].min())).any()
     unfished, source = stock.unfished_ssb, stock.unfished_source or "as given"
     if unfished is None or not 0 < unfished < np.inf:
         unfished, source = float(stock.ssb[keep].max()), "the largest observed stock"
@@ -83,16 +114,19 @@ def usable(stock: Stock) -> Stock:
         unfished_ssb=unfished,
         unfished_source=source,
         notes=(*stock.notes, *dropped),
+        cautions=stock.cautions
+        + ("Pairs with no recruits were left out, so the curve is too high.",) * int(failures),
     )
 
 
-def _too_few(stock: Stock, count: int, dropped: list[str]) -> str:
-    details = "; ".join([*stock.notes, *dropped])
-    if stock.ssb.size and stock.ssb[-1] >= 0 and stock.ssb[-1] <= EXTINCT * np.nanmax(stock.ssb):
-        remedy = "The stock is extinct, so there is no curve to find."
-    else:
-        remedy = "Give more years, or a shorter --lag."
-    return (
+def _too_few(stock: Stock, count: int, dropped: list[str]) -> UnfitStock:
+    if stock.years is not None and stock.ssb.size and 0 <= stock.ssb[-1] <= EXTINCT * np.nanmax(stock.ssb):
+        reason = "gone extinct, so there is no curve to find."
+        return UnfitStock(f"{stock.name} has {reason}", stock.name, reason)
+    details = "; ".join(note for note in (*stock.notes, *dropped) if note.startswith(("dropped", "left out")))
+    message = (
         f"{stock.name}: too few points: {count} usable pair{'s' * (count != 1)} of stock and recruits,"
-        f" where a fit needs {MIN_PAIRS}{f' ({details})' if details else ''}. {remedy}"
+        f" where a fit needs {MIN_PAIRS}{f' ({details})' if details else ''}."
+        f" Give more years{', or a shorter --lag' * bool(stock.lag)}."
     )
+    return UnfitStock(message, stock.name, f"fewer than {MIN_PAIRS} usable pairs of stock and recruits.")

@@ -1,5 +1,8 @@
 """How well the data pin a curve down: which parameters they leave open, and the bootstrap."""
 
+from dataclasses import dataclass
+from functools import cached_property
+
 import numpy as np
 from scipy.special import stdtrit
 
@@ -11,6 +14,30 @@ from sizespec_cli.analysis.stock_recruitment.stock import Array
 BOOTSTRAP_POINTS = 100
 _BATCH = 500
 _SHORT_OF_LIMIT = 1.5
+
+
+@dataclass(frozen=True, eq=False)
+class Uncertainty:
+    """That of one fit. It costs more than the fit, so each part is worked out only when it is asked for."""
+
+    problem: Problem
+    best: Array
+    effective_points: float
+    resamples: int
+    seed: int
+
+    @cached_property
+    def unidentified(self) -> tuple[str, ...]:
+        with np.errstate(all="ignore"):
+            return tuple(sorted(open_parameters(self.problem, self.best, self.effective_points)))
+
+    @cached_property
+    def refits(self) -> tuple[Array, list[Array]]:
+        """For each resample, its ln a less that of the best fit, and its shape parameters."""
+        problem = self.problem
+        with np.errstate(all="ignore"):
+            positions, log_a = resample(problem, self.best, self.effective_points, self.resamples, self.seed)
+            return log_a - problem.profile(self.best)[1], problem.shape_parameters(positions)
 
 
 def open_parameters(problem: Problem, best: Array, effective_points: float) -> set[str]:
@@ -37,15 +64,16 @@ def open_parameters(problem: Problem, best: Array, effective_points: float) -> s
 
 
 def resample(
-    problem: Problem, best: Array, residuals: Array, effective_points: float, count: int, seed: int
+    problem: Problem, best: Array, effective_points: float, count: int, seed: int
 ) -> tuple[Array, Array]:
     """Positions and ln a for `count` refits to the fitted curve times residuals drawn with replacement.
 
     An estimate's variance goes as (noise² / points). So the residuals are scaled to give the precision of
     `effective_points`, which allows both for autocorrelation and for thinning a long series.
     """
-    design = problem.thinned(BOOTSTRAP_POINTS)
-    fitted = problem.profile(best)[1] + design.log_shape(best, design.x)
+    design, best_log_a = problem.thinned(BOOTSTRAP_POINTS), problem.profile(best)[1]
+    residuals = problem.log_recruits - best_log_a - problem.log_shape(best, problem.x)
+    fitted = best_log_a + design.log_shape(best, design.x)
     freedom = effective_points - len(problem.axes) - 1
     noise = residuals[np.isfinite(residuals)] * np.sqrt(design.x.size / freedom)
     random = np.random.default_rng(seed)

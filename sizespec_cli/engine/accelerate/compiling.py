@@ -5,17 +5,18 @@ import logging
 import os
 import tempfile
 import threading
+import zlib
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future
-from contextlib import nullcontext
-from functools import cache
+from concurrent.futures import Future, wait
+from contextlib import nullcontext, suppress
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
 from numba.core import event
 
-from sizespec_cli.locks import lock
+from sizespec_cli.locks import locked
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -51,6 +52,14 @@ class Entry:
             self._compiled = _in_a_thread(lambda: _compile(self._function, arguments))
         return self._compiled(*arguments)
 
+    def bound(self, *arguments: Any) -> Callable[[], Any]:
+        """The call with these arguments, made once now. Repeating it skips the check of their types."""
+        self(*arguments)
+        overloads = getattr(self._compiled, "overloads", None)
+        return partial(
+            next(iter(overloads.values())).entry_point if overloads else self._function, *arguments
+        )
+
 
 def _in_a_thread(work: Callable[[], F]) -> F:
     """So that Ctrl-C reaches the waiting thread at once. Inside LLVM it would be late, or be swallowed."""
@@ -63,6 +72,8 @@ def _in_a_thread(work: Callable[[], F]) -> F:
             outcome.set_exception(error)
 
     threading.Thread(target=attempt, daemon=True).start()
+    while not wait([outcome], timeout=0.2).done:  # Windows hears no Ctrl-C during a wait.
+        pass
     return outcome.result()
 
 
@@ -77,8 +88,18 @@ def _compile(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Callab
     finally:
         numba.config.CACHE_DIR = previous
     signature = tuple(map(numba.typeof, arguments))
-    if not _load_quickly(dispatcher, signature):
-        _load_or_compile(dispatcher, signature, folder)
+    if folder is None:
+        _load_or_compile(dispatcher, signature, announce=True)
+    else:
+        sealed = _sealed_at_first(folder)
+        files = _CacheFiles(Path(dispatcher.stats.cache_path), function.__name__)
+        if not (files.are_intact() and _load_quickly(dispatcher, signature)):
+            with locked(folder / "lock", wait=True):
+                if not files.are_intact():
+                    files.remove()
+                # Workers take turns, and whichever compiled first has said so for all.
+                _load_or_compile(dispatcher, signature, announce=_sealed(folder) == sealed)
+                files.seal()
     dispatcher.disable_compile()
     return dispatcher
 
@@ -97,18 +118,46 @@ def _load_quickly(dispatcher: Any, signature: tuple[Any, ...]) -> bool:
     return compiled is not None
 
 
-def _load_or_compile(dispatcher: Any, signature: tuple[Any, ...], folder: Path | None) -> None:
-    with (
-        (folder / "lock").open("a") if folder else nullcontext() as turn,
-        event.install_listener("numba:compile", _Announcer()),
-    ):
-        if turn:
-            lock(turn, wait=True)
+def _sealed(folder: Path) -> set[Path]:
+    return set(folder.glob("*/*.checksum"))
+
+
+_sealed_at_first = cache(_sealed)
+
+
+def _load_or_compile(dispatcher: Any, signature: tuple[Any, ...], announce: bool) -> None:
+    with event.install_listener("numba:compile", _Announcer()) if announce else nullcontext():
         try:
             dispatcher.compile(signature)
         except OSError:
             if not dispatcher.signatures:  # Otherwise only saving it failed, as on a full disk.
                 raise
+
+
+class _CacheFiles:
+    """numba's files for one function, with a checksum of ours: it would run damaged machine code unchecked."""
+
+    def __init__(self, folder: Path, function: str) -> None:
+        self._folder, self._pattern = folder, f"*.{function}-*.nb[ic]"
+        self._seal = folder / f"{function}.checksum"
+
+    def are_intact(self) -> bool:
+        try:
+            return self._seal.read_bytes() == self._checksum()
+        except OSError:
+            return False
+
+    def seal(self) -> None:
+        with suppress(OSError):
+            self._seal.write_bytes(self._checksum())
+
+    def remove(self) -> None:
+        for path in self._folder.glob(self._pattern):
+            path.unlink()
+
+    def _checksum(self) -> bytes:
+        paths = sorted(self._folder.glob(self._pattern))
+        return b" ".join(b"%08x" % zlib.crc32(path.read_bytes()) for path in paths)
 
 
 class _Announcer(event.Listener):

@@ -1,0 +1,49 @@
+"""What `new` and `import-mizer` share: their options for tables, and their account of what they did."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from sizespec_cli.cli.console import print_json, say, warn
+
+if TYPE_CHECKING:
+    from sizespec_cli.importers.imported import Imported
+
+
+def option(name: str, metavar: str, text: str) -> Any:
+    return typer.Option(name, metavar=metavar, help=text)
+
+
+OUTPUT = typer.Option("--output", "-o", metavar="FILE.toml", help="The scenario to write.")
+Interaction = Annotated[Path | None, option("--interaction", "CSV", "Who eats whom. Rows are predators.")]
+Gears = Annotated[
+    Path | None, option("--gears", "CSV", "A row for each gear and species: mizer's gear_params.")
+]
+Ignore = Annotated[list[str] | None, option("--ignore", "COLUMN", "Leave a column out. May be repeated.")]
+Sheets = Annotated[
+    list[str] | None,
+    option("--sheet", "NAME", "The sheet of a workbook. For a further table, repeat it as gears=NAME, say."),
+]
+Encoding = Annotated[str | None, option("--encoding", "NAME", "Of the tables, such as cp1250.")]
+
+
+def report(imported: "Imported", files: list[Path], as_json: bool, next_step: str) -> None:
+    log = imported.log
+    if as_json:
+        species = [
+            {"species": name, "parameters": one.values, "derived": one.derived, "defaulted": one.defaulted}
+            for name, one in imported.species.items()
+        ]
+        written = {"file": str(files[0]), "tables": list(map(str, files[1:]))}
+        told = {"unused_columns": imported.unused, "notes": log.notes, "warnings": log.warnings}
+        print_json(written | {"species": species} | told)
+    else:
+        for path, columns in imported.unused.items():
+            say(f"Columns of {path} that were not used: {', '.join(columns) or 'none'}")
+        for note in log.notes:
+            say(note)
+        beside = f", and beside it {', '.join(file.name for file in files[1:])}" * (len(files) > 1)
+        say(f"\nWrote {files[0]}{beside}. {next_step}")
+    for warning in log.warnings:
+        warn(warning)

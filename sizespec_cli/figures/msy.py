@@ -1,0 +1,234 @@
+"""Yield curves, what fishing one species does to the others, and the reference points."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from sizespec_cli.analysis.msy_flags import WITHHOLDING
+from sizespec_cli.analysis.msy_summary import interval
+from sizespec_cli.analysis.section import listed
+from sizespec_cli.analysis.yields import BAND
+from sizespec_cli.figures import canvas as c
+from sizespec_cli.figures.style import GREY
+from sizespec_cli.figures.subject import MOST_PANELS, Entry, Subject, evenly
+
+_F = "F (1/year)"
+_MARK: dict[str, Any] = {"color": "black", "linestyle": "none", "markersize": 5, "zorder": 3}
+_NOW: dict[str, Any] = {"color": GREY, "linestyle": ":", "linewidth": 1, "label": "F now"}
+_MOST_ROWS = 40
+
+
+def _stocks(subject: Subject, path: str) -> list[tuple[int, int]]:
+    """The chosen species that have values of this variable, by their places among the stocks and the species."""
+    if not subject.holds(path):
+        return []
+    stocks, values = list(subject.result["stock"]), subject.result[path]
+    found = [(stocks.index(subject.names[i]), i) for i in subject.species if subject.names[i] in stocks]
+    return [(n, i) for n, i in found if np.isfinite(values[n]).any()]
+
+
+def _panels(subject: Subject, path: str, x: str, y: str) -> tuple[Figure, list[tuple[Axes, int, int]]]:
+    stocks = _stocks(subject, path)
+    shown = evenly(stocks, MOST_PANELS)
+    figure, panels = c.wrapped([subject.names[i] for _, i in shown], x, y)
+    c.footnote(figure, len(shown), len(stocks))
+    return figure, [(ax, *stock) for ax, stock in zip(panels, shown, strict=True)]
+
+
+def _settled(subject: Subject, n: int, values: Any) -> Any:
+    return np.where(subject.result.read("curves/state", n) == "drifting", np.nan, values)
+
+
+def _f_axis(ax: Axes, subject: Subject, n: int) -> None:
+    """Up to a little beyond all that the curve has to show."""
+    result = subject.result
+    highest, now = np.nanmax(result.read("curves/f", n)), result.read("msy/f_now", n)
+    ends = [1.1 * result.read("msy/f_collapse", n), 3 * result.read("msy/f_high", n), highest]
+    ax.set_xlim(0, max(np.nanmin(ends), min(1.1 * now, highest)))
+    if now:
+        ax.axvline(now, **_NOW)
+
+
+def _say_flags(ax: Axes, flags: str) -> None:
+    if said := [flag for flag in flags.split(", ") if flag in WITHHOLDING]:
+        ax.set_title(", ".join(said), loc="right", fontsize=8, color=GREY)
+
+
+def yield_curves(subject: Subject) -> Figure:
+    result = subject.result
+    figure, panels = _panels(subject, "curves/f", _F, "")
+    for ax, n, i in panels:
+        f, states, yields = (result.read(f"curves/{name}", n) for name in ("f", "state", "yield"))
+        unit, colour = subject.unit("curves/yield", yields[:, i]), c.species_colour(subject, i)
+        shown = yields[:, i] / unit.size
+        ax.plot(f, _settled(subject, n, shown), color=colour)
+        marks = (("mean over cycles", ("cycle", "irregular"), "o"), ("not settled", ("drifting",), "x"))
+        for label, kinds, marker in marks:
+            if (which := np.isin(states, kinds)).any():
+                ax.plot(
+                    f[which], shown[which], marker, color=GREY, markersize=3, fillstyle="none", label=label
+                )
+        best, msy, low, high = (result.read(f"msy/{name}", n) for name in ("f_msy", "msy", "f_low", "f_high"))
+        if best > 0:
+            ax.plot(best, msy / unit.size, marker="o", label="MSY", **_MARK)
+            high = np.nanmax(f) if "flat top" in result.read("msy/flags", n) else high
+            if low < high:
+                ax.axvspan(low, high, color=GREY, alpha=0.15, linewidth=0, label="95 % of MSY")
+            if "draws" in result and (ends := interval(result, "f_msy", n)):
+                ax.plot(ends, [msy / unit.size] * 2, "k|-", linewidth=1, label="95 % interval of F at MSY")
+        ax.set_ylabel(unit.label("Yield"))
+        _say_flags(ax, result.read("msy/flags", n))
+        _f_axis(ax, subject, n)
+        c.from_zero(ax)
+    c.legend(figure, [ax for ax, _, _ in panels])
+    return figure
+
+
+def other_species(subject: Subject) -> Figure:
+    result = subject.result
+    figure, panels = _panels(subject, "curves/f", "F of this species (1/year)", "SSB / SSB now")
+    now, key = result["present/ssb"], c.SpeciesKey(Subject([result]))
+    for ax, n, i in panels:
+        f, ssb = result.read("curves/f", n), result.read("curves/ssb", n)
+        for j in np.flatnonzero(now > 0).tolist():
+            ax.plot(f, _settled(subject, n, ssb[:, j] / now[j] if j != i else np.nan), **key(j))
+        ax.axhline(1, color=GREY, linewidth=0.5, zorder=0)
+        if (best := result.read("msy/f_msy", n)) > 0:
+            ax.axvline(best, color="black", linewidth=0.8, label="F at MSY")
+        _f_axis(ax, subject, n)
+        if ax.dataLim.y1 > 10:
+            c.log_y(ax, 4)
+        else:  # A small effect should look small.
+            ax.set_ylim(min(ax.get_ylim()[0], 0.8), max(ax.get_ylim()[1], 1.2))
+    if unknown := [subject.names[j] for j in np.flatnonzero(~(now > 0))]:
+        c.note(figure, f"Left out, as extinct or not settled under the present fishing: {listed(unknown)}.")
+    key.explain(figure, [ax for ax, _, _ in panels])
+    return figure
+
+
+def stock_recruitment(subject: Subject) -> Figure:
+    result = subject.result
+    figure, panels = _panels(subject, "curves/f", "SSB / unfished SSB", "Recruits / unfished recruits")
+    for ax, n, i in panels:
+        ssb, recruits = (_settled(subject, n, values) for values in _pairs(subject, n, i))
+        if not (ssb[0] > 0 and recruits[0] > 0):
+            c.remark(ax, "no unfished stock")
+            continue
+        ax.plot([0, 1], [0, 1], color=GREY, linewidth=0.5)
+        ax.plot(ssb / ssb[0], recruits / recruits[0], ".-", markersize=3, color=c.species_colour(subject, i))
+        if (steepness := result.read("msy/steepness", n)) > 0:
+            ax.plot(0.2, steepness, marker="D", label="steepness", **_MARK)
+        if "recruitment" in result.read("msy/flags", n):
+            ax.set_title("imposed", loc="right", fontsize=8, color=GREY)
+        ax.set_xlim(left=0)
+        c.from_zero(ax)
+    c.note(figure, f"Recruits are the {result.attributes_of('msy')['recruits']}.")
+    c.legend(figure, [ax for ax, _, _ in panels])
+    return figure
+
+
+def _pairs(subject: Subject, n: int, i: int) -> Iterator[Any]:
+    yield subject.result.read("curves/ssb", n)[:, i]
+    yield subject.result.read("curves/recruits", n)
+
+
+def fishing_mortalities(subject: Subject) -> Figure:
+    result, stocks = subject.result, _stocks(subject, "curves/f")
+    shown = [n for n, _ in evenly(stocks, _MOST_ROWS)]
+    figure, ((ax,),) = c.grid(1, 1, 0.6 + 0.26 * len(shown))
+    rows, flags, max_f = (
+        np.arange(len(shown)),
+        result["msy/flags"][shown],
+        result.attributes_of("msy")["max_f"],
+    )
+    high = np.where(["flat top" in one for one in flags], max_f, result["msy/f_high"][shown])
+    ax.hlines(rows, result["msy/f_low"][shown], high, color="#CCCCCC", linewidth=7, label="95 % of MSY")
+    marks = {
+        "msy/f_now": ("now", "|", 11),
+        "msy/f_msy": ("at MSY", "o", 5),
+        "together/f_msy": ("at MSY together", "D", 5),
+        "msy/f_collapse": ("at collapse", "x", 6),
+    }
+    for k, (path, (label, marker, size)) in enumerate(marks.items()):
+        if path in result and (values := result[path][shown]).any() and np.isfinite(values).any():
+            colour = c.nth_style(max(k - 1, 0))["color"]
+            ax.plot(c.positive(values), rows, marker, color=colour, markersize=size, label=label)
+    said = [[flag for flag in one.split(", ") if flag in WITHHOLDING] for one in flags]
+    names = [
+        c.short(name) + f" ({', '.join(why)})" * bool(why)
+        for name, why in zip(result["stock"][shown], said, strict=True)
+    ]
+    ax.set(yticks=rows, yticklabels=names, ylim=(len(rows) - 0.5, -0.5), xlabel=_F)
+    c.log_x(ax, min(ax.dataLim.minposx, max_f / 10) / 1.3, max(ax.dataLim.x1, max_f) * 1.05)
+    c.footnote(figure, len(shown), len(stocks))
+    c.legend(figure, [ax])
+    return figure
+
+
+def size_limits(subject: Subject) -> Figure:
+    result = subject.result
+    figure, panels = _panels(subject, "limits/limit", "Size limit (g)", "")
+    for ax, n, i in panels:
+        limits, f, yields = (result.read(f"limits/{name}", n) for name in ("limit", "f", "yield"))
+        unit = subject.unit("limits/yield", yields)
+        yields = yields / unit.size
+        ax.plot(limits, yields, color=c.species_colour(subject, i))
+        if (bound := f >= result.attributes_of("msy")["max_f"]).any():
+            ax.plot(limits[bound], yields[bound], "^", color=GREY, markersize=3, label="F at its bound")
+        if (best := result.read("size_limit/limit", n)) > 0:
+            ax.plot(
+                best, result.read("size_limit/yield", n) / unit.size, marker="o", label="best limit", **_MARK
+            )
+        ax.axhline(BAND * np.nanmax(yields), color=GREY, linewidth=0.5, label="90 % of the highest yield")
+        ax.axvline(result.read("traits/w_mat", i), **_NOW).set_label("maturity")
+        ax.set_ylabel(unit.label("Best yield"))
+        c.log_x(ax, np.nanmin(limits), np.nanmax(limits))
+        c.from_zero(ax)
+    c.legend(figure, [ax for ax, _, _ in panels])
+    return figure
+
+
+def _has_curves(subject: Subject) -> bool:
+    return bool(_stocks(subject, "curves/f"))
+
+
+FIGURES = [
+    Entry(
+        "yield-curves",
+        "Each species' long-run landings against its own fishing mortality. The other species are fished as now, and"
+        " respond. F is the highest fishing mortality over the species' sizes.",
+        yield_curves,
+        _has_curves,
+    ),
+    Entry(
+        "other-species",
+        "What fishing one species does to the spawning stocks of the others. Each panel varies the F of the species"
+        " in its title. A line that rises is a prey or a competitor that gains.",
+        other_species,
+        lambda subject: _has_curves(subject) and (subject.result["present/ssb"] > 0).sum() > 1,
+    ),
+    Entry(
+        "reference-points",
+        "Each species' present fishing mortality beside its reference points. The grey bar is the range that gives"
+        " at least 95 % of the maximum sustainable yield.",
+        fishing_mortalities,
+        _has_curves,
+    ),
+    Entry(
+        "stock-recruitment",
+        "Recruits against spawning stock along each yield curve. Steepness is the height of the curve at a fifth of"
+        " the unfished stock. On the grey line, recruits would be in proportion to the stock.",
+        stock_recruitment,
+        _has_curves,
+    ),
+    Entry(
+        "size-limits",
+        "The highest yield at each size limit, with F chosen anew for each. A peak below maturity means that it pays"
+        " to catch juveniles.",
+        size_limits,
+        lambda subject: bool(_stocks(subject, "limits/limit")),
+    ),
+]

@@ -1,0 +1,1 @@
+"""Field tables, and mizer's tables and saved models, into scenarios."""

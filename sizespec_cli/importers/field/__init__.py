@@ -1,0 +1,1 @@
+"""What a biologist knows of each species, as a scenario to calibrate."""

@@ -1,0 +1,234 @@
+"""From a table of field data to a scenario that is ready to calibrate."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from sizespec_cli.errors import InputError
+from sizespec_cli.importers import observed
+from sizespec_cli.importers.field import balance as rough
+from sizespec_cli.importers.field.columns import area_of, gear_sheet, species_sheet
+from sizespec_cli.importers.field.fishery import contradicted_catches, field_catches
+from sizespec_cli.importers.field.life import ASSUMED, life_history
+from sizespec_cli.importers.imported import Imported, Parameters, cell_origins, corrections_told, validated
+from sizespec_cli.importers.mizer.gears import Catch, gear_origins, gear_tables
+from sizespec_cli.importers.mizer.interaction import read_interaction
+from sizespec_cli.importers.shapes import rounded
+from sizespec_cli.importers.sheet import Log, read_tables, require_ignorable, unused_columns
+from sizespec_cli.scenario.base import Key
+from sizespec_cli.tables.table import Table
+
+_YEARS = 50.0
+_SAME_F = 0.2  # a given F within this share of the one used needs no remark
+_REPRODUCTION_LEVEL = (
+    0.75  # recruits over their ceiling: high, so that rough rates still give a stock that lasts
+)
+_KEYS = {"a": "length_weight.a", "t0": "von_bertalanffy.t0", "age_mat": "observed.age_at_maturity"}
+_REMARKS: dict[Key, str] = {
+    ("resource",): "all food but these species: plankton, benthos and other fish",
+    ("resource", "capacity"): "numbers per unit ln w",
+    ("interaction",): "predator = { prey }",
+}
+# They stand beside the first species only.
+_SPECIES_REMARKS = {
+    "max_intake": "sets the speed of growth",
+    "activity": "slows growth as von Bertalanffy's curve does",
+    "observed": "what `calibrate` matches",
+}
+
+
+@dataclass(frozen=True)
+class FieldRequest:
+    species: Path | Table
+    gears: Path | Table | None
+    interaction: Path | Table | None
+    ignored: list[str]
+    sheets: list[str]
+    encoding: str | None
+
+
+def import_field_data(request: FieldRequest) -> Imported:
+    log, assumed = Log(), dict[str, list[str]]()
+    paths = {"species": request.species, "gears": request.gears, "interaction": request.interaction}
+    tables = read_tables(paths, request.encoding, request.sheets, log)
+    source = tables["species"].path
+    sheets = [species_sheet(tables["species"], request.ignored, log)]
+    sheets += [gear_sheet(tables["gears"], request.ignored, log)] if "gears" in tables else []
+    require_ignorable(request.ignored, (sheet.table for sheet in sheets))
+    sheets[0].require_species()
+    with corrections_told(log), np.errstate(all="ignore"):
+        area = area_of(sheets)
+        fish = sheets[0].by_species(lambda row, name: _with_stock(life_history(row, name, log), log))
+        catches = field_catches(sheets[1] if "gears" in tables else None, fish, assumed)
+        links = read_interaction(tables.get("interaction"), list(fish), log)
+        seen = {name: _observed(one, catches) for name, one in fish.items()}
+        landed = [_total(one.get("catch", 0.0)) for one in seen.values()]
+        matrix = np.array([list(row.values()) for row in links.values()])
+        steady = rough.balance(list(fish.values()), catches, landed, matrix)
+        log.warnings += [*contradicted_catches(fish, catches, area), *_doubts(steady)]
+        for stock in steady.stocks:
+            stock.one.derive("F", stock.largest_f)
+        data = _data(source, area, steady, seen) | {"interaction": links, "gears": _gears(steady)}
+        origins: dict[Key, str] = {(): str(source)} | gear_origins(catches)
+        for name, one in fish.items():
+            origins |= cell_origins(one.row, ("species", name), _KEYS)
+        data, scenario = validated(data, origins, source.stem, log)
+    said = "\n".join(["Assumed:", *(f"- {line}" for line in _assumptions(steady, assumed))])
+    log.notes += ["", *said.splitlines()]
+    header = (
+        f"Made from {source.name} by `sizespec new`. Units are g, cm and years.\nThe rates are first"
+        f" estimates. `sizespec calibrate` matches them to each species' `observed`.\n\n{said}"
+    )
+    remarks = _REMARKS | {("species", next(iter(fish)), key): text for key, text in _SPECIES_REMARKS.items()}
+    return Imported(data, scenario, fish, unused_columns(sheets), log, header, remarks)
+
+
+def _with_stock(one: Parameters, log: Log) -> Parameters:
+    row = one.row
+    biomass, ssb = (row.number(name, zero=True) for name in ("biomass_observed", "ssb"))
+    if biomass and ssb:
+        log.notes.append(f"{row.place()}: has both a biomass and an SSB. The SSB is used.")
+    if size := ssb or biomass:
+        one.values["ssb" if ssb else "biomass_observed"] = size
+    if biomass and not ssb:
+        length = row.number("l_cutoff", zero=True)
+        if (
+            cutoff := one["a"] * min(length, 1e5) ** one["b"]
+            if length
+            else row.number("biomass_cutoff", zero=True)
+        ):
+            one.values["biomass_cutoff"] = cutoff
+            if cutoff >= 0.9 * one["w_inf"]:
+                raise InputError(
+                    f"{row.place()}: its biomass counts only fish of about the largest size. Check it."
+                )
+    return one
+
+
+def _observed(one: Parameters, catches: list[Catch]) -> dict[str, Any]:
+    seen = observed.observed_of(one.row, one.name, catches) or {}
+    if "ssb" in one.values:
+        return {"ssb": one["ssb"]} | {key: seen[key] for key in seen if key not in ("biomass", "above")}
+    if "biomass" in seen and (length := one.row.number("l_cutoff", zero=True)):
+        return {key: seen[key] for key in seen if key != "above"} | {"above_length": length}
+    return seen
+
+
+def _total(catch: float | dict[str, float]) -> float:
+    return sum(catch.values()) if isinstance(catch, dict) else catch
+
+
+def _data(source: Path, area: str, steady: rough.Balance, seen: dict[str, dict[str, Any]]) -> dict[str, Any]:
+    return {
+        "format": 1,
+        "title": f"From {source.name}",
+        "per": area or None,
+        "time": {"years": _YEARS},
+        "resource": {
+            "w_min": steady.resource[0],
+            "w_max": steady.resource[1],
+            "capacity": {"value": rounded(steady.capacity, 3), "exponent": rough.RESOURCE_EXPONENT},
+            "turnover": {name: rounded(value, 4) for name, value in rough.TURNOVER.items()},
+        },
+        "species": {s.one.name: _species(s) | {"observed": seen[s.one.name] or None} for s in steady.stocks},
+    }
+
+
+def _law(value: float, exponent: float) -> dict[str, float]:
+    return {"value": rounded(value, 4), "exponent": round(exponent, 4)}
+
+
+def _size(one: Parameters, size: str, length: str, mass: str) -> dict[str, float]:
+    """As a length, unless the table gave a mass."""
+    in_mass = f"w_{size}" not in one.derived
+    return {mass: one[f"w_{size}"]} if in_mass else {length: rounded(one[f"l_{size}"], 6)}
+
+
+def _species(stock: rough.Stock) -> dict[str, Any]:
+    one, n = stock.one, stock.n
+    # A power law through the young, as the steady spectrum nearly is, that holds the whole biomass.
+    slope = 1 - n - stock.background * one["w_mat"] ** (1 - n) / stock.energy
+    slope = max(slope - stock.largest_f / (3 * one["k_vb"]) / 4, -0.9)
+    held = (one["w_inf"] ** (1 + slope) - one["w_min"] ** (1 + slope)) / (1 + slope)
+    background = {"type": "power-law"} | _law(stock.background, n - 1) | {"at": rounded(one["w_mat"], 4)}
+    return _size(one, "inf", "l_inf", "w_inf") | {
+        "w_egg": one["w_min"],
+        "length_weight": {"a": one["a"], "b": one["b"]},
+        "von_bertalanffy": observed.growth_curve(one.row, one["l_inf"]),
+        "maturity": {"type": "mass"} | _size(one, "mat", "l50", "w50"),
+        "kernel": {"type": "lognormal", "ratio": one["beta"], "width": one["sigma"]},
+        "assimilation": rough.ASSIMILATION,
+        "search": {
+            "feeding_level": rough.FEEDING_LEVEL,
+            "exponent": round(n - 1 - rough.RESOURCE_EXPONENT, 4),
+        },
+        "max_intake": _law(stock.intake, n),
+        "metabolism": _law(rough.ASSIMILATION * rough.CRITICAL_LEVEL * stock.intake, n),
+        "activity": _law(rough.ACTIVITY_SHARE * stock.energy, n - 1),
+        "reproduction": {
+            "efficiency": rounded(min(stock.egg_mass_per_energy / (1 - _REPRODUCTION_LEVEL), 1), 3),
+            "exponent": round(1 - n, 4),
+            "activity_share": rough.ACTIVITY_SHARE,
+            "limit": {"type": "beverton-holt", "maximum": rounded(stock.recruits / _REPRODUCTION_LEVEL, 3)},
+        },
+        "mortality": {"background": background},
+        "initial": _law(stock.biomass / held, slope),
+    }
+
+
+def _gears(steady: rough.Balance) -> dict[str, Any] | None:
+    catches = [
+        catch._replace(catchability=rounded(catch.catchability * stock.effort, 3))
+        for stock in steady.stocks
+        for catch in stock.catches
+    ]
+    return gear_tables(catches, {catch.gear: 1.0 for catch in catches}) or None
+
+
+def _doubts(steady: rough.Balance) -> Iterator[str]:
+    for stock in steady.stocks:
+        place, name = stock.one.row.place(), stock.one.name
+        if not 0 < stock.egg_mass_per_energy < math.inf:
+            raise InputError(
+                f"{place}: hardly any '{name}' would live to spawn. Check its growth and mortality."
+            )
+        if stock.catch and stock.size and not 1e-6 < stock.largest_f < rough.LARGEST_F * 0.999:
+            yield (
+                f"{place}: the catch of '{name}' is {stock.catch / stock.size:.3g} times its stock, which needs an F"
+                f" above {rough.LARGEST_F:g} with this gear, so its F is held at {stock.largest_f:.3g}. Check the"
+                " units, and that the stock is no survey index."
+            )
+        given = stock.one.row.number("F", zero=True)
+        if given and not math.isclose(given, stock.largest_f, rel_tol=_SAME_F):
+            basis = "its catch and its stock size" if stock.catch and stock.size else "the gear table"
+            yield (
+                f"{place}: the F of '{name}' is given as {given:g}, but {stock.largest_f:.3g} is used, which follows"
+                f" from {basis}. F here is that of the most heavily fished size."
+            )
+        if stock.egg_mass_per_energy > 1 - _REPRODUCTION_LEVEL:
+            yield f"{place}: '{name}' can hardly lay enough eggs for its mortality, and may die out. Check M, F and K."
+
+
+def _assumptions(steady: rough.Balance, assumed: dict[str, list[str]]) -> Iterator[str]:
+    everyone = [stock.one.name for stock in steady.stocks]
+    made = {
+        text: [s.one.name for s in steady.stocks if name in s.one.defaulted] for name, text in ASSUMED.items()
+    }
+    made[ASSUMED["biomass_observed"]] = [s.one.name for s in steady.stocks if not (s.size or s.catch)]
+    by_whom: dict[str, list[str]] = {}
+    for text, names in (made | assumed).items():
+        if names:
+            whom = "all" if set(names) == set(everyone) else ", ".join(dict.fromkeys(names))
+            by_whom.setdefault(whom, []).append(text)
+    for whom, texts in sorted(by_whom.items(), key=lambda item: item[0] != "all"):
+        yield f"For {whom}: {'; '.join(texts)}."
+    share, name = max(zip(steady.fish_in_diet, everyone, strict=True))
+    yield (
+        f"Fish eat about {rough.FEEDING_LEVEL:.0%} of the most that they can, mainly from a resource that stands"
+        f" for all other food. Of the diet at maturity, the model's own fish make up at most {share:.0%} ({name})."
+    )
+    yield f"Recruitment follows Beverton-Holt's curve, at {_REPRODUCTION_LEVEL:.0%} of its ceiling."

@@ -1,0 +1,152 @@
+"""One species' life history from its row, with an assumption for whatever is missing."""
+
+import math
+
+from sizespec_cli.errors import InputError
+from sizespec_cli.importers.imported import Parameters
+from sizespec_cli.importers.sheet import Log, Row
+
+_USUAL_MASS_AT_20_CM = (2, 800)  # g: from eels to sunfish
+_LONGEST = 2000  # cm
+_DEFAULTS = {"w_min": 0.001, "beta": 100.0, "sigma": 1.3}
+# What is assumed where a quantity is missing.
+ASSUMED = {
+    "a": "the length-weight coefficient a is 0.01",
+    "b": "the length-weight exponent b is 3",
+    "l_inf": "the asymptotic size is the largest size",
+    "l_mat": "fish mature at a quarter of their asymptotic mass",
+    "k_vb": "the growth coefficient K is 2 / Winf^0.25, a rough guess",
+    "t0": "t0 is 0",
+    "M": "natural mortality at maturity is 1.5 K",
+    "w_min": "an egg weighs 1 mg",
+    "beta": "fish prefer prey of a hundredth of their mass",
+    "sigma": "the width of that preference is 1.3 in ln mass",
+    "biomass_observed": "the stock is as large as the others typically are, or 1000 t",
+}
+
+
+def life_history(row: Row, name: str, log: Log) -> Parameters:
+    one = Parameters(row, name)
+    for key, value in _DEFAULTS.items():
+        one.default(key, value)
+    try:
+        _length_weight(one, log)
+        _largest_size(one, log)
+        _growth(one, log)
+    except (OverflowError, ZeroDivisionError):
+        raise InputError(f"{row.place()}: no fish has these sizes and rates. Check them.") from None
+    _assume(one, "M", 1.5 * one["k_vb"])
+    if not (1 < one["beta"] <= 1e12 and 0.1 <= one["sigma"] <= 5):
+        raise InputError(
+            f"{row.place()}: {one.told('beta')} and {one.told('sigma')} are no feeding preference. Give the"
+            " predator's mass over its prey's, above 1, and a width from 0.1 to 5."
+        )
+    if not (1e-3 <= one["k_vb"] <= 50 and 1e-3 <= one["M"] <= 100):
+        raise InputError(
+            f"{row.place()}: {one.told('k_vb')} or {one.told('M')} is no rate per year of a fish. Check it."
+        )
+    return one
+
+
+def _assume(one: Parameters, name: str, value: float) -> None:
+    if name not in one.values:
+        one.default(name, value)
+
+
+def _length_weight(one: Parameters, log: Log) -> None:
+    row = one.row
+    one.default("b", 3.0)
+    if not 2 <= one["b"] <= 4.5:
+        raise InputError(f"{row.place('b')}: {one['b']:g} is no length-weight exponent. It lies near 3.")
+    length, mass = row.number("l_inf"), row.number("w_inf")
+    if not one.read("a") and length and mass:
+        one.derive("a", float(f"{mass / length ** one['b']:.6g}"))
+    _assume(one, "a", 0.01)
+    unit, in_mm = row.sheet.units.get("a", "").lower(), one["a"] * 10 ** one["b"]
+    evident = (
+        row.sheet.units.get("l_inf") == "mm"
+        and not _is_usual(one["a"], one["b"])
+        and _is_usual(in_mm, one["b"])
+    )
+    if row.number("a") and ("mm" in unit or "kg" in unit or (evident and not unit)):
+        factor = 10 ** (one["b"] * ("mm" in unit or not unit)) * (1000 if "kg" in unit else 1)
+        one.values["a"] = float(f"{one['a'] * factor:.6g}")
+        if not unit:
+            log.warnings.append(
+                f"{row.place('a')}: {row.text('a')} fits a fish only with lengths in mm, so it is taken as that:"
+                f" {one['a']:.3g} for cm. Head the column 'a (g, mm)' to say so."
+            )
+
+
+def _is_usual(a: float, b: float) -> bool:
+    return _USUAL_MASS_AT_20_CM[0] <= a * 20**b <= _USUAL_MASS_AT_20_CM[1]
+
+
+def _size(one: Parameters, size: str, log: Log) -> bool:
+    """Read a length or a mass, and derive the other."""
+    length, mass = f"l_{size}", f"w_{size}"
+    if one.read(length):
+        weighs, given = one["a"] * one[length] ** one["b"], one.row.number(mass)
+        if given and not 0.8 < given / weighs < 1.25:
+            log.warnings.append(
+                f"{one.row.place()}: {one.told(length)} weighs {weighs:.4g} g, but {one.row.header(mass)} is"
+                f" {given:g} g. The length is used."
+            )
+        one.derive(mass, weighs)
+    elif one.read(mass):
+        one.derive(length, (one[mass] / one["a"]) ** (1 / one["b"]))
+    return mass in one.values
+
+
+def _largest_size(one: Parameters, log: Log) -> None:
+    if not _size(one, "inf", log):
+        if not _size(one, "max", log):
+            raise InputError(
+                f"{one.row.place()}: '{one.name}' has no largest size. Give 'Linf (cm)' or 'Winf (g)'."
+            )
+        one.default("l_inf", float(f"{one['l_max']:.6g}"))
+        one.derive("w_inf", one["a"] * one["l_inf"] ** one["b"])
+    if one["l_inf"] > _LONGEST or one["w_inf"] < 20 * one["w_min"]:
+        raise InputError(
+            f"{one.row.place()}: a fish of {one['l_inf']:.4g} cm and {one['w_inf']:.3g} g, from an egg of"
+            f" {one['w_min']:g} g, makes no sense. Put the units in the headers, as in 'Linf (mm)', and check a and b."
+        )
+    if one["l_inf"] > 300 and "l_inf" in one.row.sheet.headers.keys() - one.row.sheet.units.keys():
+        log.warnings.append(
+            f"{one.row.place('l_inf')}: is taken as {one['l_inf']:g} cm. For mm, write 'Linf (mm)'."
+        )
+
+
+def _growth(one: Parameters, log: Log) -> None:
+    """Size and age at maturity and the growth coefficient, of which any two give the third."""
+    row, has_size, has_age, has_k = one.row, _size(one, "mat", log), one.read("age_mat"), one.read("k_vb")
+    one.default("t0", 0.0, above=None)
+    if has_age and one["age_mat"] <= one["t0"]:
+        raise InputError(f"{row.place()}: {one.told('age_mat')} is not after {one.told('t0')}. Check them.")
+    if not has_size:
+        if has_age and has_k:
+            one.derive(
+                "l_mat", one["l_inf"] * min(-math.expm1(-one["k_vb"] * (one["age_mat"] - one["t0"])), 0.9)
+            )
+        _assume(one, "l_mat", one["l_inf"] * 0.25 ** (1 / one["b"]))
+        one.derive("w_mat", one["a"] * one["l_mat"] ** one["b"])
+    if not 2 * one["w_min"] < one["w_mat"] < one["w_inf"]:
+        raise InputError(
+            f"{row.place()}: maturity at {one['l_mat']:.4g} cm ({one['w_mat']:.4g} g) does not lie between the egg and"
+            f" the asymptotic {one['l_inf']:.4g} cm ({one['w_inf']:.4g} g). Check them, and the units in the headers."
+        )
+    growing = -math.log(1 - one["l_mat"] / one["l_inf"])
+    if has_age:
+        one.derive("k_vb", growing / (one["age_mat"] - one["t0"]))
+    _assume(one, "k_vb", 2 * one["w_inf"] ** -0.25)
+    on_curve = one["t0"] + growing / one["k_vb"]
+    one.derive("age_mat", on_curve)
+    if one["age_mat"] <= 0:
+        raise InputError(
+            f"{row.place('t0')}: it puts maturity before birth. Change it, or give the age at maturity."
+        )
+    if not 2 / 3 < on_curve / one["age_mat"] < 1.5:
+        log.warnings.append(
+            f"{row.place()}: {one.told('age_mat')}, but its growth curve reaches the size at maturity at"
+            f" {on_curve:.3g} years. The age is used, so the fish will not follow the curve."
+        )

@@ -1,0 +1,1 @@
+"""A mizer model saved from R, as a scenario. Its arrays are the model, whatever its tables say."""

@@ -1,0 +1,56 @@
+"""What a table's numbers rest on, which its columns cannot say."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from sizespec_cli.results.read import Result
+from sizespec_cli.results.tidy import table_variables
+
+_LAST_STATE = "These describe the last state only, and are not means over the run."
+_INSTANT = "Yield is the rate at that instant. The table `yield` has the catch of each whole year."
+_DENSITY = "These are numbers per unit of ln w, and not numbers in a size class."
+_BY_GROUP = {"growth": _LAST_STATE, "diet": _LAST_STATE, "regulation": _LAST_STATE, "spectra": _DENSITY}
+_BY_VARIABLE = {
+    "series/yield": _INSTANT,
+    "series/yield_by_gear": _INSTANT,
+    "yield/catch": "Each year is named by its start. A last part of a year is left out.",
+    "yield/catch_by_size": "Each year is named by its start. A last part of a year is left out.",
+}
+
+
+def units_note(units: dict[str, str]) -> str:
+    """Empty if no column has any."""
+    columns: dict[str, list[str]] = {}
+    for column, unit in units.items():
+        if unit != "1":
+            columns.setdefault(unit, []).append(column)
+    listed = "; ".join(f"{', '.join(names)} in {unit}" for unit, names in columns.items())
+    return listed and f"Units: {listed}."
+
+
+def table_notes(result: Result, name: str) -> list[str]:
+    """For a table's name, or a variable's path."""
+    paths = table_variables(result).get(name, [name])
+    group = paths[0].partition("/")[0]
+    notes = [_BY_GROUP.get(group, ""), *(_BY_VARIABLE.get(path, "") for path in paths)]
+    if group == "stock_recruitment":
+        about = result.attributes_of(group)
+        notes.append(
+            f"Recruits are already paired with the stock that spawned them (lag in years: {about['lag']})."
+            f" Recruits: {about['definition']}."
+        )
+    if group == "summary" and "summary/state" in result:
+        notes += _unsettled(result)
+    return list(dict.fromkeys(filter(None, notes)))
+
+
+def _unsettled(result: Result) -> Iterator[str]:
+    states = result["summary/state"].reshape(-1, len(result.species))
+    for state, meaning in (
+        ("cycle", "Cycling, so these are means over whole periods"),
+        ("irregular", "Fluctuating, so these are means over the last part of the run"),
+        ("drifting", "Still drifting, so these depend on the length of the run"),
+    ):
+        if names := np.array(result.species)[(states == state).any(axis=0)].tolist():
+            yield f"{meaning}{' in some members' if len(states) > 1 else ''}: {', '.join(names)}."

@@ -1,0 +1,75 @@
+"""What `sizespec calibrate` matches, and the choices that the data leave open."""
+
+from typing import ClassVar
+
+from pydantic import model_validator
+
+from sizespec_cli.scenario.base import Length, Mass, Moment, Positive, Problem, Table, key
+from sizespec_cli.scenario.lengths import Sized
+from sizespec_cli.scenario.series import NumberOrByName
+
+# A Beverton-Holt curve of steepness 0.7 gives this where egg production is 36 % of the unfished.
+REPRODUCTION_LEVEL = 0.75
+
+
+class Observed(Sized):
+    """What is known of a stock. Any of it may be left out. A run does not use it."""
+
+    MASSES: ClassVar = {"above_length": "above"}
+
+    biomass: Positive | None = key("Biomass, g.", None)
+    ssb: Positive | None = key("Spawning stock biomass, g, in place of `biomass`.", None)
+    above: Mass | None = key("The smallest mass that `biomass` counts, g.", None)
+    above_length: Length | None = key("The same as a length, cm.", None)
+    catch: NumberOrByName | None = key("Landings, g per year: from all gears, or a table by gear.", None)
+    age_at_maturity: Positive | None = key("Age at which half are mature, years.", None, le=1e3)
+
+    @model_validator(mode="after")
+    def _one_stock_size(self) -> "Observed":
+        if self.biomass and self.ssb:
+            raise Problem("ssb", 'cannot stand beside biomass. Remove one, or set it to "none".')
+        return self
+
+
+class Calibration(Table):
+    """The choices of `sizespec calibrate`, which the data leave open. A run does not use them."""
+
+    reproduction_level: NumberOrByName = key(
+        "Recruits as a share of their ceiling, from 0 to below 1: one number, or a table by species. At 0, feeding"
+        " alone regulates a stock.",
+        REPRODUCTION_LEVEL,
+    )
+    resource_level: NumberOrByName | None = key(
+        "The share of its capacity that grazing leaves of a resource, between 0 and 1: one number, or a table by"
+        " resource. The turnover is scaled to give it; without it, the turnover is kept.",
+        None,
+    )
+    at: Moment | None = key(
+        "The time at which series, such as efforts, are read; without it, `time.start`.", None
+    )
+
+    def reproduction_level_of(self, species: str) -> float:
+        given = self.reproduction_level
+        return given.get(species, REPRODUCTION_LEVEL) if isinstance(given, dict) else given
+
+    def resource_level_of(self, resource: str) -> float | None:
+        given = self.resource_level
+        return given.get(resource) if isinstance(given, dict) else given
+
+    @model_validator(mode="after")
+    def _levels_are_shares(self) -> "Calibration":
+        for name, given in (
+            ("reproduction_level", self.reproduction_level),
+            ("resource_level", self.resource_level),
+        ):
+            levels = (
+                {(name, one): level for one, level in given.items()}
+                if isinstance(given, dict)
+                else {(name,): given}
+            )
+            for place, level in levels.items():
+                if level is not None and level >= 1:
+                    raise Problem(place, "is not below 1. Give a share such as 0.75, not a percentage.")
+                if level == 0 and name == "resource_level":
+                    raise Problem(place, "would leave no food. Raise it.")
+        return self

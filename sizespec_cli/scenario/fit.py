@@ -1,0 +1,199 @@
+"""What `sizespec fit` estimates, and from which data."""
+
+from itertools import pairwise
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, model_validator
+
+from sizespec_cli.errors import InputError
+from sizespec_cli.scenario import limits
+from sizespec_cli.scenario.base import Moment, Name, NonNegative, Positive, Problem, Table, key, table
+from sizespec_cli.scenario.keys import dotted, is_dotted
+
+MASSES = {"g": 1.0, "kg": 1e3, "t": 1e6, "kt": 1e9, "Mt": 1e12}
+COUNTS = {"fish": 1.0, "thousands": 1e3, "millions": 1e6, "billions": 1e9}
+_FILE_KEYS = ("file", "column", "sheet", "encoding")
+
+
+class NormalPrior(Table):
+    """A bell curve in the parameter or, for `log-normal`, in its natural logarithm."""
+
+    type: Literal["log-normal", "normal"]
+    sd: Positive = key(
+        "The standard deviation. For `log-normal`, 1 allows about a factor of 7 either way.", le=1e100
+    )
+    median: float | None = key("The middle of the prior; without it, the scenario's value.", None)
+
+    @model_validator(mode="after")
+    def _usable(self) -> "NormalPrior":
+        if self.type == "log-normal" and self.median is not None and self.median <= 0:
+            raise Problem("median", "must be above 0 for a log-normal prior. Raise it, or use a normal one.")
+        if self.type == "log-normal" and self.sd > 20:
+            raise Problem("sd", "is that of the logarithm, where 2 allows a factor of 50. Use 20 or less.")
+        return self
+
+
+class UniformPrior(Table):
+    """Every value between two bounds is as likely as any other or, for `log-uniform`, every order of magnitude."""
+
+    type: Literal["log-uniform", "uniform"]
+    bounds: list[Annotated[float, Field(ge=-1e100, le=1e100)]] | None = key(
+        "The lowest and the highest value.", None, min_length=2, max_length=2
+    )
+    factor: float | None = key(
+        "In place of `bounds`: within this factor of the scenario's value.", None, gt=1, le=1e30
+    )
+
+    @model_validator(mode="after")
+    def _usable(self) -> "UniformPrior":
+        self.require_one("bounds", "factor")
+        if self.bounds and self.bounds[0] >= self.bounds[1]:
+            raise Problem("bounds", "does not rise. Write [lowest, highest].")
+        if self.bounds and self.type == "log-uniform" and self.bounds[0] <= 0:
+            raise Problem(
+                "bounds", "must be above 0 for a log-uniform prior. Raise them, or use a uniform one."
+            )
+        return self
+
+
+class ParameterGroup(Table):
+    """Keys to estimate. Each is a parameter of its own, with this prior."""
+
+    keys: list[str] = key("Dotted keys of numbers. A `*` stands for every name.", min_length=1)
+    prior: NormalPrior | UniformPrior = key("What is known before the data.", discriminator="type")
+
+    @model_validator(mode="after")
+    def _usable(self) -> "ParameterGroup":
+        for number, text in enumerate(self.keys):
+            if not is_dotted(text):
+                raise Problem(("keys", number), "is not a dotted key. Write it like species.*.assimilation.")
+        return self
+
+
+class Yearly(Table):
+    """One species' observations. Years may be missing."""
+
+    years: list[Moment] = key("Increasing years.", min_length=1)
+    values: list[NonNegative] = key("One value for each year.")
+
+    @model_validator(mode="after")
+    def _well_formed(self) -> "Yearly":
+        if len(self.values) != len(self.years):
+            raise Problem(
+                "values", f"has {len(self.values)} entries for {len(self.years)} years. Match them."
+            )
+        for earlier, later in pairwise(self.years):
+            if later <= earlier:
+                raise Problem("years", f"has {later:g} after {earlier:g}. Sort them and drop repeats.")
+        return self
+
+
+class Data(Table):
+    """Yearly observations of one quantity.
+
+    In place of `series`, write `file`: a CSV file or workbook, relative to the scenario. Beside its years, it has
+    a column for each species, or the columns `species` and `value`. Give `column`, `sheet` or `encoding` if the
+    file needs it.
+    """
+
+    quantity: Literal["catch", "ssb", "biomass", "recruits"] = key(
+        "`catch` is the year's landings by all gears. The others are taken at the start of the year."
+    )
+    units: Literal["g", "kg", "t", "kt", "Mt", "fish", "thousands", "millions", "billions", "index"] = key(
+        "Those of the values. `index` leaves each species' scale free."
+    )
+    species: list[Name] | None = key(
+        "Which of the table's species to use; without it, all.", None, min_length=1
+    )
+    years: list[Moment] | None = key(
+        "The first and last year to use; without it, all.", None, min_length=2, max_length=2
+    )
+    above: Positive | None = key(
+        "For `biomass`: the smallest mass that is counted, g.", None, ge=1e-30, lt=1e15
+    )
+    series: dict[Name, Yearly] = key("The observations, under each species' name.", min_length=1)
+
+    @model_validator(mode="after")
+    def _usable(self) -> "Data":
+        if self.units in COUNTS and self.quantity != "recruits":
+            raise Problem(
+                "units", f"counts fish, but {self.quantity} is a mass. Use {', '.join(MASSES)} or index."
+            )
+        if self.years and self.years[0] > self.years[1]:
+            raise Problem("years", "does not rise. Write [first, last].")
+        if self.above is not None and self.quantity != "biomass":
+            raise Problem("above", 'is only for quantity = "biomass". Remove it.')
+        return self
+
+
+class Fit(Table):
+    """A fit to time series."""
+
+    spin_up: NonNegative | None = key(
+        "Years at the first year's forcing, before the start; without it, `time.spin_up`.",
+        None,
+        le=limits.YEARS,
+    )
+    parameters: dict[Name, ParameterGroup] = table("What to estimate, under names of your choosing.", dict)
+    data: dict[Name, Data] = table("What to fit, under names of your choosing.", dict)
+    errors: Literal["autocorrelated", "independent", "least-squares"] = key(
+        "Errors are log-normal. Each series has its own spread, and by default its own autocorrelation."
+        " With `least-squares`, all share one spread.",
+        "autocorrelated",
+    )
+    starts: int = key(
+        "Searches for the best fit. The first begins at the scenario's values.", 3, ge=1, le=1000
+    )
+    samples: int = key("Draws from the posterior, each of which takes one run.", 0, ge=0, le=10_000_000)
+    chains: int = key("Independent chains that share the draws. Each can use a core.", 8, ge=2, le=1024)
+    hold_out: int = key("Last years of data that are not fitted, but forecast.", 0, ge=0, le=limits.YEARS)
+
+    @model_validator(mode="after")
+    def _usable(self) -> "Fit":
+        if self.spin_up and self.spin_up % 1:
+            raise Problem("spin_up", "is not a whole number of years. Round it.")
+        if 0 < self.samples < 10 * self.chains:
+            raise Problem(
+                "samples", f"is too few for {self.chains} chains. Ask for {10 * self.chains} or more."
+            )
+        return self
+
+
+def with_data_read(fit: dict[str, Any], folder: Path, source: str) -> dict[str, Any]:
+    """The unvalidated `[fit]` table, with the files that it names read from this folder."""
+    if not isinstance(fit.get("data"), dict):
+        return fit
+    return fit | {
+        "data": {
+            name: _inlined(entry, folder, f"{source}: {dotted(('fit', 'data', name))}")
+            for name, entry in fit["data"].items()
+        }
+    }
+
+
+def _inlined(entry: Any, folder: Path, place: str) -> Any:
+    if not isinstance(entry, dict):
+        return entry
+    named = {name: entry[name] for name in _FILE_KEYS if name in entry}
+    if "file" not in named:
+        if named or "series" not in entry:
+            raise InputError(
+                f'{place}: needs a file{" beside that key" * bool(named)}. Add file = "catch.csv", say.'
+            )
+        return entry
+    if not all(isinstance(text, str) and "\0" not in text for text in named.values()):
+        raise InputError(f"{place}: file, column, sheet and encoding must be plain text. Put them in quotes.")
+    from sizespec_cli.scenario.fit_tables import yearly_series
+    from sizespec_cli.tables.table import read_table
+
+    species = entry.get("species")
+    alone = str(species[0]) if isinstance(species, list) and len(species) == 1 else None
+    try:
+        found = read_table(folder / named["file"], named.get("encoding"), named.get("sheet"))
+        series = yearly_series(
+            found, str(entry.get("quantity")), entry.get("units"), named.get("column"), alone
+        )
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+    return {name: value for name, value in entry.items() if name not in named} | {"series": series}

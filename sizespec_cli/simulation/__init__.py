@@ -1,0 +1,1 @@
+"""One model into one result in memory: a run or an equilibrium."""

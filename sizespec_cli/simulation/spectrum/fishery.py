@@ -1,0 +1,93 @@
+"""A run's yearly catches and management, as pieces of a result."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from sizespec_cli.analysis.lengths import by_length, length_shares
+from sizespec_cli.engine import fields as f
+from sizespec_cli.engine.arrays import Floats
+from sizespec_cli.engine.integrator import Batch
+from sizespec_cli.model.build import Built
+from sizespec_cli.results.record import Variables
+from sizespec_cli.simulation.spectrum.spectra import Shown
+
+_MET = 1e-3  # A quota is missed where the landings differ from it by more than this share.
+
+
+class FisheryRecorder:
+    def __init__(self, built: Built, shown: Shown, details: bool) -> None:
+        self._built, self._shown, self._details = built, shown, details
+        # For each plan: the years with a quota, those in which it was missed, and the first of them.
+        self.missed = np.zeros((3, len(built.management.plans)))
+
+    def opening(self) -> Variables:
+        scenario = self._built.scenario
+        limits = {
+            name: plan.rule.limit
+            for name, plan in scenario.management.items()
+            if plan.rule and plan.rule.limit
+        }
+        limits |= scenario.diagnostics.ssb_limit or {}
+        if not (limits or scenario.management):
+            return {}
+        return {"management/limit": np.array([limits.get(name, np.nan) for name in scenario.species])}
+
+    def piece(self, ends: Floats, batch: Batch) -> Variables:
+        """For the years that end at these times."""
+        scenario = self._built.scenario
+        whole = ends > scenario.time.start + 0.5
+        years, sums = (ends[whole] - 1).round(10), batch.catches[whole]
+        record = {"yield/year": years, "yield/catch": sums[:, f.LANDINGS]}
+        if any(gear.discards or gear.species_discards for gear in scenario.gears.values()):
+            record |= {
+                "yield/discards": sums[:, f.DISCARDS],
+                "yield/discard_deaths": sums[:, f.DISCARD_DEATHS],
+            }
+        if scenario.management:
+            record |= self._management(years, sums[:, f.MEAN_EFFORT], batch.decisions[whole])
+        return record | (self._by_size(batch.landed[whole]) if self._details and scenario.gears else {})
+
+    def _by_size(self, numbers: Floats) -> Variables:
+        scenario, record = self._built.scenario, {}
+        for name, values in (("catch", numbers * self._built.model.traits[f.MASS]), ("numbers", numbers)):
+            record[f"yield/{name}_by_size"] = by_size = self._shown.count(values)
+            if edges := scenario.diagnostics.length_classes:
+                laws = [one.length_weight for one in scenario.species.values()]
+                record[f"yield/{name}_by_length"] = by_length(
+                    by_size, length_shares(*self._shown.edges, laws, edges)
+                )
+        return record
+
+    def _management(self, years: Floats, effort: Floats, decisions: Floats) -> Variables:
+        plans = self._built.management.plans
+        wanted, assessed, landed = np.moveaxis(decisions, -1, 0)
+        is_quota = plans["has_quota"] > 0
+        quota = np.where(is_quota, wanted, np.nan)
+        missed = np.abs(landed - quota) > _MET * quota
+        if len(years):
+            self.missed[2] = np.where(self.missed[1] > 0, self.missed[2], years[missed.argmax(axis=0)])
+            self.missed[:2] += np.isfinite(quota).sum(axis=0), missed.sum(axis=0)
+        record = {
+            "management/year": years,
+            "management/effort": effort,
+            "management/fishing_mortality": np.einsum("ygs,gsk->ysk", effort, self._built.causes.gears).max(
+                axis=2
+            ),
+        }
+        for name, values in (
+            ("quota", quota),
+            ("advised_f", np.where(is_quota, np.nan, wanted)),
+            ("assessed_ssb", np.where(is_quota, np.nan, assessed)),
+        ):
+            record[f"management/{name}"] = by_species = np.full((len(years), effort.shape[2]), np.nan)
+            by_species[:, plans["species"]] = values
+        return record
+
+    def missed_quotas(self) -> Iterator[str]:
+        for name, years, missed, first in zip(self._built.scenario.management, *self.missed, strict=True):
+            if missed:
+                yield (
+                    f"The quota of '{name}' was missed in {missed:.0f} of {years:.0f} years, first in year {first:g}."
+                    " Effort was at its cap, or another species' management held the gears back."
+                )

@@ -1,0 +1,79 @@
+"""The eigenvalues of the dynamics, in continuous time, about an equilibrium."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from sizespec_cli.engine.arrays import Floats
+from sizespec_cli.simulation.steady.eigenvalues import in_order, rightmost
+from sizespec_cli.simulation.steady.solve import Equilibrium
+
+MOST_UNKNOWNS = 6000
+LISTED = 8
+_PUSH = 1e-7
+_AT_ONCE = 32  # pushed states, few enough to stay in the processor's cache
+
+
+@dataclass(frozen=True)
+class Stability:
+    """The least damped eigenvalues per year, in order, one of each complex pair. Empty if there were too many."""
+
+    eigenvalues: np.ndarray
+
+    @property
+    def growth_rate(self) -> float:
+        return float(self.eigenvalues[0].real) if len(self.eigenvalues) else math.nan
+
+    @property
+    def period(self) -> float:
+        """Of the least damped oscillation, years."""
+        waves = self.eigenvalues.imag[self.eigenvalues.imag > 1e-4]
+        return 2 * math.pi / float(waves[0]) if len(waves) else math.nan
+
+
+UNKNOWN = Stability(np.zeros(0, complex))
+
+
+def stability_of(equilibrium: Equilibrium) -> Stability:
+    active = _active(equilibrium)
+    if len(active) > MOST_UNKNOWNS:
+        return UNKNOWN
+    values = [rightmost(block, LISTED) for block in jacobian_blocks(equilibrium)]
+    return Stability(in_order(np.concatenate(values)))
+
+
+def jacobian_blocks(equilibrium: Equilibrium) -> list[Floats]:
+    """The Jacobian is taken in relative changes, which keeps it well scaled over all orders of magnitude."""
+    system, classes, active = equilibrium.system, len(equilibrium.fish), _active(equilibrium)
+    state = np.concatenate([equilibrium.fish, equilibrium.food])
+    at_rest = np.concatenate(system.change(equilibrium.fish, equilibrium.food))
+    columns = np.empty((len(active), len(active)))
+    for first in range(0, len(active), _AT_ONCE):
+        pushed = active[first : first + _AT_ONCE]
+        states = np.tile(state, (len(pushed), 1))
+        states[np.arange(len(pushed)), pushed] *= 1 + _PUSH
+        flows = system.pushed_flows(equilibrium.fish, equilibrium.food, pushed, 1 + _PUSH)
+        change = np.hstack(system.change(states[:, :classes], states[:, classes:], flows)) - at_rest
+        columns[first : first + _AT_ONCE] = change.take(active, axis=1) / (_PUSH * state[active])
+    blocks = _blocks(equilibrium, active)
+    return [columns.T] if len(blocks) == 1 else [columns[np.ix_(block, block)].T for block in blocks]
+
+
+def _active(equilibrium: Equilibrium) -> np.ndarray:
+    """Empty classes and ungrazed resource are left out: nothing in the stock can disturb them."""
+    system = equilibrium.system
+    biomass = system.mass * equilibrium.fish
+    occupied = biomass > 1e-14 * system.by_species(biomass)[system.owner]
+    occupied[system.egg_class] = True
+    grazed = system.flows(equilibrium.fish, equilibrium.food).grazing > 1e-6 * system.turnover
+    return np.flatnonzero(
+        np.concatenate([occupied & (equilibrium.fish > 0), grazed & (equilibrium.food > 0)])
+    )
+
+
+def _blocks(equilibrium: Equilibrium, active: np.ndarray) -> list[np.ndarray]:
+    """An absent species affects nothing else, so its eigenvalues are those of its own block."""
+    owner = np.concatenate([equilibrium.system.owner, np.full(len(equilibrium.food), -1)])[active]
+    block = np.where((owner < 0) | equilibrium.present[owner], -1, owner)
+    return [np.flatnonzero(block == one) for one in np.unique(block)]

@@ -1,0 +1,149 @@
+"""A model under constant forcing, as functions of flat vectors of fish numbers and resource densities."""
+
+from copy import copy
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg.lapack import dgtsv
+
+from sizespec_cli.engine import fields as f
+from sizespec_cli.engine.arrays import FIXED, LOGISTIC, Floats, Stage
+from sizespec_cli.engine.integrator import Rates
+from sizespec_cli.engine.loop import find_rates, set_forcing
+from sizespec_cli.model.build import Built
+
+
+class Flows(NamedTuple):
+    """Rates per year in every class of the flat vectors, and the eggs that hatch per year by species."""
+
+    up: Floats
+    down: Floats
+    mortality: Floats
+    grazing: Floats
+    hatching: Floats
+
+
+class System:
+    """`fish` runs through each species' classes in turn; `food` through each dynamic resource's."""
+
+    def __init__(self, built: Built) -> None:
+        self.built = built
+        model = built.model
+        self._rates = Rates(model)
+        weight, shape = built.forcing_table.calm(built.scenario.time.start)
+        if len(built.forcing.targets):
+            set_forcing(model, built.causes, built.forcing, weight[0], shape[0])
+        self.efforts = weight[0, : len(built.causes.gears)]
+        self.fishing = np.tensordot(self.efforts, built.causes.gears, 1)
+        self._resource = model.resource_traits[f.CAPACITY].copy()
+        dynamics = np.repeat(model.resources["dynamics"][:, None], built.grid.size, axis=1)
+        self._numbers = np.zeros_like(built.initial[0])
+        self._fish_at = np.flatnonzero(model.traits[f.MASS])
+        self._food_at = np.flatnonzero(self._resource * (dynamics != FIXED))
+        self.owner = self._fish_at // built.grid.size
+        self.food_row = self._food_at // built.grid.size
+        self.mass = model.traits[f.MASS].take(self._fish_at)
+        self.egg_class = np.flatnonzero(np.diff(self.owner, prepend=-1))
+        self._moves_at = np.add.outer(
+            np.array([f.UP, f.DOWN, f.MORTALITY]) * self._numbers.size, self._fish_at
+        )
+        self._joined = np.diff(self.owner) == 0
+        self.capacity = self._resource.take(self._food_at)
+        self.turnover = model.resource_traits[f.TURNOVER].take(self._food_at)
+        self._immigration = model.resource_traits[f.IMMIGRATION].take(self._food_at)
+        self._logistic = dynamics.take(self._food_at) == LOGISTIC
+
+    def with_fishing(self, fishing: Floats) -> "System":
+        """The same with another fishing mortality [species, class]. Its `built` and `efforts` do not change."""
+        other = copy(self)
+        other.fishing = fishing
+        return other
+
+    @property
+    def stage(self) -> Stage:
+        """All the engine's rates, as the last call of `flows` left them."""
+        return self._rates.stage
+
+    def by_class(self, values: Floats) -> Floats:
+        """An array [species, class] as a vector like `fish`."""
+        return values.take(self._fish_at)
+
+    def flatten(self, numbers: Floats, resource: Floats) -> tuple[Floats, Floats]:
+        return numbers.take(self._fish_at), resource.take(self._food_at)
+
+    def unflatten(self, fish: Floats, food: Floats) -> tuple[Floats, Floats]:
+        """The engine's arrays, which the next call overwrites."""
+        self._numbers.put(self._fish_at, fish)
+        self._resource.put(self._food_at, food)
+        return self._numbers, self._resource
+
+    def by_species(self, values: Floats) -> Floats:
+        return np.add.reduceat(values, self.egg_class)
+
+    def flows(self, fish: Floats, food: Floats) -> Flows:
+        fields, resources, totals = self._rates(
+            *self.unflatten(fish, food), self.fishing, self.built.scenario.time.start
+        )
+        up, down, mortality = fields.take(self._moves_at)
+        return Flows(up, down, mortality, resources[f.GRAZING].take(self._food_at), totals[f.HATCHING].copy())
+
+    def pushed_flows(self, fish: Floats, food: Floats, pushed: np.ndarray, factor: float) -> Flows:
+        """A row for each pushed class, counted through `fish` and then `food`, with it alone multiplied."""
+        rates, time, stage = self._rates, float(self.built.scenario.time.start), self.stage
+        flows = self.flows(fish, food)
+        moves = np.empty((len(pushed), *self._moves_at.shape))
+        grazing, hatching = (np.empty((len(pushed), len(one))) for one in (flows.grazing, flows.hatching))
+        numbers, density = stage.fields[f.NUMBERS].ravel(), stage.resources[f.DENSITY].ravel()
+        grazed, hatched = stage.resources[f.GRAZING], stage.totals[f.HATCHING]
+        update = find_rates.bound(rates.model, stage, rates.alive, rates.work, time)
+        for row, index in enumerate(pushed.tolist()):
+            state, at = (
+                (numbers, self._fish_at[index])
+                if index < len(fish)
+                else (density, self._food_at[index - len(fish)])
+            )
+            usual = state[at]
+            state[at] *= factor
+            update()
+            state[at] = usual
+            stage.fields.take(self._moves_at, out=moves[row], mode="clip")
+            grazed.take(self._food_at, out=grazing[row], mode="clip")
+            hatching[row] = hatched
+        return Flows(moves[:, 0], moves[:, 1], moves[:, 2], grazing, hatching)
+
+    def change(self, fish: Floats, food: Floats, flows: Flows | None = None) -> tuple[Floats, Floats]:
+        """The rates of change of both vectors, per year. With their `flows`, they may be rows of many states."""
+        flows = flows or self.flows(fish, food)
+        rising, falling = flows.up * fish, flows.down * fish
+        fish_change = -flows.mortality * fish - rising - falling
+        fish_change[..., 1:] += rising[..., :-1] * self._joined
+        fish_change[..., :-1] += falling[..., 1:]
+        fish_change[..., self.egg_class] += flows.hatching
+        renewal = self.turnover * (self.capacity - food)
+        renewal = np.where(self._logistic, renewal * food / self.capacity + self._immigration, renewal)
+        return fish_change, renewal - flows.grazing * food
+
+    def fish_per_egg(self, flows: Flows) -> Floats:
+        """The numbers that one egg a year would keep up at these rates."""
+        eggs = np.zeros(len(self.owner))
+        eggs[self.egg_class] = 1
+        leaving = flows.up + flows.down + flows.mortality + 1e-100
+        return np.maximum(dgtsv(-flows.up[:-1] * self._joined, leaving, -flows.down[1:], eggs)[3], 0)
+
+    def shares_kept_up(self, flows: Flows) -> tuple[Floats, Floats]:
+        """The same as each class's share of its species' biomass, and that biomass for one egg a year."""
+        biomass = self.mass * self.fish_per_egg(flows)
+        per_egg = self.by_species(biomass)
+        return biomass / per_egg[self.owner], per_egg
+
+    def food_at_rest(self, flows: Flows) -> Floats:
+        """The resource that this grazing would leave."""
+        turnover = self.turnover + 1e-100
+        renewed = self.capacity * turnover / (turnover + flows.grazing)
+        if not self._logistic.any():
+            return renewed
+        net = turnover - flows.grazing
+        root = np.sqrt(net**2 + 4 * turnover * self._immigration / self.capacity)
+        grazed_down = 2 * self._immigration / (root + np.abs(net) + 1e-300)
+        logistic = np.where(net > 0, self.capacity * (net + root) / (2 * turnover), grazed_down)
+        return np.where(self._logistic, logistic, renewed)
