@@ -29,9 +29,9 @@ def renew_resource(
         return
     for first in range(resource.first, resource.stop, LANES):
         k = span(first)
-        supply, loss = _supply_and_loss(resource, traits, row, now, k)
+        supply, loss = supply_and_loss(resource, traits, row, now, k)
         if corrected:
-            later_supply, later_loss = _supply_and_loss(resource, traits, row, later, k)
+            later_supply, later_loss = supply_and_loss(resource, traits, row, later, k)
             early = 3.0 / (6.0 + dt * loss)
             supply = early * supply + (1.0 - early) * later_supply
             loss = early * loss + (1.0 - early) * later_loss
@@ -53,7 +53,7 @@ def _grow_logistically(resource: Any, traits: Floats, row: int, now: Floats, new
 
 
 @inlined
-def _supply_and_loss(resource: Any, traits: Floats, row: int, stage: Floats, k: Any) -> tuple[Any, Any]:
+def supply_and_loss(resource: Any, traits: Floats, row: int, stage: Floats, k: Any) -> tuple[Any, Any]:
     turnover, grazing = traits[f.TURNOVER, row, k], stage[f.GRAZING, row, k]
     if resource.dynamics == LOGISTIC:
         births = turnover * stage[f.DENSITY, row, k]

@@ -9,7 +9,7 @@ import zlib
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
 from contextlib import nullcontext, suppress
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -51,14 +51,6 @@ class Entry:
         if self._compiled is None:
             self._compiled = _in_a_thread(lambda: _compile(self._function, arguments))
         return self._compiled(*arguments)
-
-    def bound(self, *arguments: Any) -> Callable[[], Any]:
-        """The call with these arguments, made once now. Repeating it skips the check of their types."""
-        self(*arguments)
-        overloads = getattr(self._compiled, "overloads", None)
-        return partial(
-            next(iter(overloads.values())).entry_point if overloads else self._function, *arguments
-        )
 
 
 def _in_a_thread(work: Callable[[], F]) -> F:

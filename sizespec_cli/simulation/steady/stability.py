@@ -11,8 +11,6 @@ from sizespec_cli.simulation.steady.solve import Equilibrium
 
 MOST_UNKNOWNS = 6000
 LISTED = 8
-_PUSH = 1e-7
-_AT_ONCE = 32  # pushed states, few enough to stay in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -44,20 +42,10 @@ def stability_of(equilibrium: Equilibrium) -> Stability:
 
 
 def jacobian_blocks(equilibrium: Equilibrium) -> list[Floats]:
-    """The Jacobian is taken in relative changes, which keeps it well scaled over all orders of magnitude."""
-    system, classes, active = equilibrium.system, len(equilibrium.fish), _active(equilibrium)
-    state = np.concatenate([equilibrium.fish, equilibrium.food])
-    at_rest = np.concatenate(system.change(equilibrium.fish, equilibrium.food))
-    columns = np.empty((len(active), len(active)))
-    for first in range(0, len(active), _AT_ONCE):
-        pushed = active[first : first + _AT_ONCE]
-        states = np.tile(state, (len(pushed), 1))
-        states[np.arange(len(pushed)), pushed] *= 1 + _PUSH
-        flows = system.pushed_flows(equilibrium.fish, equilibrium.food, pushed, 1 + _PUSH)
-        change = np.hstack(system.change(states[:, :classes], states[:, classes:], flows)) - at_rest
-        columns[first : first + _AT_ONCE] = change.take(active, axis=1) / (_PUSH * state[active])
+    active = _active(equilibrium)
+    whole = equilibrium.system.jacobian(equilibrium.fish, equilibrium.food, active)
     blocks = _blocks(equilibrium, active)
-    return [columns.T] if len(blocks) == 1 else [columns[np.ix_(block, block)].T for block in blocks]
+    return [whole] if len(blocks) == 1 else [whole[np.ix_(block, block)] for block in blocks]
 
 
 def _active(equilibrium: Equilibrium) -> np.ndarray:

@@ -9,7 +9,8 @@ from scipy.linalg.lapack import dgtsv
 from sizespec_cli.engine import fields as f
 from sizespec_cli.engine.arrays import FIXED, LOGISTIC, Floats, Stage
 from sizespec_cli.engine.integrator import Rates
-from sizespec_cli.engine.loop import find_rates, set_forcing
+from sizespec_cli.engine.jacobian import find_jacobian
+from sizespec_cli.engine.loop import set_forcing
 from sizespec_cli.model.build import Built
 
 
@@ -87,41 +88,20 @@ class System:
         up, down, mortality = fields.take(self._moves_at)
         return Flows(up, down, mortality, resources[f.GRAZING].take(self._food_at), totals[f.HATCHING].copy())
 
-    def pushed_flows(self, fish: Floats, food: Floats, pushed: np.ndarray, factor: float) -> Flows:
-        """A row for each pushed class, counted through `fish` and then `food`, with it alone multiplied."""
-        rates, time, stage = self._rates, float(self.built.scenario.time.start), self.stage
-        flows = self.flows(fish, food)
-        moves = np.empty((len(pushed), *self._moves_at.shape))
-        grazing, hatching = (np.empty((len(pushed), len(one))) for one in (flows.grazing, flows.hatching))
-        numbers, density = stage.fields[f.NUMBERS].ravel(), stage.resources[f.DENSITY].ravel()
-        grazed, hatched = stage.resources[f.GRAZING], stage.totals[f.HATCHING]
-        update = find_rates.bound(rates.model, stage, rates.alive, rates.work, time)
-        for row, index in enumerate(pushed.tolist()):
-            state, at = (
-                (numbers, self._fish_at[index])
-                if index < len(fish)
-                else (density, self._food_at[index - len(fish)])
-            )
-            usual = state[at]
-            state[at] *= factor
-            update()
-            state[at] = usual
-            stage.fields.take(self._moves_at, out=moves[row], mode="clip")
-            grazed.take(self._food_at, out=grazing[row], mode="clip")
-            hatching[row] = hatched
-        return Flows(moves[:, 0], moves[:, 1], moves[:, 2], grazing, hatching)
+    def jacobian(self, fish: Floats, food: Floats, active: np.ndarray) -> Floats:
+        """At an equilibrium, for the `active` classes, which are counted through `fish` and then `food`.
 
-    def change(self, fish: Floats, food: Floats, flows: Flows | None = None) -> tuple[Floats, Floats]:
-        """The rates of change of both vectors, per year. With their `flows`, they may be rows of many states."""
-        flows = flows or self.flows(fish, food)
-        rising, falling = flows.up * fish, flows.down * fish
-        fish_change = -flows.mortality * fish - rising - falling
-        fish_change[..., 1:] += rising[..., :-1] * self._joined
-        fish_change[..., :-1] += falling[..., 1:]
-        fish_change[..., self.egg_class] += flows.hatching
-        renewal = self.turnover * (self.capacity - food)
-        renewal = np.where(self._logistic, renewal * food / self.capacity + self._immigration, renewal)
-        return fish_change, renewal - flows.grazing * food
+        It is taken in relative changes, which keeps it well scaled over all orders of magnitude.
+        """
+        self.flows(fish, food)
+        at = np.concatenate([self._fish_at, self._food_at])[active]
+        places = np.stack(np.divmod(at, self.built.grid.size), axis=1).astype(np.int64)
+        count, rates, time = (active < len(fish)).sum(), self._rates, float(self.built.scenario.time.start)
+        spare, columns = np.empty((2, len(at))), np.empty((len(at), len(at)))
+        find_jacobian(
+            rates.model, rates.stage, rates.alive, rates.work, time, places[:count], places[count:], spare, columns
+        )  # fmt: skip
+        return columns.T
 
     def fish_per_egg(self, flows: Flows) -> Floats:
         """The numbers that one egg a year would keep up at these rates."""
