@@ -6,7 +6,9 @@ import io
 import os
 import signal
 import sys
+import threading
 from collections.abc import Callable
+from contextlib import suppress
 from itertools import chain
 from typing import Annotated, Any
 
@@ -56,22 +58,12 @@ class _InSteps(TyperGroup):
                 )
 
 
-app = typer.Typer(
-    cls=_InSteps,
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-)
-
-
 def _print_version(wanted: bool) -> None:
     if wanted:
         say(f"sizespec {VERSION}")
         raise typer.Exit
 
 
-@app.callback()
 def _options(
     version: Annotated[
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
@@ -84,8 +76,22 @@ def _options(
     """
 
 
-for _command in chain.from_iterable(_STEPS.values()):
-    app.command(_name(_command))(_command)
+def _app(commands: list[Callable[..., None]]) -> typer.Typer:
+    app = typer.Typer(
+        cls=_InSteps,
+        callback=_options,
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+    )
+    for command in commands:
+        app.command(_name(command))(command)
+    return app
+
+
+_COMMANDS = list(chain.from_iterable(_STEPS.values()))
+app = _app(_COMMANDS)
 
 
 def main() -> None:
@@ -99,14 +105,19 @@ def main() -> None:
             stream.reconfigure(encoding=None if keep else "utf-8", errors="backslashreplace")
     # Nearly all objects are modules and live to the end: searching them for garbage takes a third of a short run.
     gc.set_threshold(1_000_000)
-    atexit.register(gc.freeze)
+    succeeded = threading.Event()
+    atexit.register(_leave, succeeded)  # The first to be registered is the last to run.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # Typer takes a millisecond over each command's options, so it is given only the one that is asked for.
+    asked = [command for command in _COMMANDS if [_name(command)] == sys.argv[1:2]]
     try:
-        app(prog_name="sizespec")
+        (_app(asked) if asked else app)(prog_name="sizespec")
     except SystemExit as leaving:
         if leaving.code == 130:  # The compiler may still be at work, and would not survive an orderly exit.
             sys.stdout.flush()
             os._exit(130)
+        if not leaving.code:
+            succeeded.set()
         raise
     except InputError as error:
         note(f"error: {error}")
@@ -117,3 +128,13 @@ def main() -> None:
     except MemoryError:
         note("error: this machine ran out of memory. Use fewer species, classes or workers.")
         sys.exit(1)
+
+
+def _leave(succeeded: threading.Event) -> None:
+    """Once workers, files and locks are seen to, spare the user the wait while Python takes its modules apart."""
+    gc.freeze()
+    if succeeded.is_set():
+        with suppress(OSError, ValueError):  # Python reports output that could not be written.
+            sys.stdout.flush()
+            sys.stderr.flush()
+            os._exit(0)

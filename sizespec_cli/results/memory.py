@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from sizespec_cli.results.provenance import provenance
+from sizespec_cli.results.provenance import identity, provenance
 from sizespec_cli.results.read import Result
 from sizespec_cli.results.record import ROOT, Record
 from sizespec_cli.results.write import Labels, Writer
@@ -78,7 +78,7 @@ class MemoryStore:
 
     @cached_property
     def provenance(self) -> dict[str, Any]:
-        return provenance(self._scenario.to_toml(), self._kind)
+        return provenance(identity(self._scenario.to_toml(), self._kind))
 
 
 class _Arrays:

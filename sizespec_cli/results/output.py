@@ -8,7 +8,7 @@ from pathlib import Path
 from sizespec_cli.errors import InputError
 from sizespec_cli.results.journal import SMALL, Journal
 from sizespec_cli.results.memory import MemoryStore
-from sizespec_cli.results.provenance import provenance
+from sizespec_cli.results.provenance import identity, provenance
 from sizespec_cli.results.read import Result, open_result
 from sizespec_cli.results.record import ROOT, Record
 from sizespec_cli.results.resuming import begin
@@ -48,7 +48,7 @@ class _FileOutput(Output):
     def __init__(self, path: Path, journal: Journal, scenario: Scenario, kind: str) -> None:
         super().__init__(journal, scenario, kind)
         self._path = path
-        self.provenance = provenance(scenario.to_toml(), kind)
+        self.identity = identity(scenario.to_toml(), kind)
 
     @contextmanager
     def publishing(self) -> Iterator[Writer]:
@@ -60,14 +60,14 @@ class _FileOutput(Output):
         with drafted(self._path) as draft:
             if self.journal.size < _STREAMED_FROM:
                 store = MemoryStore(self._scenario, self._kind)
-                store.provenance = self.provenance
+                store.provenance = provenance(self.identity)
                 yield store.writer
                 store.writer.append(self._status())
                 store.write_to(draft)
             else:
                 with new_hdf5(draft) as (file, check):
                     writer = Writer(arrays := Hdf5Arrays(file, check, streamed=True))
-                    writer.append(Record(attributes={ROOT: self.provenance}))
+                    writer.append(Record(attributes={ROOT: provenance(self.identity)}))
                     yield writer
                     writer.append(self._status())
                     arrays.finish(writer.attributes(), writer.labels())
@@ -100,7 +100,7 @@ def output_for(
                 output = _FileOutput(target, journal, scenario, kind)
                 stored = stored_attributes(target) if resume else None
                 output.resumable = resume is not None
-                output.done = begin(target, journal, output.provenance, stored, resume)
+                output.done = begin(target, journal, output.identity, stored, resume)
                 try:
                     yield output
                 finally:

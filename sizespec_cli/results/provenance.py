@@ -10,11 +10,20 @@ from sizespec_cli.version import VERSION
 _LIBRARIES = ("numpy", "numba", "scipy")
 
 
-def provenance(scenario_toml: str, kind: str) -> dict[str, Any]:
-    """The root attributes that every result has."""
-    own = {"generator": GENERATOR, "format": FORMAT, "scenario": scenario_toml, "kind": kind}
-    libraries = {f"{name}_version": _version_of(name) for name in _LIBRARIES}
-    return own | {"version": VERSION, **libraries, "status": "complete"}
+def identity(scenario_toml: str, kind: str) -> dict[str, Any]:
+    """What tells one piece of work from another."""
+    return {
+        "generator": GENERATOR,
+        "format": FORMAT,
+        "scenario": scenario_toml,
+        "kind": kind,
+        "version": VERSION,
+    }
+
+
+def provenance(work: dict[str, Any]) -> dict[str, Any]:
+    """The root attributes that every result has, from its `identity`. It is quick once the work is done."""
+    return work | {f"{name}_version": _version_of(name) for name in _LIBRARIES} | {"status": "complete"}
 
 
 @cache
