@@ -27,6 +27,10 @@ class HarvestRule(Table):
         None,
         le=1,
     )
+    last_f: NonNegative | None = key(
+        "Last year's `F` at the start, for `max_change`; without it, that of the gears' own efforts.",
+        None,
+    )
     since: Moment | None = key("The time at which the errors' path begins; without it, `time.start`.", None)
 
     @model_validator(mode="after")

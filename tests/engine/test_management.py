@@ -96,6 +96,13 @@ def test_f_approaches_its_target_by_the_largest_change_allowed():
     )
 
 
+@pytest.mark.parametrize(("first_year", "before"), [(None, 0.7), (2, 0.4)])
+def test_the_largest_change_counts_from_last_years_f_if_the_rule_is_in_force_at_the_start(first_year, before):
+    plan = {"rule": {"target": 1.0, "max_change": 0.15, "last_f": 0.7}, "first_year": first_year or "none"}
+    advised = simulate(LAKE, False, management__perch=plan)["management/advised_f"][first_year or 0 :, 0]
+    assert_allclose(advised, np.minimum(before * 1.15 ** np.arange(1, len(advised) + 1), 1), rtol=1e-6)
+
+
 def test_assessment_errors_have_their_spread_and_no_bias():
     rule = {"target": 0.3, "trigger": 1, "assessment_sd": 0.3}
     result = simulate(LAKE, False, management__perch__rule=rule, time__years=3000, time__dt=1)

@@ -93,6 +93,9 @@ class SpectrumRun:
         self._cohorts = CohortPlan.of(built, details, signals)
         kept = f.KEPT_FIELDS if details and scenario.diagnostics.spectra else 1
         self.integrator = new_integrator(built, self._integrals, self._cohorts.ages, kept, details)
+        for decision, plan in zip(self.integrator.state.decisions, scenario.management.values(), strict=True):
+            if plan.rule and plan.rule.last_f is not None:
+                decision["active"], decision["wanted"] = True, plan.rule.last_f
         self._outflow = np.zeros(len(built.grid.species))
         self._settled = np.zeros(1, bool)
 
