@@ -7,9 +7,17 @@ from typing import Any
 import numpy as np
 
 from sizespec_cli.analysis.community import ratio
-from sizespec_cli.analysis.replicates import Replicates, band, percent, replicates_of
+from sizespec_cli.analysis.end_states import states_for_people
+from sizespec_cli.analysis.replicates import (
+    Replicates,
+    band,
+    has_replicates,
+    percent,
+    replicates_of,
+    trend_notes,
+)
 from sizespec_cli.analysis.section import Section, listed
-from sizespec_cli.analysis.sweeps import sweep_axes
+from sizespec_cli.analysis.sweeps import has_noise, sweep_axes
 from sizespec_cli.errors import InputError
 from sizespec_cli.results.read import Result
 
@@ -80,9 +88,17 @@ def end_cautions(results: Sequence[Result], labels: Sequence[str]) -> list[str]:
     pairs = list(zip(results, labels, strict=True))
     cautions = []
     if drifting := [
-        label for one, label in pairs if not sweep_axes(one) and "drifting" in one["summary/state"]
+        label for one, label in pairs if not sweep_axes(one) and "drifting" in states_for_people(one)
     ]:
         cautions.append(f"In {listed(drifting)}, some species had not settled.")
+    if single := [label for one, label in pairs if one.kind == "run" and has_noise(one)]:
+        cautions.append(
+            f"There is noise and only one run in {listed(single)}, so part of a change is chance. Set sweep.replicates."
+        )
+    for one, label in pairs:
+        if has_replicates(one):
+            cases = [replace(case, label=label) for case in replicates_of(one)]
+            cautions += trend_notes(cases, one.species)
     ends = {label: sum(one.scenario.span) for one, label in pairs if one.kind != "steady"}
     if len(set(ends.values())) > 1:
         cautions.append(

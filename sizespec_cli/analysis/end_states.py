@@ -3,17 +3,19 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from sizespec_cli.analysis.attractor import is_still
-from sizespec_cli.analysis.replicates import has_too_many_cases
+from sizespec_cli.analysis.replicates import has_replicates, has_too_many_cases
 from sizespec_cli.analysis.section import Section, listed, species_rows
-from sizespec_cli.analysis.sweeps import has_noise, is_swept, member_label, sweep_axes
+from sizespec_cli.analysis.sweeps import has_noise, is_swept, member_label, sweep_axes, sweeps_noise
 from sizespec_cli.results.read import Result
 
 STATES = ("equilibrium", "cycle", "irregular", "drifting", "collapsed")
+FLUCTUATING = "fluctuating"
 _MOST_MEMBERS_LISTED = 30
 _MOST_REASONS = 6  # that are given with their numbers
 _COLUMNS = {
@@ -31,6 +33,24 @@ _OUTCOMES = {
     "settled": "settled early",
     "steady": "solved as an equilibrium",
 }
+
+
+def states_for_people(result: Result) -> Any:
+    """`summary/state`, but a stock that only noise keeps moving is said to fluctuate.
+
+    Under noise, the last years alone often look like a trend. A stock counts as drifting only if they lie wholly
+    above or below all of the run's first half.
+    """
+    states = result["summary/state"]
+    alike = not (sweeps_noise(result) or is_swept(result, "time.years"))
+    if not (has_noise(result) and alike and "series/biomass" in result):
+        return states
+    time, biomass = result["time"], result["series/biomass"]
+    early = biomass[..., time <= (time[0] + time[-1]) / 2, :]
+    low, high = result["summary/biomass_min"], result["summary/biomass_max"]
+    has_left = (low > early.max(axis=-2)) | (high < early.min(axis=-2))
+    moving = np.where(has_left, "drifting", FLUCTUATING).astype(object)
+    return np.where(np.isin(states, ("drifting", "irregular")), moving, states)
 
 
 def end_states(result: Result) -> Section:
@@ -59,9 +79,17 @@ def member_states(result: Result) -> Section:
         ]
         several = len(result.species) > 1
         names = [f"{row['species']} ({row['member']})" if several else row["member"] for row in rows]
-        return _section(result, "members", title, {"member": "member"} | _COLUMNS, rows, names)
-    reasons = collapse_reasons(result)
-    rows = [
+        each = _section(result, "members", title, {"member": "member"} | _COLUMNS, rows, names)
+        if not has_replicates(result):
+            return each
+        counted = _counted(result, title)
+        return replace(counted, name=each.name, rows=rows, cells=counted.cells or counted.rows)
+    return _counted(result, title)
+
+
+def _counted(result: Result, title: str) -> Section:
+    states, reasons = result["summary/state"], collapse_reasons(result)
+    rows: list[dict[str, Any]] = [
         {"species": name}
         | {kind: int((states[..., i] == kind).sum()) for kind in STATES}
         | {"collapse_causes": dict(Counter(map(cause, filter(None, reasons[..., i].ravel()))).most_common())}
@@ -76,6 +104,8 @@ def member_states(result: Result) -> Section:
         notes.append("There are too many cases for bands over the replicates. Sweep 12 or fewer to get them.")
     if has_noise(result):  # No stock settles under noise, so the other states would tell nothing.
         cells = [row | {"persists": sum(row[kind] for kind in STATES if kind != "collapsed")} for row in rows]
+        if not any(row["collapsed"] for row in rows):
+            return Section("end_states", f"{title}, and no stock collapsed", {}, rows, notes=notes)
         columns = {"species": "species", "persists": "persists", "collapsed": "collapses"}
         return Section(
             "end_states",
@@ -104,7 +134,7 @@ def cause(reason: str) -> str:
 
 def _advice(result: Result) -> str:
     if has_noise(result):
-        return "Drifting is a trend over the last years. Noise alone can give one, though less often in a longer run."
+        return "Noise alone can give such a trend. To tell, raise time.years or set sweep.replicates."
     return (
         "A drifting stock's values are not long-term ones. Unless conditions keep changing, raise time.years."
     )
@@ -127,14 +157,20 @@ def _section(
     """`names` are what the notes call each row."""
     mass, rate = (result.attributes_of(f"summary/{one}")["units"] for one in ("biomass", "yield"))
     masses = {("biomass", "biomass_min", "biomass_max", "ssb"): mass, "yield": rate}
-    notes = [*_averaging(result, rows), *_remarks(result, rows, names)]
+    shown = [
+        row | {"state": state or "failed"}
+        for row, state in zip(rows, states_for_people(result).ravel(), strict=True)
+    ]
+    notes = [*_averaging(result, shown), *_remarks(result, shown, names)]
     return Section(
-        name, title, columns, rows, masses, notes, 1 + ("member" in columns), list(map(_cells, rows))
+        name, title, columns, rows, masses, notes, 1 + ("member" in columns), list(map(_cells, shown))
     )
 
 
 def _cells(row: dict[str, Any]) -> dict[str, Any]:
-    """An equilibrium has no range, and only a cycle has a period."""
+    """An equilibrium has no range, only a cycle has a period, and a collapse leaves nothing."""
+    if row["state"] == "collapsed":
+        row = row | dict.fromkeys(("biomass", "ssb", "yield"), 0.0)
     if row["state"] in ("equilibrium", "collapsed"):
         row = row | {"biomass_min": math.nan, "biomass_max": math.nan}
     return row if row["state"] == "cycle" else row | {"period": math.nan}
@@ -161,6 +197,8 @@ def _remarks(result: Result, rows: list[dict[str, Any]], names: list[str]) -> It
     if drifting := those(row["state"] == "drifting" for row in rows):
         every = len(drifting) == len(rows) > 1
         yield f"{'None had' if every else f'{listed(drifting)} had not'} settled. {_advice(result)}"
+    if any(row["state"] == FLUCTUATING for row in rows):
+        yield "A fluctuating stock moves with the noise, so other random numbers would give other values."
     fading = [row["state"] == "equilibrium" and math.isfinite(row["period"]) for row in rows]
     if any(fading):
         periods = sorted(row["period"] for row, fades in zip(rows, fading, strict=True) if fades)

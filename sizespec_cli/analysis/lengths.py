@@ -1,4 +1,4 @@
-"""The catch in length classes."""
+"""Lengths from masses, and the catch in length classes."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -7,9 +7,22 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from sizespec_cli.scenario.common import Scenario
+from sizespec_cli.scenario.community import with_community_drawn
 from sizespec_cli.scenario.species import LengthWeight
+from sizespec_cli.scenario.spectrum import SpectrumScenario
 
 Array = NDArray[np.floating[Any]]
+
+
+def length_laws(scenario: Scenario) -> dict[str, LengthWeight]:
+    """Of the species that have one."""
+    species = with_community_drawn(scenario).species if isinstance(scenario, SpectrumScenario) else {}
+    return {name: one.length_weight for name, one in species.items() if one.length_weight}
+
+
+def length_at(mass: Any, law: LengthWeight) -> Any:
+    return (mass / law.a) ** (1 / law.b)
 
 
 def length_labels(edges: Sequence[float]) -> list[str]:

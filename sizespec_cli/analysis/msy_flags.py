@@ -57,7 +57,7 @@ SIZE_LIMIT_FLAGS = {
     "no yield": "Nothing of {species} is landed at any size limit.",
     "trawl assumed": (
         "For {species}, the gear is a trawl (sigmoid-mass, with a steepness of 10), because the scenario has no"
-        " single gear with a size limit in mass to move."
+        " single gear with a size limit to move."
     ),
     "no maximum": (
         "At the best limit, the yield of {species} still rises at F = {max_f}, the highest searched (--max-f). The"

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from sizespec_cli.analysis.lengths import length_at, length_laws
 from sizespec_cli.analysis.msy_flags import FLAGS, SIZE_LIMIT_FLAGS, TOGETHER_FLAGS, WITHHOLDING
 from sizespec_cli.analysis.section import Section, listed, rows_of
 from sizespec_cli.results.read import Result
@@ -24,6 +25,7 @@ _DRAWN = {
 }
 _MOST_MISSING = 0.025  # of the draws: with more, the ends of a 95 % interval are not known
 _ENOUGH_DRAWS = 100
+_AT_MSY = 0.02  # of F at MSY: a present F this near is neither above nor below
 _DEPLETED = 0.1  # of the unfished SSB
 _RECRUITMENT = ("constant recruitment", "imposed recruitment")
 _STATUS = ("not settled now", "collapsed now")
@@ -72,13 +74,16 @@ def sections(result: Result) -> list[Section]:
 
 def overview(result: Result) -> list[str]:
     rows = rows_in(result, "msy")
-    over, under = ([row["species"] for row in rows if side * (row["f_ratio"] - 1) > 0] for side in (1, -1))
+    over, under = (
+        [row["species"] for row in rows if side * (row["f_ratio"] - 1) > _AT_MSY] for side in (1, -1)
+    )
+    at = [row["species"] for row in rows if abs(row["f_ratio"] - 1) <= _AT_MSY]
     sentences = ["Each species' fishing mortality was varied in turn, with the others fished as now."]
     sentences += [f"The present F is above F at MSY for {listed(over)}."] if over else []
     sentences += [f"The present F is below F at MSY for {listed(under)}."] if under else []
-    return sentences + list(
-        _explained(result, rows, {flag: FLAGS[flag] for flag in FLAGS if flag in WITHHOLDING})
-    )
+    sentences += [f"The present F is within {100 * _AT_MSY:g} % of F at MSY for {listed(at)}."] if at else []
+    said = (*WITHHOLDING, "collapsed now", "on the brink")
+    return sentences + list(_explained(result, rows, {flag: FLAGS[flag] for flag in FLAGS if flag in said}))
 
 
 def _units(result: Result) -> tuple[str, str]:
@@ -208,22 +213,30 @@ def _together(result: Result) -> Section:
 def _size_limits(result: Result) -> Section:
     rows = rows_in(result, "size_limit")
     w_mat = dict(zip(result.species, result["traits/w_mat"].tolist(), strict=True))
+    laws = length_laws(result.scenario)
+    unit = "cm" if all(row["species"] in laws for row in rows) else "g"
     columns = {
         "species": "species",
         "limit": "best limit (g)",
+        "length": "best limit (cm)",
         "f": "F there",
         "yield": "yield",
-        "low": "90 % of it from (g)",
-        "high": "up to (g)",
-        "w_mat": "mass at maturity (g)",
-        "at_maturity": "share of it with the limit there",
+        "low": f"90 % of it from ({unit})",
+        "high": f"up to ({unit})",
+        "w_mat": f"mature at ({unit})",
+        "at_maturity": "share with the limit there",
         "remarks": "remarks",
     }
     remarks = {"no maximum": "F at its bound"}
-    cells = [
+    cells: list[Row] = [
         row | {"w_mat": w_mat[row["species"]], "remarks": [remarks.get(flag, flag) for flag in row["flags"]]}
         for row in rows
     ]
+    for row in cells:
+        law = laws.get(row["species"])
+        row["length"] = length_at(row["limit"], law) if law else math.nan
+        if law and unit == "cm":
+            row |= {key: length_at(row[key], law) for key in ("low", "high", "w_mat")}
     notes = ["Each limit has its own best F, and all fish that are caught are landed."]
     if any(math.isnan(row["low"] + row["high"]) for row in rows if row["limit"] > 0):
         notes[0] += " Where the 90 % band has no end, it goes on beyond the limits tried."

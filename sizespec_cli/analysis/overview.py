@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from sizespec_cli.analysis.community import ratio
-from sizespec_cli.analysis.comparison import end_cautions, end_values
-from sizespec_cli.analysis.end_states import STATES, cause
-from sizespec_cli.analysis.replicates import percent
+from sizespec_cli.analysis.comparison import compared_series, end_cautions, end_values
+from sizespec_cli.analysis.end_states import FLUCTUATING, STATES, cause, states_for_people
+from sizespec_cli.analysis.replicates import Replicates, has_replicates, percent, replicates_of, trend_notes
 from sizespec_cli.analysis.section import Section, listed
 from sizespec_cli.analysis.summary import own_summary
 from sizespec_cli.analysis.sweeps import has_noise, sweep_axes
@@ -21,8 +21,13 @@ _FATES = {
     "cycle": "had entered a regular cycle",
     "irregular": "kept varying irregularly",
     "drifting": "had not settled",
+    FLUCTUATING: "kept moving with the noise",
     "collapsed": "had collapsed",
 }
+
+
+_MOST_RISKS = 3
+_TOLD = ("collapsed", "drifting", "cycle")
 
 
 def overview(result: Result, sections: Sequence[Section]) -> list[str]:
@@ -36,6 +41,8 @@ def overview(result: Result, sections: Sequence[Section]) -> list[str]:
         whose = " of all species together" * (len(result.species) > 1)
         sentences += [f"The highest yield{whose} is {most}, at {best[0]['key']} = {best[0]['effort']:.4g}."]
         sentences += best[0]["cautions"]
+    if has_replicates(result):
+        sentences += trend_notes(replicates_of(result), result.species)
     if risky := [row for row in rows.get("replicates", []) if np.isfinite(row["risk_highest"])]:
         row = max(risky, key=lambda row: row["risk_highest"])
         who = row["species"] + f" ({row['case']})" * bool(row["case"])
@@ -50,14 +57,6 @@ def overview(result: Result, sections: Sequence[Section]) -> list[str]:
             f"Then {len(ramps)} species in turn met a rising mortality, and {extinct} died out under it."
         )
     return sentences
-
-
-def _fate(result: Result, state: str) -> str:
-    return (
-        "had not settled, or kept moving with the noise"
-        if state == "drifting" and has_noise(result)
-        else _FATES[state]
-    )
 
 
 def _what(result: Result) -> str:
@@ -82,13 +81,13 @@ def _what(result: Result) -> str:
 
 
 def _run(result: Result, rows: list[dict[str, Any]]) -> Iterator[str]:
-    fates = []
-    for state in STATES if result.kind != "steady" else ("collapsed",):
-        if those := [row for row in rows if row["state"] == state]:
+    fates, states = [], states_for_people(result)
+    for state in (FLUCTUATING, *STATES) if result.kind != "steady" else ("collapsed",):
+        if those := [row for row, own in zip(rows, states, strict=True) if own == state]:
             causes = [cause(row["collapse_reason"]) for row in those if row["collapse_reason"]]
             why = f" ({'; '.join(dict.fromkeys(causes))})" * bool(causes)
             who = "the species" if len(those) == len(rows) > 1 else listed([row["species"] for row in those])
-            fates.append(f"{who} {_fate(result, state)}{why}")
+            fates.append(f"{who} {_FATES[state]}{why}")
     if fates:
         yield f"By the end, {'; '.join(fates)}."
     biomass, caught = result["summary/biomass"], result["summary/yield"].sum()
@@ -100,12 +99,14 @@ def _run(result: Result, rows: list[dict[str, Any]]) -> Iterator[str]:
 
 
 def _sweep(result: Result) -> Iterator[str]:
-    states = result["summary/state"].reshape(-1, len(result.species))
+    states = states_for_people(result).reshape(-1, len(result.species))
+    # Over replicates, the trend that they share tells more than those of single runs.
+    told = ("collapsed", "cycle") if has_replicates(result) and has_noise(result) else _TOLD
     counts = Counter(state for row in states for state in set(row))
     who = "the stock" if len(result.species) == 1 else "some species"
-    for state in ("collapsed", "drifting", "cycle"):
+    for state in told:
         if counts[state]:
-            yield f"In {counts[state]} of them, {who} {_fate(result, state)}."
+            yield f"In {counts[state]} of them, {who} {_FATES[state]}."
     if counts[""]:
         yield f"{counts['']} of them failed."
 
@@ -123,6 +124,24 @@ def comparison_overview(
         change = f"{names[most]} ({percent(changes[most], '+')})"
         stock = f"the spawning stock changes{' most' * (len(names) > 1)} for {change}"
         totals = [mass_text(caught[place].sum(), units) for place in (n, 0)]
-        catch = f", and the yield is {totals[0]} against {totals[1]}" * bool(caught[[0, n]].any())
+        catch = f", and the {'total ' * (len(names) > 1)}yield is {totals[0]} against {totals[1]}" * bool(
+            caught[[0, n]].any()
+        )
         sentences.append(f"In {label}, {stock if changes.any() else 'no spawning stock changes'}{catch}.")
-    return [*sentences, *end_cautions(results, labels)]
+    return [
+        *sentences,
+        *_risks(compared_series(results, labels), names, species),
+        *end_cautions(results, labels),
+    ]
+
+
+def _risks(cases: Sequence[Replicates], names: Sequence[str], species: Sequence[int]) -> Iterator[str]:
+    """For the few species whose risks differ most between the cases."""
+    if not cases or min(map(len, cases)) < 2:
+        return
+    risks = np.array([one.last_risks.mean(axis=0)[list(species)] for one in cases])
+    limits = np.array([one.limit[list(species)] for one in cases])
+    comparable = np.flatnonzero(np.ptp(limits, axis=0) == 0).tolist()
+    for k in sorted(comparable, key=lambda k: -np.ptp(risks[:, k]))[:_MOST_RISKS]:
+        each = [f"{percent(risk)} in {one.label}" for risk, one in zip(risks[:, k], cases, strict=True)]
+        yield f"In the last years, the mean risk that {names[k]} is below its limit is {listed(each)}."

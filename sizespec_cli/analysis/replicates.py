@@ -16,6 +16,9 @@ _LEVELS = (0.5, 0.05, 0.95)
 _ENOUGH = 20  # replicates, of which one lies beyond each end of the band
 _MOST_CASES = 12
 _RAN = ("finished", "settled")
+_MET = 1e-3  # A quota is missed where the landings fall short by more than this share.
+_TREND = 0.02  # the least change in ln SSB over the last years that is worth a word
+_CHANCE = 0.002  # that a t-test finds a trend in a stock that has none
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,10 @@ class Replicates:
     limit: Any  # of each species' spawning stock; nan where it has none
     since: float  # the start of the last years, which the summary judges
     left_out: int = 0
+    streams: tuple[
+        int, ...
+    ] = ()  # Cases that agree in this met the same random numbers, replicate by replicate.
+    missed: Any = None  # the share of the last years with a quota in which it was missed, by species
 
     def __len__(self) -> int:
         return len(self.ssb)
@@ -47,6 +54,22 @@ class Replicates:
     def risk(self) -> Any:
         """The share of the replicates that are below the limit [time, species]."""
         return np.where(np.isnan(self.limit), np.nan, (self.ssb < self.limit).mean(axis=0))
+
+    @property
+    def last_risks(self) -> Any:
+        return self.risk[self.time >= self.since - 1e-9]
+
+    @property
+    def trend(self) -> Any:
+        """The relative change in SSB over the last years that the replicates share; nan if chance could give it."""
+        from scipy.special import stdtrit
+
+        ssb = self.at_end("ssb")
+        with np.errstate(all="ignore"):
+            change = np.log(ssb[:, -1] / ssb[:, 0])
+            mean, error = change.mean(axis=0), change.std(axis=0) / np.sqrt(len(self) - 1)
+            sure = np.abs(mean) > np.maximum(-stdtrit(len(self) - 1, _CHANCE / 2) * error, _TREND)
+            return np.where(sure, np.expm1(mean), np.nan)
 
     @property
     def catch_variation(self) -> Any:
@@ -108,8 +131,23 @@ def _replicates(result: Result, label: str, case: tuple[int, ...] | None) -> Rep
     times, years = time <= end, year + 1 <= end + 1e-9
     limit = read("management/limit")[0] if "management/limit" in result else np.full(ssb.shape[-1], np.nan)
     biomass, ssb, catch = _held(biomass[:, times]), _held(ssb[:, times]), _held(catch[:, years])
-    since = end - _summary_years(result, end - time[0])
-    return Replicates(label, time[times], biomass, ssb, year[years], catch, limit, since, int((~ran).sum()))
+    since = float(time[time >= end - _summary_years(result, end - time[0]) - 1e-9][0])
+    streams = (result.scenario.seed, result.scenario.replicate, *np.flatnonzero(ran).tolist())
+    missed = None
+    if "management/quota" in result:
+        late = years & (year >= since - 1e-9)
+        missed = _missed(result, read("management/quota")[:, late], read("yield/catch")[:, late])
+    return Replicates(
+        label, time[times], biomass, ssb, year[years], catch, limit, since, int((~ran).sum()), streams, missed
+    )
+
+
+def _missed(result: Result, quota: Any, catch: Any) -> Any:
+    """A quota counts only the landings of the gears that it manages."""
+    plans, gears = getattr(result.scenario, "management", {}), result.scenario.gear_names
+    named = [(plans[name].gears if name in plans else None) or gears for name in result.species]
+    landed = (catch * [[gear in own for own in named] for gear in gears]).sum(axis=2)
+    return ratio((landed < (1 - _MET) * quota).sum(axis=(0, 1)), np.isfinite(quota).sum(axis=(0, 1)))
 
 
 def _summary_years(result: Result, length: float) -> float:
@@ -131,8 +169,8 @@ def replicate_rows(one: Replicates, species: list[str]) -> list[dict[str, Any]]:
         keys = (f"{name}_median", f"{name}_low", f"{name}_high")
         columns |= dict(zip(keys, band(one.at_end(name).reshape(-1, len(species))), strict=True))
         yearly |= dict(zip(keys, band(one.series(name)[1]), strict=True))
-    late = one.risk[one.time >= one.since - 1e-9]
-    columns |= {"risk": late.mean(axis=0), "risk_highest": late.max(axis=0)}
+    columns |= {"risk": one.last_risks.mean(axis=0), "risk_highest": one.last_risks.max(axis=0)}
+    columns["quota_missed"] = np.full(len(species), np.nan) if one.missed is None else one.missed
     return [
         {
             "case": one.label,
@@ -165,24 +203,40 @@ def replicate_section(cases: list[Replicates], rows: list[dict[str, Any]], units
         "limit": "SSB limit",
         "risk": "mean risk below it",
         "risk_highest": "highest risk",
+        "quota_missed": "years with the quota missed",
     }
     masses = {
         ("ssb_median", "ssb_low", "ssb_high", "limit"): units,
         ("catch_median", "catch_low", "catch_high"): f"{units}/year",
     }
-    shares = ("risk", "risk_highest", "catch_variation")
+    shares = ("risk", "risk_highest", "catch_variation", "quota_missed")
     cells = [row | {key: percent(row[key]) for key in shares} for row in rows]
+    notes = [*trend_notes(cases, list(dict.fromkeys(row["species"] for row in rows))), *_notes(cases, rows)]
     spans = {f"years {one.since:g} to {one.time[-1]:g}" for one in cases}
     counts = " or ".join(map(str, sorted({len(one) for one in cases})))
     title = f"Spawning stock (SSB) and catch over {counts} replicates, in "
     title += spans.pop() if len(spans) == 1 else "the last years of each case"
     keys = 1 + any(one.label for one in cases)
-    return Section("replicates", title, columns, rows, masses, list(_notes(cases, rows)), keys, cells)
+    return Section("replicates", title, columns, rows, masses, notes, keys, cells)
 
 
 def percent(share: float, sign: str = "") -> str:
     """With the sign `+`, a rise is marked as one. Empty for nan."""
     return "" if np.isnan(share) else f"{100 * share:{sign}z.{0 if abs(share) >= 0.0995 else 1}f} %"
+
+
+def trend_notes(cases: list[Replicates], species: list[str]) -> Iterator[str]:
+    changing = [
+        f"{name}{f' in {one.label}' * bool(one.label)} ({percent(change, '+')})"
+        for one in cases
+        for name, change in zip(species, one.trend, strict=True)
+        if np.isfinite(change)
+    ]
+    if changing:
+        yield (
+            f"Over the last years, the spawning stock still changes for {listed(changing)}, so those values are not"
+            " long-term ones."
+        )
 
 
 def _notes(cases: list[Replicates], rows: list[dict[str, Any]]) -> Iterator[str]:

@@ -10,6 +10,8 @@ import numpy as np
 from sizespec_cli.results.read import Result
 from sizespec_cli.units import unit_for
 
+_NOTHING = 1e-9  # of the largest mass in a column: less is shown as 0
+
 
 @dataclass(frozen=True)
 class Section:
@@ -18,7 +20,8 @@ class Section:
     `columns` maps the keys that are shown to their headings. `masses` gives the stored units of the columns
     that hold masses, such as `{("ssb", "ssb_min"): "g", "catch": "g/year"}`; those named together share a unit.
     `notes` are sentences that go below the table. The first `keys` columns tell the rows apart. `cells` are
-    shown in place of the rows, where a person should see something else than a program.
+    shown in place of the rows, where a person should see something else than a program. With no `columns`, there
+    is no table.
     """
 
     name: str
@@ -37,6 +40,7 @@ class Section:
         for group, stored in self.masses.items():
             together = [key for key in ([group] if isinstance(group, str) else group) if key in cells]
             values = np.array([cells[key] for key in together], float)
+            values[np.abs(values) < _NOTHING * np.nan_to_num(np.abs(values)).max(initial=0)] = 0
             unit = unit_for(values, stored)
             for key, column in zip(together, values, strict=True):
                 headings[key], cells[key] = unit.label(headings[key]), (column / unit.size).tolist()

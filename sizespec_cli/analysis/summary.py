@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from sizespec_cli.analysis.end_states import end_states, member_states
+from sizespec_cli.analysis.management import management_notes
 from sizespec_cli.analysis.occupied import largest_fish
 from sizespec_cli.analysis.replicates import has_replicates, replicate_rows, replicate_section, replicates_of
 from sizespec_cli.analysis.section import Section, rows_of, species_rows
@@ -66,7 +67,7 @@ def _replicates(result: Result) -> Section | None:
     landed = ["The catch is what is landed. Discarded fish are not counted in it."] * (
         "yield/discards" in result
     )
-    return replace(section, notes=section.notes + landed)
+    return replace(section, notes=[*section.notes, *landed, *management_notes(result)])
 
 
 def _fishery(result: Result) -> Section | None:
@@ -92,6 +93,7 @@ def _fishery(result: Result) -> Section | None:
         {"species": "species"} | {name: heading for name, (_, heading) in paths.items()},
         rows_of(species=result.species, **means),
         {("quota", "landings", "discards", "discard_deaths"): result.attributes_of("summary/yield")["units"]},
+        list(management_notes(result)),
     )
 
 

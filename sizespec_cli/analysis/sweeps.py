@@ -26,7 +26,13 @@ def sweep_axes(result: Result) -> tuple[str, ...]:
 
 def has_noise(result: Result) -> bool:
     """Whether anything is random from year to year, so that no run comes to rest."""
-    return _holds_noise(result.scenario.to_dict())
+    return _holds_noise(result.scenario.to_dict() | {"fit": None, "sweep": None})
+
+
+def sweeps_noise(result: Result) -> bool:
+    """Whether the members may differ in how much noise they have."""
+    keys = [split_key(key) for axis in sweep_axes(result) for key in axis_keys(result, axis)]
+    return any(key[-1] == "rule" or {*_RANDOM, "recruitment_noise"} & set(key) for key in keys)
 
 
 def _holds_noise(table: dict[str, Any]) -> bool:

@@ -61,7 +61,10 @@ def table_lines(columns: Sequence[Column], width: int, keys: int) -> list[str]:
 
 
 def _without_empty_rows(block: list[Column], keys: int) -> list[Column]:
-    kept = [any(cells[keys:]) for cells in zip(*(column.cells for column in block), strict=True)]
+    kept = [
+        any(cell not in ("", "-") for cell in cells[keys:])
+        for cells in zip(*(column.cells for column in block), strict=True)
+    ]
     return (
         [
             Column(column.heading, list(compress(column.cells, kept)), column.numeric, column.whole)

@@ -84,19 +84,24 @@ def relative(subject: Subject, name: str) -> Figure:
     among, first = _in_first(subject, name), subject.cases[0]
     shown = subject.sample(among=among)
     figure, panels = c.wrapped([subject.title(i) for i in shown], "Year", f"{_NAMES[name]}, change (%)")
-    first_times, first_median = first.series(name)[0], band(first.series(name)[1][..., shown])[0]
+    paired = len(first) > 1 and all(one.streams == first.streams for one in subject.cases)
+    first_times, base = first.series(name)[0], first.series(name)[1][..., shown]
+    base = base if paired else band(base)[:1]
     for n, (one, kept) in enumerate(zip(subject.cases, _shared_times(subject, name), strict=True)):
         times, values = one.series(name)
-        levels = band(values[:, kept][..., shown])
+        then = np.apply_along_axis(partial(np.interp, times[kept], first_times), 1, base)
+        levels = 100 * (band(ratio(values[:, kept][..., shown], then)) - 1)
         for place, (ax, i) in enumerate(zip(panels, shown, strict=True)):
-            base = np.interp(times[kept], first_times, first_median[:, place])
-            _draw_band(
-                ax, one, times[kept], 100 * (ratio(levels[..., place], base) - 1), _style(subject, n, i)
-            )
+            _draw_band(ax, one, times[kept], levels[..., place], _style(subject, n, i))
     for ax in panels:
         ax.margins(x=0)
         ax.set_ylim(min(ax.get_ylim()[0], -1), max(ax.get_ylim()[1], 1))
-    c.note(figure, f"Against {'the median of ' * (len(first) > 1)}{first.label} in the same year.")
+    if paired:
+        c.note(figure, f"Each replicate against the one of {first.label} with the same random numbers.")
+    else:
+        c.note(figure, f"Against {'the median of ' * (len(first) > 1)}{first.label} in the same year.")
+    if (base == 0).any():
+        c.note(figure, f"Years in which {first.label} has zero are left out.")
     return _finish(subject, figure, panels, len(among))
 
 
@@ -169,7 +174,7 @@ def end_changes(subject: Subject) -> Figure:
 
 _BAND = " With replicates, the line is their median and the band holds 90 % of them."
 _CHANGE = (
-    " At 0 it is the same, and at −50 % half as much. With replicates, the band is that of the yearly values."
+    " At 0 it is the same, and at −50 % half as much. With replicates, the band holds 90 % of the changes."
 )
 _SSB, _CATCH = (partial(over_time, name=name) for name in ("ssb", "catch"))
 _RISK = Entry(

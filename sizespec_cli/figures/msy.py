@@ -170,22 +170,22 @@ def fishing_mortalities(subject: Subject) -> Figure:
 
 def size_limits(subject: Subject) -> Figure:
     result = subject.result
-    figure, panels = _panels(subject, "limits/limit", "Size limit (g)", "")
+    figure, panels = _panels(subject, "limits/limit", "Size limit" + " (cm)" * subject.lengths, "")
     for ax, n, i in panels:
         limits, f, yields = (result.read(f"limits/{name}", n) for name in ("limit", "f", "yield"))
         unit = subject.unit("limits/yield", yields)
-        yields = yields / unit.size
+        limits, yields = subject.size(i, limits), yields / unit.size
         ax.plot(limits, yields, color=c.species_colour(subject, i))
         if (bound := f >= result.attributes_of("msy")["max_f"]).any():
             ax.plot(limits[bound], yields[bound], "^", color=GREY, markersize=3, label="F at its bound")
-        if (best := result.read("size_limit/limit", n)) > 0:
+        if (best := subject.size(i, result.read("size_limit/limit", n))) > 0:
             ax.plot(
                 best, result.read("size_limit/yield", n) / unit.size, marker="o", label="best limit", **_MARK
             )
         ax.axhline(BAND * np.nanmax(yields), color=GREY, linewidth=0.5, label="90 % of the highest yield")
-        ax.axvline(result.read("traits/w_mat", i), **_NOW).set_label("maturity")
+        ax.axvline(subject.size(i, result.read("traits/w_mat", i)), **_NOW).set_label("maturity")
         ax.set_ylabel(unit.label("Best yield"))
-        c.log_x(ax, np.nanmin(limits), np.nanmax(limits))
+        c.size_limits(ax, subject, np.nanmin(limits), np.nanmax(limits))
         c.from_zero(ax)
     c.legend(figure, [ax for ax, _, _ in panels])
     return figure
@@ -230,5 +230,6 @@ FIGURES = [
         " to catch juveniles.",
         size_limits,
         lambda subject: bool(_stocks(subject, "limits/limit")),
+        by_length=True,
     ),
 ]

@@ -162,7 +162,8 @@ def _summary(subject: Subject, summaries: list[list[Section]]) -> Iterator[str]:
 
 def _section(section: Section, source: str = "") -> Iterator[str]:
     yield f"<h3>{_text(source + section.title)}</h3>"
-    yield _table(*section.shown())
+    if section.columns:
+        yield _table(*section.shown())
     if section.notes:
         yield f'<p class="aside">{_text(" ".join(section.notes))}</p>'
 

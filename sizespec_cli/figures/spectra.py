@@ -131,7 +131,9 @@ def regulation(subject: Subject) -> Figure:
         else:  # Fish that live on other fish eat any multiple of what the resource alone gives them.
             c.from_zero(ax)
             ax.set_ylim(0, min(ax.get_ylim()[1], 1.5))
-    extra = [Line2D([], [], color=GREY, marker="o", linestyle="", label="bottleneck")]
+    extra = [Line2D([], [], color=GREY, marker="o", linestyle="", label="bottleneck")] * any(
+        line.get_marker() == "o" for ax in panels for line in ax.lines
+    )
     extra += [Line2D([], [], color=GREY, linestyle=":", label="without grazing or predation")] * few
     key.explain(figure, panels, extra)
     return figure

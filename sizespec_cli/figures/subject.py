@@ -10,6 +10,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from sizespec_cli.analysis.comparison import compared_series, require_comparable, shared_species
+from sizespec_cli.analysis.lengths import length_at, length_laws
 from sizespec_cli.analysis.occupied import largest_fish
 from sizespec_cli.analysis.replicates import Replicates, has_replicates, replicates_of
 from sizespec_cli.analysis.section import listed
@@ -18,8 +19,6 @@ from sizespec_cli.analysis.yields import YieldSurface, yield_surfaces
 from sizespec_cli.errors import InputError, suggest
 from sizespec_cli.figures.style import with_units
 from sizespec_cli.results.read import Result
-from sizespec_cli.scenario.community import with_community_drawn
-from sizespec_cli.scenario.spectrum import SpectrumScenario
 from sizespec_cli.units import Unit, mass_text, unit_for
 
 if TYPE_CHECKING:  # Fitting needs SciPy, whose import takes as long as a figure.
@@ -115,15 +114,12 @@ class Subject:
 
     @cached_property
     def _length_laws(self) -> list[Any]:
-        scenario = self.result.scenario
-        if not isinstance(scenario, SpectrumScenario):
-            return [None] * len(self.names)
-        return [one.length_weight for one in with_community_drawn(scenario).species.values()]
+        return list(map(length_laws(self.result.scenario).get, self.names))
 
     def size(self, i: int, mass: Any) -> Any:
         """A species' body mass as it is shown: in g or, with lengths, in cm."""
         law = self._length_laws[i] if self.lengths else None
-        return (mass / law.a) ** (1 / law.b) if law else mass
+        return length_at(mass, law) if law else mass
 
     def size_label(self, of: str = "Body") -> str:
         return f"{of} length (cm)" if self.lengths else f"{of} mass"

@@ -117,7 +117,7 @@ def test_together_no_species_gains_by_changing_its_own_f():
     assert any(abs(row["f_msy"] / nash[row["species"]] - 1) > 0.03 for row in found)
 
 
-@pytest.mark.parametrize(("case", "is_juvenile"), [("a", False), ("b", True), ("c", True)])
+@pytest.mark.parametrize(("case", "is_juvenile"), [(case, case in "bc") for case in "abcde"])
 def test_the_best_size_limit_is_the_top_of_the_spatial_dispersal_surface(case, is_juvenile):
     trawl = {"selectivity": {"type": "sigmoid-mass", "w50": 250}}
     model = scenario(f"spatial-dispersal/case-{case}", grid__dx=0.2, time__dt=0.05, gears__trawl=trawl)
@@ -133,4 +133,6 @@ def test_the_best_size_limit_is_the_top_of_the_spatial_dispersal_surface(case, i
     assert (surface.best_limit, surface.best_effort) == pytest.approx((best["limit"], f))
     assert surface.msy == pytest.approx(best["yield"], rel=1e-3)
     # The surfaces' own values, on their coarser axes.
-    assert 1 - best["at_maturity"] == pytest.approx({"a": 0.05, "b": 0.35, "c": 0.12}[case], abs=0.05)
+    assert 1 - best["at_maturity"] == pytest.approx(
+        {"a": 0.05, "b": 0.35, "c": 0.12, "d": 0.01, "e": 0.03}[case], abs=0.05
+    )

@@ -64,6 +64,31 @@ def test_the_figures(written):
     assert mark.get_xdata() == [written[1][1]["f_msy"]]
 
 
+def test_a_size_limit_in_length_is_moved_and_shown_in_cm():
+    net = {"type": "sigmoid-length", "l25": 9, "l50": 12}
+    model = scenario(CLASSIC | {"gears": {"net": {"selectivity": net}}}, time__years=200)
+    result = msy(model, size_limit=True, max_f=2, jobs=1)
+    headings, [cells] = sections(result)[-1].shown()
+    best = dict(zip(headings, cells, strict=True))
+    length = best["best limit (cm)"]
+    assert (
+        0.01 * length**3 == pytest.approx(best["best limit (g)"])
+        and "trawl" not in result["size_limit/flags"][0]
+    )
+    assert best["90 % of it from (cm)"] < length and best["mature at (cm)"] == pytest.approx(12500 ** (1 / 3))
+
+    def run(l50):
+        selected = 1 / (1 + 3 ** ((l50 - 50000 ** (1 / 3)) / (l50 / 4)))  # at the asymptotic length
+        gear = {"effort": 2 / selected, "selectivity": {"l50": l50, "l25": 0.75 * l50}}
+        return simulate(model, {"gears.net": gear})["summary/yield"][0]
+
+    assert run(length) == pytest.approx(result["size_limit/yield"][0], rel=2e-3)
+    assert run(length) > max(run(0.9 * length), run(1.1 * length))
+    [ax] = plot(result, figures="size-limits", lengths=True)["size-limits"].axes
+    [mark] = (line for line in ax.lines if line.get_label() == "best limit")
+    assert mark.get_xdata() == pytest.approx(length) and ax.get_xlabel() == "Size limit (cm)"
+
+
 def test_sr_fit_finds_the_curve_that_was_imposed(tmp_path):
     hatching = {"stock_recruitment": {"recruits": "hatching"}}
     result = msy(scenario(CLASSIC, diagnostics=hatching))

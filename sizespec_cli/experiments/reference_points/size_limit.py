@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
+from sizespec_cli.analysis.lengths import length_at
 from sizespec_cli.analysis.yields import BAND
 from sizespec_cli.engine.arrays import Floats
 from sizespec_cli.experiments.reference_points.climbing import summit
@@ -23,7 +24,7 @@ from sizespec_cli.units import mass_text
 _SMALLEST = 1e-4  # of the asymptotic mass
 _STEP = math.log(2)
 _PRECISION = 0.01
-_MOVABLE = {"knife-edge": "mass", "sigmoid-mass": "w50", "balanced": "w50"}
+_MOVABLE = {"knife-edge": "mass", "sigmoid-mass": "w50", "balanced": "w50", "sigmoid-length": "l50"}
 
 
 class SizeLimits:
@@ -83,9 +84,15 @@ class SizeLimits:
         return found
 
     def _fishing(self, limit: float, f: float) -> Fishing:
-        gear = self._own or SigmoidMass(type="sigmoid-mass", w50=1.0)
-        cleared = dict.fromkeys({"length", "l50", "fraction"} & set(type(gear).model_fields))
-        moved = gear.model_copy(update=cleared | {_MOVABLE[gear.type]: math.exp(limit)})
+        gear: Any = self._own or SigmoidMass(type="sigmoid-mass", w50=1.0)
+        if gear.type == "sigmoid-length":
+            law = self._species.length_weight
+            assert law is not None
+            l50 = length_at(math.exp(limit), law)
+            moved = gear.model_copy(update={"l50": l50, "l25": l50 * gear.l25 / gear.l50})
+        else:
+            cleared = dict.fromkeys({"length", "l50", "fraction"} & set(type(gear).model_fields))
+            moved = gear.model_copy(update=cleared | {_MOVABLE[gear.type]: math.exp(limit)})
         selection = np.zeros(self._community.built.grid.size)
         selection[self._classes.where] = selectivity(moved, self._species, self._classes)
         return self._community.fishing.with_pattern(self._i, selection).with_f(self._i, f)
