@@ -139,9 +139,8 @@ class Sheet:
         def read_named(row: Row) -> tuple[str, T]:
             name = row.text("species")
             if name is None or name in seen:
-                raise InputError(
-                    f"{row.place()}: its species is {'unnamed' if name is None else 'repeated'}. Name it anew."
-                )
+                repeated = f"repeated. Keep one row for '{name}', or name each of its stocks apart"
+                raise InputError(f"{row.place()}: its species is {repeated if name else 'unnamed. Name it'}.")
             seen.add(name)
             return name, read(row, name)
 
@@ -224,12 +223,12 @@ def text_columns(table: Table) -> list[str]:
     return [header for header, texts in cells.items() if texts and not any(map(readings, texts))]
 
 
-def numeric_columns(table: Table, apart: str | None, log: Log) -> list[str]:
-    """All but the column `apart`, row names and remarks."""
-    remarks = [header for header in text_columns(table) if header != apart]
+def numeric_columns(table: Table, apart: Collection[str | None], log: Log) -> list[str]:
+    """All but the columns `apart`, row names and remarks."""
+    remarks = [header for header in text_columns(table) if header not in apart]
     if remarks:
         log.notes.append(f"Columns of {table.path} that were not used: {', '.join(remarks)}")
-    return [header for header in table.headers if header and header != apart and header not in remarks]
+    return [header for header in table.headers if header and header not in apart and header not in remarks]
 
 
 def named(name: str, known: Collection[str], place: str, what: str) -> str:

@@ -1,5 +1,6 @@
 """What a size-spectrum scenario may say, but its author probably did not mean."""
 
+import math
 from collections.abc import Iterator, Mapping
 
 from sizespec_cli.scenario.base import Key
@@ -17,13 +18,15 @@ from sizespec_cli.scenario.temperature import Habitat, ThermizerResponse
 
 _USUAL_SLOPES = (-1.9, 0)  # of a resource per unit ln w; real ones lie near −1
 _USUAL_MASS_AT_20_CM = (2, 800)  # g: from eels to sunfish
+_FLAT_SLOPE = -0.2  # logarithms taken for numbers give a flatter spectrum than this
+_PERCENTAGES = 10  # a selectivity that rises so high is no share
 _TINY_SHARE = 2e-3
 _USUAL_MISMATCH = 2  # between w_inf and the mass at the von Bertalanffy curve's l_inf, as a factor
 
 
 def cautions_of(scenario: SpectrumKeys) -> Iterator[str]:
     start, end = scenario.time.start, scenario.time.start + scenario.time.years
-    yield from short_series(scenario.forcing_series(), end)
+    yield from short_series(scenario.forcing_series(), start, end)
     if too_coarse := coarseness(scenario, ENOUGH_CLASSES):
         yield f"grid.dx = {scenario.grid.dx:.3g} is too coarse to follow growth: it {too_coarse}"
     planned: dict[Key, float | None] = {
@@ -69,8 +72,22 @@ def _about_resource(place: Key, resource: Resource) -> Iterator[str]:
         )
     tables: dict[str, object] = {"capacity": capacity, "turnover": resource.turnover}
     if resource.schedule.spectrum:
-        tables["schedule.spectrum"] = resource.schedule.spectrum.spectrum(0)
+        tables["schedule.spectrum"] = first = resource.schedule.spectrum.spectrum(0)
+        if not _USUAL_SLOPES[0] <= (slope := _slope(first)) <= _FLAT_SLOPE:
+            yield (
+                f"{name}.schedule.spectrum begins with a slope of {slope:.2g}, where about -1 is usual. Its values are"
+                " numbers per unit ln w: not per gram, not biomass, and not logarithms."
+            )
     yield from _short_tables(name, tables, resource.w_min, resource.w_max)
+
+
+def _slope(spectrum: SizeTable) -> float:
+    """From the first size that is present to the last."""
+    present = [(w, value) for w, value in zip(spectrum.w, spectrum.values, strict=True) if value]
+    if len(present) < 2:
+        return -1.0
+    (small, many), (large, few) = present[0], present[-1]
+    return (math.log(few) - math.log(many)) / math.log(large / small)
 
 
 def _about_species(name: str, species: Species) -> Iterator[str]:
@@ -95,14 +112,33 @@ def _about_species(name: str, species: Species) -> Iterator[str]:
             f"{place} stops growing at {species.w_inf:.4g} g, but its von_bertalanffy.l_inf of {curve.l_inf:g} cm"
             f" weighs {law.mass_at(curve.l_inf):.4g} g. w_inf is in g; for a length in cm, give l_inf."
         )
-    tables = {
-        rate: getattr(species, rate) for rate in ("search", "max_intake", "metabolism", "external_food")
-    }
+    rates = ("search", "max_intake", "metabolism", "activity", "external_food", "external_diffusion")
+    tables = {rate: getattr(species, rate) for rate in rates}
     tables |= {dotted(("mortality", label)): term for label, term in species.mortality.items()}
     for rate, table in tables.items():
         if isinstance(table, SizeTable) and least(table) < 0:
             yield f"{place}.{rate} falls below zero, to {least(table):.3g}. It is used as it is."
     yield from _short_tables(place, tables, species.w_egg, min(species.w_top, species.w_grown))
+    shares = {"maturity": species.maturity, "reproduction.allocation": species.reproduction.allocation}
+    for label, share in shares.items():
+        yield from _held_from_the_egg(f"{place}.{label}", share, species)
+    if isinstance(ogive := species.maturity, SizeTable) and ogive.share_at(species.w_inf) < 0.5:
+        yield (
+            f"{place}.maturity reaches only {ogive.share_at(species.w_inf):.2g} at the asymptotic size. Masses are in g"
+            " and lengths in cm."
+        )
+    start = species.initial
+    if isinstance(start, SizeTable) and (start.w[0] > species.w_top or start.w[-1] < species.w_egg / 2):
+        yield f"{place}.initial covers {start.w[0]:g} to {start.w[-1]:g} g, outside its sizes: it starts empty."
+
+
+def _held_from_the_egg(place: str, share: object, species: Species) -> Iterator[str]:
+    """Data on maturity and selectivity seldom begin at the egg, or at zero."""
+    if isinstance(share, SizeTable) and share.w[0] > 2 * species.w_egg and share.values[0]:
+        yield (
+            f"{place} begins at {share.scale * share.values[0]:g}, which then holds for all smaller fish, down to the"
+            " egg. If that is not meant, begin the table with a 0."
+        )
 
 
 def _about_amounts(scenario: SpectrumKeys, name: str, species: Species) -> Iterator[str]:
@@ -173,6 +209,17 @@ def _about_gear(name: str, gear: Gear, species: Mapping[str, Species]) -> Iterat
             f"{dotted(('gears', name))} selects sizes above the largest of {', '.join(targets)}, so it catches"
             " little or nothing. Masses are in g and lengths in cm."
         )
+    said: list[str] = []
+    for one, chosen in targets.items():
+        if isinstance(table := with_masses(chosen, species[one].length_weight), SizeTable):
+            own = ("species_selectivity", one) if one in gear.species_selectivity else ("selectivity",)
+            place = dotted(("gears", name, *own))
+            said += _held_from_the_egg(place, table, species[one])
+            if greatest(table) >= _PERCENTAGES:
+                said.append(
+                    f"{place} rises to {greatest(table):g}. It is a share from 0 to 1, not a percentage."
+                )
+    yield from dict.fromkeys(said)
 
 
 def _size_limit(selectivity: Selectivity, species: Species) -> float:
@@ -182,4 +229,6 @@ def _size_limit(selectivity: Selectivity, species: Species) -> float:
         return selectivity.midpoint(species.w_inf)
     if isinstance(selectivity, KnifeEdge):
         return selectivity.mass or 0.0
+    if isinstance(selectivity, SizeTable):
+        return selectivity.reaches(greatest(selectivity) / 2) or 0.0
     return species.mass_at(selectivity.l50) if isinstance(selectivity, SigmoidLength | Dome) else 0.0

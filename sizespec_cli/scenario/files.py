@@ -3,16 +3,17 @@
 import logging
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from sizespec_cli.errors import InputError, suggest
 from sizespec_cli.scenario.base import Key
-from sizespec_cli.scenario.series import column_through_time
 
 if TYPE_CHECKING:
     from sizespec_cli.tables.table import Table as DataTable
+    from sizespec_cli.tables.times import Times
 
 FILE_KEYS = ("file", "column", "encoding", "sheet")
 _SIZE_FUNCTIONS = {
@@ -22,6 +23,8 @@ _SIZE_FUNCTIONS = {
 _NEUTRAL = ("value", "values", "factor", "rate", "share", "catch")  # headers that are nobody else's name
 _log = logging.getLogger("sizespec")
 _SIZE_UNITS = {"w": "g", "length": "cm"}
+# Units in which people often keep values, and in which a scenario never has them.
+_OTHER_UNITS = re.compile(r"\b(mg|kg|k?t|tonnes?|tons?|months?|days?)\b|%|°F", re.IGNORECASE)
 _SIZE_COLUMNS = {"w": ("w", "mass", "weight", "w (g)", "mass (g)"), "length": ("length", "length (cm)")}
 
 
@@ -92,19 +95,45 @@ def _column(table: "DataTable", along: tuple[str, ...], given: str | None, usual
         _log.warning(
             f"{table.path} has no column '{wanted}', so '{column}' is used. Give `column` to confirm that."
         )
+    if _OTHER_UNITS.search(unit := table.units.get(column) or "".join(re.findall(r"[(\[](.*)[)\]]", column))):
+        _log.warning(
+            f"{table.path}: '{column}' is in {unit}, but its numbers are taken as they are. A scenario's units are g,"
+            " years and °C, and its shares run from 0 to 1."
+        )
     return column
 
 
-def _time_column(table: "DataTable") -> str:
-    return table.find("time", "year", "t") or table.headers[0]
+def _times(table: "DataTable") -> "Times":
+    from sizespec_cli.tables.times import read_times, time_column
+
+    return read_times(table, time_column(table) or table.headers[0])
+
+
+def column_through_time(table: "DataTable", times: "Times", column: str) -> dict[str, list[float]]:
+    """A table's column as a series' `times` and `values`."""
+    rows: dict[float, float] = {}
+    for line, time, value in zip(table.lines, times.years, table.numbers(column), strict=True):
+        if time is None or value is None:
+            raise InputError(
+                f"{table.path}, line {line}: '{times.headers[0] or 'the time' if time is None else column}' is empty."
+                " Fill it in, or delete the row to let the one before it hold."
+            )
+        if rows.setdefault(time, value) != value:
+            raise InputError(f"{table.path}, line {line}: the time {time:g} already has a row. Remove one.")
+    return {"times": sorted(rows), "values": [rows[time] for time in sorted(rows)]}
 
 
 def _through_time(table: "DataTable", place: Key, given: str | None) -> dict[str, Any]:
     owned = place[-1] in ("effort", "temperature", "series", "quota") and len(place) > 1
-    time = _time_column(table)
+    times = _times(table)
     return column_through_time(
-        table, time, _column(table, (time,), given, str(place[-2 if owned else -1]), place)
+        table, times, _column(table, times.headers, given, str(place[-2 if owned else -1]), place)
     )
+
+
+def _require_unit(table: "DataTable", along: str, usual: str | None) -> None:
+    if usual and (unit := table.units.get(along, usual)) != usual:
+        raise InputError(f"{table.path}: '{along}' is in {unit}. Give it in {usual}.")
 
 
 def _by_size(table: "DataTable", place: Key, given: str | None) -> dict[str, Any]:
@@ -114,8 +143,7 @@ def _by_size(table: "DataTable", place: Key, given: str | None) -> dict[str, Any
         wanted = "'ratio'" if "ratio" in choices else "'w' (in g) or 'length' (in cm)"
         raise InputError(f"{table.path} has no column of sizes. Give it one named {wanted}.")
     name, along = found[0]
-    if (unit := table.units.get(along)) and unit != _SIZE_UNITS.get(name, unit):
-        raise InputError(f"{table.path}: '{along}' is in {unit}. Give it in {_SIZE_UNITS[name]}.")
+    _require_unit(table, along, _SIZE_UNITS.get(name))
     owner = place[-1] if place[-2:-1] == ("species_selectivity",) else place[min(1, len(place) - 1)]
     column, rows = _column(table, (along,), given, str(owner), place), dict[float, float]()
     for line, size, value in zip(table.lines, table.numbers(along), table.numbers(column), strict=True):
@@ -131,20 +159,14 @@ def _by_size(table: "DataTable", place: Key, given: str | None) -> dict[str, Any
 
 def _spectra(table: "DataTable", place: Key, given: str | None) -> dict[str, Any]:
     """A row for each time and a column for each mass, or a long table of time, mass and value."""
-    time = _time_column(table)
+    times = _times(table)
     if mass := table.find(*_SIZE_COLUMNS["w"]):
-        return _long_spectra(table, time, mass, given, place)
-    columns = {}
-    for header in (header for header in table.headers if header and header != time):
-        try:
-            columns[_mass_in(header)] = column_through_time(table, time, header)
-        except ValueError as error:
-            if isinstance(error, InputError):
-                raise
-            raise InputError(
-                f"{table.path}: the header '{header}' is not plainly a mass in g. Give a column for each mass, or the"
-                " three columns time, w and value."
-            ) from None
+        return _long_spectra(table, times, mass, given, place)
+    columns: dict[float, dict[str, list[float]]] = {}
+    for header in (header for header in table.headers if header and header not in times.headers):
+        size, column = _mass_in(table, header), column_through_time(table, times, header)
+        if columns.setdefault(size, column) != column:
+            raise InputError(f"{table.path}: has two columns for {size:g} g. Remove one.")
     if not columns or given is not None:
         raise InputError(f"{table.path}: needs a column for each mass, and takes no `column`. Mend one.")
     w = sorted(columns)
@@ -152,17 +174,25 @@ def _spectra(table: "DataTable", place: Key, given: str | None) -> dict[str, Any
     return {"times": columns[w[0]]["times"], "w": w, "values": list(map(list, rows))}
 
 
-def _mass_in(header: str) -> float:
-    if re.fullmatch(r"[1-9]\d{0,2},\d{3}", header):
-        raise ValueError("thousands, or a decimal comma")
-    return float(header.replace(",", "."))
+def _mass_in(table: "DataTable", header: str) -> float:
+    with suppress(ValueError):
+        if not re.fullmatch(r"[1-9]\d{0,2},\d{3}", header):  # thousands, or a decimal comma
+            return float(header.replace(",", "."))
+    raise InputError(
+        f"{table.path}: the header '{header}' is not plainly a mass in g. Give a column for each mass, or the"
+        " three columns time, w and value."
+    )
 
 
-def _long_spectra(table: "DataTable", time: str, mass: str, given: str | None, place: Key) -> dict[str, Any]:
-
-    column = _column(table, (time, mass), given, "value", place)
+def _long_spectra(
+    table: "DataTable", time: "Times", mass: str, given: str | None, place: Key
+) -> dict[str, Any]:
+    _require_unit(table, mass, _SIZE_UNITS["w"])
+    column = _column(table, (*time.headers, mass), given, "value", place)
     cells: dict[tuple[float, float], float] = {}
-    for line, at, w, value in zip(table.lines, *map(table.numbers, (time, mass, column)), strict=True):
+    for line, at, w, value in zip(
+        table.lines, time.years, table.numbers(mass), table.numbers(column), strict=True
+    ):
         if at is None or w is None or value is None or cells.setdefault((at, w), value) != value:
             raise InputError(
                 f"{table.path}, line {line}: has an empty cell, or repeats a time and mass. Mend it."

@@ -76,6 +76,7 @@ class SizeTable(Sized):
             raise Problem((*place, "values"), f"rises to {most:g}. Give shares from 0 to 1, not percentages.")
 
     def share_at(self, w: float) -> float:
+        """As `model.functions.share_of` gives it for arrays; checking a scenario must not need NumPy."""
         above = min(max(bisect(self.w, w), 1), len(self.w) - 1)
         way = min(max(math.log(w / self.w[above - 1]) / math.log(self.w[above] / self.w[above - 1]), 0), 1)
         return self.scale * (self.values[above - 1] + way * (self.values[above] - self.values[above - 1]))

@@ -149,7 +149,7 @@ class ParcelScenario(Scenario):
                 yield (group, name), value
 
     def cautions(self) -> list[str]:
-        return list(short_series(self.forcing_series(), self.time.start + self.time.years))
+        return list(short_series(self.forcing_series(), self.time.start, self.time.start + self.time.years))
 
     @model_validator(mode="after")
     def _tables_agree(self) -> "ParcelScenario":

@@ -21,7 +21,7 @@ from sizespec_cli.scenario.functions import (
     greatest,
     require_rising,
 )
-from sizespec_cli.scenario.series import Series
+from sizespec_cli.scenario.series import Series, require_times
 
 
 class _Noise(Table):
@@ -62,15 +62,13 @@ class Spectra(Table):
 
     @model_validator(mode="after")
     def _well_formed(self) -> "Spectra":
-        require_rising("times", self.times, self.values)
+        require_times(self.times, self.values, self.repeat_every)
         require_rising("w", self.w, self.values[0])
         for number, row in enumerate(self.values):
             if len(row) != len(self.w):
                 raise Problem(
                     ("values", number), f"has {len(row)} entries for {len(self.w)} masses. Match them."
                 )
-        if self.repeat_every is not None and self.times[-1] - self.times[0] >= self.repeat_every:
-            raise Problem("repeat_every", "is within the span of the times. Make it longer.")
         return self
 
     @property

@@ -3,24 +3,21 @@
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 from pydantic import Discriminator, Tag, model_validator
 
-from sizespec_cli.errors import InputError
 from sizespec_cli.scenario.base import Key, Moment, Name, NonNegative, Problem, Table, key
+from sizespec_cli.scenario.functions import require_rising
 from sizespec_cli.scenario.keys import dotted
-
-if TYPE_CHECKING:
-    from sizespec_cli.tables.table import Table as DataTable
 
 
 class Series(Table):
     """Each value holds from its time until the next, and the last one to the end.
 
     In place of `times` and `values`, write `file` (a CSV file or workbook, relative to the scenario) and `column`.
-    The times are the column `time` or `year`, or else the first. Without `column`, the values are the only other
-    one, or the one named like the gear. Give `sheet` or `encoding` if the file needs it.
+    The times are the column `time`, `year` or `date`, or else the first. Without `column`, the values are the only
+    other one, or the one named like the gear. Give `sheet` or `encoding` if the file needs it.
     """
 
     times: list[Moment] = key("Increasing times, years.", min_length=1)
@@ -29,15 +26,7 @@ class Series(Table):
 
     @model_validator(mode="after")
     def _well_formed(self) -> "Series":
-        if len(self.values) != len(self.times):
-            raise Problem(
-                "values", f"has {len(self.values)} entries for {len(self.times)} times. Match them."
-            )
-        for earlier, later in pairwise(self.times):
-            if later <= earlier:
-                raise Problem("times", f"has {later:g} after {earlier:g}. Sort them and drop repeats.")
-        if self.repeat_every is not None and self.times[-1] - self.times[0] >= self.repeat_every:
-            raise Problem("repeat_every", "is within the span of the times. Make it longer.")
+        require_times(self.times, self.values, self.repeat_every)
         return self
 
     def at(self, time: float) -> float:
@@ -54,6 +43,12 @@ class Series(Table):
             self.at(start),
             *(v for t, v in zip(self.times, self.values, strict=True) if start < t <= end),
         ]
+
+
+def require_times(times: list[float], values: list[Any], repeat_every: float | None) -> None:
+    require_rising("times", times, values)
+    if repeat_every is not None and times[-1] - times[0] >= repeat_every:
+        raise Problem("repeat_every", "is within the span of the times. Make it longer; both are in years.")
 
 
 def number_or_table(value: Any) -> str:
@@ -77,24 +72,11 @@ def require_started(forcing: Iterable[tuple[Key, Series]], start: float) -> None
             )
 
 
-def short_series(forcing: Iterable[tuple[Key, Series]], end: float) -> Iterator[str]:
-    """A caution for each series of yearly or finer data that stops more than an interval short of the end."""
+def short_series(forcing: Iterable[tuple[Key, Series]], start: float, end: float) -> Iterator[str]:
+    """A caution for each series of yearly or finer data that stops short of the end, or that is on another clock."""
     for place, series in forcing:
         spans, last = [later - earlier for earlier, later in pairwise(series.times)], series.times[-1]
         is_table = len(spans) > 1 and min(spans) <= 1
-        if is_table and not series.repeat_every and end > last + spans[-1] + 1e-9:
+        long_past = bool(spans) and start - last > last - series.times[0]
+        if (is_table or long_past) and not series.repeat_every and end > last + spans[-1] + 1e-9:
             yield f"{dotted(place)} ends at {last:g}, so its last value holds until {end:g}."
-
-
-def column_through_time(table: "DataTable", time_column: str, column: str) -> dict[str, list[float]]:
-    """A table's column as a series' `times` and `values`."""
-    rows: dict[float, float] = {}
-    for line, time, value in zip(table.lines, table.numbers(time_column), table.numbers(column), strict=True):
-        if time is None or value is None:
-            raise InputError(
-                f"{table.path}, line {line}: '{time_column or 'the time' if time is None else column}' is empty."
-                " Fill it in, or delete the row to let the one before it hold."
-            )
-        if rows.setdefault(time, value) != value:
-            raise InputError(f"{table.path}, line {line}: the time {time:g} already has a row. Remove one.")
-    return {"times": sorted(rows), "values": [rows[time] for time in sorted(rows)]}

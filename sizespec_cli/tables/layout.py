@@ -1,13 +1,12 @@
 """Telling a table's header and body from the titles and footnotes around them."""
 
-from pathlib import Path
 from statistics import median_high
 from typing import NamedTuple
 
 from sizespec_cli.errors import InputError
 from sizespec_cli.tables.asides import footnotes, is_aside, is_comment, is_unit, total_rows, units_row
 from sizespec_cli.tables.cells import is_missing, is_number, is_text
-from sizespec_cli.tables.records import Record
+from sizespec_cli.tables.records import Origin, Record
 
 _MAX_TITLE_ROWS = 50
 
@@ -20,7 +19,7 @@ class Layout(NamedTuple):
     notes: list[str]
 
 
-def arrange(path: Path, records: list[Record], delimiter: str) -> Layout:
+def arrange(path: Origin, records: list[Record], delimiter: str) -> Layout:
     """The headers and the rows of data, with notes on what was left out."""
     if not records:
         raise InputError(f"{path} has only empty cells. Check that it is the file you meant.")
@@ -52,7 +51,7 @@ def without(rows: list[Record], others: list[Record]) -> list[Record]:
     return [row for row in rows if row.line not in lines]
 
 
-def skipped(path: Path, rows: list[Record], where: str) -> list[str]:
+def skipped(path: Origin, rows: list[Record], where: str) -> list[str]:
     if not rows:
         return []
     words = " ".join(filter(None, rows[0].cells))[:60]
@@ -96,12 +95,12 @@ def _is_title(row: Record, width: int) -> bool:
     return row.filled == 1 and (width > 2 or (width == 2 and row.cells[0] != ""))
 
 
-def _refuse_headerless(path: Path, header: Record, rows: int) -> None:
+def _refuse_headerless(path: Origin, header: Record, rows: int) -> None:
     """Columns may be named by whole numbers (years, numbered species), but data must not pass for names.
 
     After a column of times, any numbers will do, such as the masses of a spectrum.
     """
-    if header.cells[0].lower() in ("time", "year", "t"):
+    if header.cells[0].lower() in ("time", "year", "date", "yr", "t"):
         return
     cells = [cell for cell in header.cells if not is_missing(cell)]
     numbers = [cell for cell in cells if is_number(cell)]
@@ -116,6 +115,9 @@ def _refuse_headerless(path: Path, header: Record, rows: int) -> None:
         raise InputError(
             f"{path}, line {header.line}: found the number '{numbers[0]}' where a column's name should be. "
             "Add a first row that names the columns."
+            if header.cells[0]
+            else f"{path}, line {header.line}: the first column has no name, and others have numbers for names. If"
+            " it holds times, name it 'time'. Otherwise add a first row that names the columns."
         )
 
 
@@ -145,7 +147,7 @@ def _long_rows(body: list[Record], width: int) -> dict[int, int]:
     }
 
 
-def _even_out(path: Path, body: list[Record], headers: list[str]) -> list[str]:
+def _even_out(path: Origin, body: list[Record], headers: list[str]) -> list[str]:
     """Give every row one cell for each header, in place."""
     named = max(i + 1 for i, header in enumerate(headers) if header)
     short = [row.line for row in body if len(row.cells) < named]

@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Iterator
+from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
@@ -13,6 +14,28 @@ from sizespec_cli.tables.cells import is_number, tidy
 _DELIMITERS = "\t;,|"  # in order of preference, where two split a file equally well
 _DECLARATION = re.compile(r'"?sep=(.)"?[,;\t ]*', re.IGNORECASE)
 _SAMPLE_LINES = 200
+
+
+@dataclass(frozen=True)
+class SheetOf:
+    """One of a workbook's several sheets. It stands in place of the file's path, so that messages name both."""
+
+    book: Path
+    sheet: str
+
+    def __str__(self) -> str:
+        return f"{self.book}, sheet '{self.sheet}'"
+
+    @property
+    def name(self) -> str:
+        return self.book.name
+
+    @property
+    def stem(self) -> str:
+        return self.book.stem
+
+
+Origin = Path | SheetOf
 
 
 class Record(NamedTuple):

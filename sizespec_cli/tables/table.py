@@ -12,7 +12,7 @@ from sizespec_cli.tables.cells import cell_text, decimal_marks, is_missing, read
 from sizespec_cli.tables.decode import ZIP_SIGNATURE, decode_text, read_bytes
 from sizespec_cli.tables.layout import Layout, arrange, skipped, without
 from sizespec_cli.tables.names import fold
-from sizespec_cli.tables.records import Record, split_records
+from sizespec_cli.tables.records import Origin, Record, split_records
 
 FRAME = Path("DataFrame")  # what messages call a table that has no file
 
@@ -26,7 +26,7 @@ class Table:
     cells than the header, and whose cells may therefore stand under the wrong headers.
     """
 
-    path: Path
+    path: Origin
     headers: list[str]
     columns: list[list[str]] = field(repr=False)
     lines: list[int] = field(repr=False)
@@ -122,20 +122,21 @@ def read_table(
     Rows with more cells than the header are refused, unless the caller will see to `Table.long_lines`.
     """
     data = read_bytes(path)
+    origin: Origin = Path(path)
     if data.startswith(ZIP_SIGNATURE):
         from sizespec_cli.tables.workbook import read_sheet
 
-        (records, notes), delimiter = read_sheet(path, data, sheet), ""
+        (origin, records, notes), delimiter = read_sheet(path, data, sheet), ""
         notes += [f"{path} is a workbook, so the encoding '{encoding}' was not needed."] * bool(encoding)
     else:
         text, notes = decode_text(path, data, encoding)
         if sheet is not None:
             raise InputError(f"{path} is a text file, so it has no sheet '{sheet}'. Leave the sheet out.")
         records, delimiter = split_records(path, text)
-    layout = arrange(path, records, delimiter)
+    layout = arrange(origin, records, delimiter)
     if layout.long_rows and not keep_long_rows:
-        raise InputError(_too_long(path, layout, delimiter))
-    return _table(Path(path), layout, delimiter, notes + layout.notes)
+        raise InputError(_too_long(origin, layout, delimiter))
+    return _table(origin, layout, delimiter, notes + layout.notes)
 
 
 def table_of_frame(frame: Any) -> Table:
@@ -152,7 +153,7 @@ def table_of_frame(frame: Any) -> Table:
     return _table(FRAME, layout, "", notes)
 
 
-def _table(path: Path, layout: Layout, delimiter: str, notes: list[str]) -> Table:
+def _table(path: Origin, layout: Layout, delimiter: str, notes: list[str]) -> Table:
     names: list[str] = []
     columns: list[list[str]] = []
     units = {name: unit.strip("()[]") for name, unit in zip(layout.headers, layout.units, strict=False)}
@@ -173,7 +174,7 @@ def _values(cells: Sequence[str]) -> list[object]:
     return [None if is_missing(cell) else set(readings(cell).values()) or cell for cell in cells]
 
 
-def _too_long(path: Path, layout: Layout, delimiter: str) -> str:
+def _too_long(path: Origin, layout: Layout, delimiter: str) -> str:
     (line, count), *others = layout.long_rows.items()
     listed = ", ".join(str(line) for line, _ in others[:10]) + ", ..." * (len(others) > 10)
     return (

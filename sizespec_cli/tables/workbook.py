@@ -14,7 +14,7 @@ from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, Shee
 from sizespec_cli.errors import InputError, suggest
 from sizespec_cli.tables.cells import UNCALCULATED, cell_text
 from sizespec_cli.tables.names import match_name
-from sizespec_cli.tables.records import Record
+from sizespec_cli.tables.records import Origin, Record, SheetOf
 
 MAX_UNPACKED_BYTES = 500_000_000
 MAX_CELLS = 20_000_000
@@ -30,16 +30,18 @@ _NO_VALUE = re.compile(
 _PLACE = re.compile(rb'\br="([A-Z]+)(\d+)"')
 
 
-def read_sheet(path: Path, data: bytes, sheet: str | None) -> tuple[list[Record], list[str]]:
-    """The rows that are not empty, under their numbers in the sheet, and notes on the choice of sheet."""
+def read_sheet(path: Path, data: bytes, sheet: str | None) -> tuple[Origin, list[Record], list[str]]:
+    """Its name in messages, its rows that are not empty under their numbers, and notes on the choice of sheet."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             sources = _sheet_sources(path, archive)
         with CalamineWorkbook.from_filelike(io.BytesIO(data)) as book:
             hidden = {each.name for each in book.sheets_metadata if each.visible != SheetVisibleEnum.Visible}
-            name, notes = _choose(path, sources, hidden, sheet)
+            filled = [name for name, xml in sources.items() if re.search(rb"<(?:\w+:)?(?:v|is|f)[ >]", xml)]
+            name, notes = _choose(path, list(sources), filled, hidden, sheet)
             _refuse_sprawl(path, name, sources[name])
-            return _records(book.get_sheet_by_name(name), sources[name]), notes
+            origin = Path(path) if filled == [name] else SheetOf(Path(path), name)
+            return origin, _records(book.get_sheet_by_name(name), sources[name]), notes
     except InputError:
         raise
     except (*_DAMAGE, *_DAMAGE_TO_ARCHIVE, ValueError):
@@ -71,13 +73,12 @@ def _sheet_sources(path: Path, archive: zipfile.ZipFile) -> dict[str, bytes]:
 
 
 def _choose(
-    path: Path, sources: dict[str, bytes], hidden: set[str], sheet: str | None
+    path: Path, sheets: list[str], filled: list[str], hidden: set[str], sheet: str | None
 ) -> tuple[str, list[str]]:
     if sheet is not None:
-        if (name := match_name(sheet, sources)) is None:
-            raise InputError(f"{path} has no sheet '{sheet}'. {suggest(sheet, sources)}")
+        if (name := match_name(sheet, sheets)) is None:
+            raise InputError(f"{path} has no sheet '{sheet}'. {suggest(sheet, sheets)}")
         return name, []
-    filled = [name for name, xml in sources.items() if re.search(rb"<(?:\w+:)?(?:v|is|f)[ >]", xml)]
     shown = [name for name in filled if name not in hidden] or filled
     if not shown:
         raise InputError(f"{path} has only empty cells. Check that it is the file you meant.")

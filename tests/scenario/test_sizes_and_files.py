@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 from sizespec_cli import InputError, load
+from sizespec_cli.model.functions import share_of
+from sizespec_cli.scenario.functions import SizeTable
 from sizespec_cli.scenario.load import parse_scenario
 from sizespec_cli.scenario.members import Members
 from tests.models import POND, SEA, by_size, law, scenario, simulate, steps
@@ -24,6 +26,10 @@ IN_MASSES = {
     "crowding": {"w_fill": 1.25},
     "mortality": {"old": {"type": "u-shaped", **law(0.2, -0.25), "w_turn": 270, "rise": 1}},
 }
+
+
+def shares(w, values):
+    return {"type": "table"} | by_size(w, values)
 
 
 def test_lengths_give_the_model_of_their_masses():
@@ -59,6 +65,22 @@ def test_a_length_stays_a_length_and_a_mass_can_replace_it():
         ("examples/lake", {"management__pike__quota": 20}, "quota = 20 is tiny beside the observed 2e+07"),
         ("examples/lake", {"diagnostics__ssb_limit__pike": 1e5}, "It is in g"),
         (POND, {"habitats__sea__temperature": 5}, "[habitats] has no effect"),
+        (POND, {"species__perch__maturity": shares([20, 90], [0.05, 1])}, "maturity begins at 0.05, which"),
+        (POND, {"species__perch__maturity": shares([20, 9e5], [0, 1])}, "maturity reaches only 0.3"),
+        (POND, {"species__perch__initial": by_size([1e5, 1e6], [1, 1])}, "it starts empty"),
+        (POND, {"gears__x__selectivity": shares([20, 90], [0.1, 1])}, "x.selectivity begins at 0.1, which"),
+        (POND, {"gears__x__selectivity": shares([20, 90], [0, 100])}, "rises to 100. It is a share"),
+        (POND, {"gears__x__selectivity": shares([2e6, 9e6], [0, 1])}, "gears.x selects sizes above"),
+        (
+            POND,
+            {"time__start": 2020, "resource__schedule__value": steps([0, 10], [1, 2])},
+            "schedule.value ends at 10",
+        ),
+        (
+            POND,
+            {"resource__schedule__spectrum": {"times": [0], "w": [1e-9, 1], "values": [[19.4, 10]]}},
+            "slope of -0.032, where about -1 is usual",
+        ),
     ],
 )
 def test_a_likely_slip_draws_a_caution(base, changes, words):
@@ -135,12 +157,46 @@ def test_tables_are_read_from_files_beside_the_scenario(tmp_path):
         ("resource.schedule.spectrum", "year,small,large\n0,1,2\n", "'small' is not plainly a mass"),
         ("resource.schedule.spectrum", "year,w\n0,1\n0,2\n", "has no column 'value'"),
         ("resource.schedule.spectrum", "year,w,n\n0,1,2\n0,2,2\n1,1,2\n", "no row for 2 g at time 1"),
+        ("resource.schedule.spectrum", "year,1,2,2.0\n0,3,2,1\n", "two columns for 2 g"),
+        ("resource.schedule.spectrum", "time,w,value\n,kg,\n0,1,2\n0,2,1\n", "'w' is in kg"),
+        ("resource.schedule.spectrum", ",0.1,2\n0,3,2\n", "If it holds times, name it 'time'"),
+        ("habitats.sea.temperature", "month,sea\n1,4\n2,5\n", "the times in 'month' are not in years"),
+        ("habitats.sea.temperature", "time,sea\ndays,\n1,4\n2,5\n", "the times in 'time' are not in years"),
+        ("habitats.sea.temperature", "date,sea\n2021-02-01,4\n2021-02-30,5\n", "line 3.*is no date"),
+        ("habitats.sea.temperature", "year,month,sea\n0,0,4\n0,1,5\n", "line 2, column 'month': is no month"),
     ],
 )
 def test_a_bad_table_is_named(tmp_path, key, text, words):
     (tmp_path / "t.csv").write_text(text)
     with pytest.raises(InputError, match=words):
         load(scenario(POND), {key: {"file": tmp_path / "t.csv"}})
+
+
+@pytest.mark.parametrize(
+    ("text", "times"),
+    [
+        ("year,T\n2020,4\n2021,5\n", [2020, 2021]),
+        ("T,yr\n4,2020\n5,2021\n", [2020, 2021]),
+        ("date,T\n2020-03-01,4\n2021-03,5\n", [2020 + 60 / 366, 2021 + 59 / 365]),
+        ("year,month,T\n2020,1,4\n2020,10,5\n", [2020, 2020.75]),
+    ],
+)
+def test_times_are_read_as_people_keep_them(tmp_path, text, times):
+    (tmp_path / "t.csv").write_text(text)
+    changes = {"time.start": 2021, "habitats.sea.temperature": {"file": tmp_path / "t.csv"}}
+    series = load(scenario(POND), changes).habitats["sea"].temperature
+    assert series.times == pytest.approx(times, abs=1e-9) and series.values == [4, 5]
+
+
+def test_values_in_other_units_are_not_taken_in_silence(tmp_path, caplog):
+    (tmp_path / "t.csv").write_text("w,perch\ng,kg/yr\n0.001,1\n500,2\n")
+    load(scenario(POND), {"species.perch.max_intake": {"file": tmp_path / "t.csv"}})
+    assert "'perch' is in kg/yr, but its numbers are taken as they are" in caplog.text
+
+
+def test_a_share_is_checked_as_it_is_run():
+    table, w = SizeTable(w=[1, 100, 200], values=[0.2, 1, 0], scale=0.5), np.array([0.1, 10, 100, 900])
+    assert list(map(table.share_at, w)) == pytest.approx([0.1, 0.3, 0.5, 0]) == share_of(table, w)
 
 
 def test_another_name_s_column_is_not_taken_in_silence(tmp_path, caplog):

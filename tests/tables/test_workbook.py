@@ -45,6 +45,16 @@ def test_a_sheet_is_never_guessed(saved):
     assert "'new'" in table.notes[0]
 
 
+def test_messages_name_one_sheet_of_several(saved):
+    path = saved(cod=[["A title"], [], *ROWS, [1992, "many"]], ling=ROWS[:1])
+    table = read_table(path, sheet="cod")
+    assert "book.xlsx, sheet 'cod': skipped 1 line" in table.notes[0]
+    with pytest.raises(InputError, match=r"book\.xlsx, sheet 'cod', line 6, column 'ssb'"):
+        table.numbers("ssb")
+    with pytest.raises(InputError, match="sheet 'ling' has a header"):
+        read_table(path, sheet="ling")
+
+
 def test_text_has_no_sheets(tmp_path):
     (tmp_path / "a.csv").write_text("a,b\n1,2\n")
     with pytest.raises(InputError, match="no sheet 'cod'"):

@@ -20,6 +20,7 @@ from sizespec_cli.importers.mizer.interaction import read_interaction
 from sizespec_cli.importers.shapes import rounded
 from sizespec_cli.importers.sheet import Log, read_tables, require_ignorable, unused_columns
 from sizespec_cli.scenario.base import Key
+from sizespec_cli.tables.records import Origin
 from sizespec_cli.tables.table import Table
 
 _YEARS = 50.0
@@ -122,7 +123,9 @@ def _total(catch: float | dict[str, float]) -> float:
     return sum(catch.values()) if isinstance(catch, dict) else catch
 
 
-def _data(source: Path, area: str, steady: rough.Balance, seen: dict[str, dict[str, Any]]) -> dict[str, Any]:
+def _data(
+    source: Origin, area: str, steady: rough.Balance, seen: dict[str, dict[str, Any]]
+) -> dict[str, Any]:
     return {
         "format": 1,
         "title": f"From {source.name}",

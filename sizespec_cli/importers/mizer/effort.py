@@ -11,6 +11,7 @@ from sizespec_cli.importers.sheet import Log, each, named, numeric_columns, refu
 from sizespec_cli.scenario.files import column_through_time
 from sizespec_cli.tables.names import match_name
 from sizespec_cli.tables.table import Table
+from sizespec_cli.tables.times import read_times, time_column
 
 
 def fishing(
@@ -34,13 +35,13 @@ def _read_effort(
 ) -> tuple[list[Catch], dict[str, Any], list[float]]:
     """The catches, under other gears if the table is by species; each gear's series; and the times."""
     unnamed = (header for header in table.headers if re.fullmatch(r"(column \d+)?", header))
-    time_column = table.find("time", "year", "t") or next(unnamed, table.headers[0])
-    headers = numeric_columns(table, time_column, log)
+    clock = read_times(table, time_column(table) or next(unnamed, table.headers[0]))
+    headers = numeric_columns(table, clock.headers, log)
     gears, species = (
         list(dict.fromkeys(catch.gear for catch in catches)),
         [catch.species for catch in catches],
     )
-    if match_name(time_column, gears):
+    if match_name(clock.headers[0], gears):
         raise InputError(
             f"{table.path}: has no column of times. Add one named 'time', or give --effort a number."
         )
@@ -62,7 +63,7 @@ def _read_effort(
         for gear in gears
         if columns.count(gear) != 1
     )
-    series = each(gears, lambda gear: column_through_time(table, time_column, headers[columns.index(gear)]))
+    series = each(gears, lambda gear: column_through_time(table, clock, headers[columns.index(gear)]))
     effort = dict(zip(gears, series, strict=True))
     refuse(
         f"{table.path}, line {line}, column '{header}': {value:g} is no effort. Give a finite number from 0 up."

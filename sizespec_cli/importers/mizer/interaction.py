@@ -14,7 +14,7 @@ def read_interaction(table: Table | None, species: list[str], log: Log) -> dict[
         log.notes.append("With no --interaction, every species meets every other at strength 1.")
         return {predator: dict.fromkeys(species, 1.0) for predator in species}
     label = _row_names(table, species)
-    headers = numeric_columns(table, label, log)
+    headers = numeric_columns(table, [label], log)
     prey = _all_species([(header, f"{table.path}, header") for header in headers], species, table, "column")
     if label is not None:
         labels = [text or "" for text in table.texts(label)]
