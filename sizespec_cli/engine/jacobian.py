@@ -1,7 +1,7 @@
 """The Jacobian of the dynamics in continuous time, by pushing one class at a time."""
 
 from sizespec_cli.engine import fields as f
-from sizespec_cli.engine.accelerate import Entry, inlined, kernel
+from sizespec_cli.engine.accelerate import Entry, inlined, unfolded
 from sizespec_cli.engine.arrays import Floats, Ints, Model, Stage, Work
 from sizespec_cli.engine.rates import evaluate
 from sizespec_cli.engine.renewal import supply_and_loss
@@ -39,7 +39,7 @@ def _place(stage: Stage, fish: Ints, food: Ints, j: int) -> tuple[Floats, int]:
     return stage.resources[f.DENSITY, food[j - len(fish), 0]], food[j - len(fish), 1]
 
 
-@kernel
+@unfolded
 def _find_changes(
     model: Model, stage: Stage, alive: Ints, work: Work, time: float, fish: Ints, food: Ints, out: Floats
 ) -> None:

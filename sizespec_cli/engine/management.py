@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from sizespec_cli.engine import fields as f
-from sizespec_cli.engine.accelerate import inlined, kernel, largest, span, total, zeros
+from sizespec_cli.engine.accelerate import inlined, kernel, largest, span, total, unfolded, zeros
 from sizespec_cli.engine.arrays import LANES, Causes, Floats, Management, Model, Stage, State, Work
 from sizespec_cli.engine.fishing import landings, set_fishing
 from sizespec_cli.engine.rates import evaluate
@@ -115,7 +115,7 @@ def _strictest(management: Management, state: State, gear: int, i: int) -> float
     return factor if factor < math.inf else 1.0
 
 
-@kernel
+@unfolded
 def finish_quotas(
     model: Model,
     causes: Causes,
@@ -128,19 +128,25 @@ def finish_quotas(
 ) -> None:
     """Repeat the year's last step until it lands just what is left of each quota, or effort can change no more."""
     for _ in range(_MOST_CORRECTIONS):
-        for number in range(len(management.plans)):
-            plan, decision = management.plans[number], state.decisions[number]
-            if plan.has_quota and state.alive[plan.species]:
-                i = plan.species
-                for first in range(model.species[i].first, model.species[i].stop, LANES):
-                    work.rows[f.EXPOSED, i, span(first)] = exposed(
-                        model, later.fields, work.rows, i, span(first)
-                    )
-                landed = dt * landings(model, causes, management, number, state.effort, work.rows[f.EXPOSED])
-                if landed > 0.0 and decision.wanted > decision.taken:
-                    decision.correction *= min((decision.wanted - decision.taken) / landed, 1e3)
+        _correct_efforts(model, causes, management, state, later, work, dt)
         change = steer(model, causes, management, state, now.fields, later.fields)
         evaluate(model, now, state.alive, work, state.clock[0].time)
         attempt(model, state, now, later, work, dt, model.settings[0].two_stage != 0)
         if change < _SETTLED:
             return
+
+
+@kernel
+def _correct_efforts(
+    model: Model, causes: Causes, management: Management, state: State, later: Stage, work: Work, dt: float
+) -> None:
+    """By what is left of each quota over what the attempted step landed."""
+    for number in range(len(management.plans)):
+        plan, decision = management.plans[number], state.decisions[number]
+        if plan.has_quota and state.alive[plan.species]:
+            i = plan.species
+            for first in range(model.species[i].first, model.species[i].stop, LANES):
+                work.rows[f.EXPOSED, i, span(first)] = exposed(model, later.fields, work.rows, i, span(first))
+            landed = dt * landings(model, causes, management, number, state.effort, work.rows[f.EXPOSED])
+            if landed > 0.0 and decision.wanted > decision.taken:
+                decision.correction *= min((decision.wanted - decision.taken) / landed, 1e3)

@@ -8,7 +8,7 @@ state until the step is accepted.
 from typing import Any
 
 from sizespec_cli.engine import fields as f
-from sizespec_cli.engine.accelerate import inlined, kernel, larger, span, total, zeros
+from sizespec_cli.engine.accelerate import inlined, kernel, larger, span, total, unfolded, zeros
 from sizespec_cli.engine.arrays import EGG_DENSITY, FIXED, LANES, Floats, Model, Stage, State, Work
 from sizespec_cli.engine.rates import TINY, evaluate
 from sizespec_cli.engine.renewal import renew_resource
@@ -18,7 +18,7 @@ from sizespec_cli.engine.transport import blend_rates, move_fish
 _NEGLIGIBLE = 1e-9
 
 
-@kernel
+@unfolded
 def attempt(
     model: Model, state: State, now: Stage, later: Stage, work: Work, dt: float, both_stages: bool
 ) -> float:
@@ -84,7 +84,7 @@ def _solve(model: Model, state: State, now: Stage, later: Stage, work: Work, dt:
             renew_resource(resource, traits, row, now.resources, later.resources, densities, dt, second)
 
 
-@inlined
+@kernel
 def _error(model: Model, state: State, later: Floats, rows: Floats) -> float:
     """The share of a species' biomass that the two stages place differently, for the worst species."""
     worst = 0.0

@@ -40,6 +40,14 @@ def inlined(function: F) -> F:
     return numba.njit(function, no_cpython_wrapper=True, forceinline=True, **_OPTIONS)
 
 
+def unfolded(function: F) -> F:
+    """The same for a small function that calls large ones. Its text is merged into its caller's before compiling.
+
+    numba optimises a function anew with everything that it calls, so each such layer would add seconds.
+    """
+    return numba.njit(function, no_cpython_wrapper=True, inline="always", **_OPTIONS)
+
+
 class Entry:
     """A compiled function that Python calls, always with arguments of the same types."""
 
