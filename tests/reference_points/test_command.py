@@ -67,7 +67,7 @@ def test_the_figures(written):
 def test_a_size_limit_in_length_is_moved_and_shown_in_cm():
     net = {"type": "sigmoid-length", "l25": 9, "l50": 12}
     model = scenario(CLASSIC | {"gears": {"net": {"selectivity": net}}}, time__years=200)
-    result = msy(model, size_limit=True, max_f=2, jobs=1)
+    result = msy(model, size_limit=True, jobs=1)
     headings, [cells] = sections(result)[-1].shown()
     best = dict(zip(headings, cells, strict=True))
     length = best["best limit (cm)"]
@@ -79,7 +79,10 @@ def test_a_size_limit_in_length_is_moved_and_shown_in_cm():
 
     def run(l50):
         selected = 1 / (1 + 3 ** ((l50 - 50000 ** (1 / 3)) / (l50 / 4)))  # at the asymptotic length
-        gear = {"effort": 2 / selected, "selectivity": {"l50": l50, "l25": 0.75 * l50}}
+        gear = {
+            "effort": result["size_limit/f"][0] / selected,
+            "selectivity": {"l50": l50, "l25": 0.75 * l50},
+        }
         return simulate(model, {"gears.net": gear})["summary/yield"][0]
 
     assert run(length) == pytest.approx(result["size_limit/yield"][0], rel=2e-3)
