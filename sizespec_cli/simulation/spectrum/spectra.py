@@ -18,7 +18,7 @@ class Shown:
         grid = built.grid
         self._built, self._cut = built, grid.shown
         self._widths = grid.spread([classes.numbers_per_density for classes in grid.species])[:, grid.shown]
-        self._outside = np.where(self._widths > 0, 0.0, np.nan)
+        self.outside = np.where(self._widths > 0, 0.0, np.nan)
         self.w = grid.nodes.w[grid.shown]
 
     @cached_property
@@ -32,7 +32,7 @@ class Shown:
 
     def rate(self, values: Floats) -> Floats:
         """nan outside each species' classes."""
-        return values[..., self._cut] + self._outside
+        return values[..., self._cut] + self.outside
 
     def count(self, values: Floats) -> Floats:
         """What is held at the asymptotic mass joins the last class that has a width."""
@@ -58,26 +58,21 @@ class Shown:
         return rows[..., np.arange(len(resources.preference)) % len(resources.rows), :]
 
 
-def mortality_by_cause(built: Built, fields: Floats, stops: Stops) -> Floats:
-    """[time, cause, species, class] for all causes, from fields [time, field, species, class]."""
+def _mortality(built: Built, fields: Floats, stops: Stops, cause: int) -> Floats:
+    """[time, species, class] of one cause, from fields [time, field, species, class]."""
     model, causes = built.model, built.causes
-    cannibalism = model.interaction.diagonal()[:, None] * fields[:, f.PRESSURE]
-    emergent = np.stack(
-        [cannibalism, np.maximum(fields[:, f.PREDATION] - cannibalism, 0), fields[:, f.FISHING]], 1
-    )
-    elapsed = (stops.time - built.scenario.time.start)[:, None, None]
-    terms = np.empty((len(fields), len(causes.rate), *fields.shape[2:]))
-    for term, (rate, rising, starving) in enumerate(
-        zip(causes.rate, causes.rising, causes.starving, strict=True)
-    ):
-        terms[:, term] = (
-            _at(built, stops, TERM, term, rate) + _at(built, stops, RISING, term, rising)[..., None] * elapsed
-        )
-        if (factor := _at(built, stops, STARVING, term, starving)).any():
-            terms[:, term] += (
-                factor[..., None] * np.maximum(-fields[:, f.ENERGY], 0) * model.traits[f.PER_MASS]
-            )
-    return np.concatenate([emergent, terms], axis=1)
+    if cause == f.GEARS:
+        return fields[:, f.FISHING]
+    if cause < f.FIRST_TERM:
+        cannibalism = model.interaction.diagonal()[:, None] * fields[:, f.PRESSURE]
+        return cannibalism if cause == f.CANNIBALISM else np.maximum(fields[:, f.PREDATION] - cannibalism, 0)
+    term = cause - f.FIRST_TERM
+    rate = _at(built, stops, TERM, term, causes.rate[term])
+    if (rising := _at(built, stops, RISING, term, causes.rising[term])).any():
+        rate = rate + rising[..., None] * (stops.time - built.scenario.time.start)[:, None, None]
+    if (factor := _at(built, stops, STARVING, term, causes.starving[term])).any():
+        rate = rate + factor[..., None] * np.maximum(-fields[:, f.ENERGY], 0) * model.traits[f.PER_MASS]
+    return rate
 
 
 def _at(built: Built, stops: Stops, kind: int, row: int, usual: Floats) -> Floats:
@@ -98,14 +93,21 @@ def resource_spectra(built: Built, shown: Shown, resources: Floats) -> Variables
 def spectra_and_rates(built: Built, shown: Shown, fields: Floats, stops: Stops) -> Variables:
     """From snapshots [time, field, species, class]. A removed species has no rates."""
     traits = built.model.traits
-    gone = np.where(fields[:, f.NUMBERS].any(axis=-1, keepdims=True), 0.0, np.nan)
-    mortality = mortality_by_cause(built, fields, stops)[:, built.causes_at_work]
     search, outside = (_at(built, stops, TRAIT, row, traits[row]) for row in (f.SEARCH, f.EXTERNAL_FOOD))
+    cut, causes = built.grid.shown, built.causes_at_work
+    # Added to a rate, this leaves nan outside a species' classes, and for a species that is gone.
+    blank = shown.outside + np.where(fields[:, f.NUMBERS].any(axis=-1, keepdims=True), 0.0, np.nan)
+    mortality = np.empty((len(fields), len(causes), *blank.shape[1:]))
+    for place, cause in enumerate(causes):
+        np.add(_mortality(built, fields, stops, cause)[..., cut], blank, out=mortality[:, place])
+    rates = {
+        "encounter": search * fields[:, f.FOOD] + outside,
+        "feeding_level": 1 - fields[:, f.UNSATED],
+        "growth": fields[:, f.GROWTH],
+        "reproduction": traits[f.ALLOCATION] * np.maximum(fields[:, f.ENERGY], 0),
+    }
     return {
         "spectra/fish": shown.density(fields[:, f.NUMBERS]),
-        "rates/encounter": shown.rate(search * fields[:, f.FOOD] + outside) + gone,
-        "rates/feeding_level": shown.rate(1 - fields[:, f.UNSATED]) + gone,
-        "rates/growth": shown.rate(fields[:, f.GROWTH]) + gone,
-        "rates/reproduction": shown.rate(traits[f.ALLOCATION] * np.maximum(fields[:, f.ENERGY], 0)) + gone,
-        "rates/mortality": shown.rate(mortality) + gone[:, None],
+        **{f"rates/{name}": rate[..., cut] + blank for name, rate in rates.items()},
+        "rates/mortality": mortality,
     }
