@@ -60,6 +60,10 @@ def run(
     A sweep or ramp uses `jobs` processes (all cores by default), or the Dask cluster at `scheduler`.
     With `resume`, an interrupted run goes on from where it was.
     """
+    if not isinstance(output, str | os.PathLike | None):
+        raise InputError(
+            "The second argument of run is its file. To change keys, use run(load(scenario, settings))."
+        )
     loaded = load(scenario)
     path = default_output(loaded) if output is None else Path(output)
     return run_scenario(loaded, path, Workers(jobs, scheduler), resume, no_progress)

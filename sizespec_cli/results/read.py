@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol
 
 from sizespec_cli.errors import InputError, suggest
-from sizespec_cli.results.layout import BY_MEMBER, PER_MEMBER
+from sizespec_cli.results.layout import BY_MEMBER, PER_MEMBER, VARIABLES
 from sizespec_cli.results.record import ROOT
 from sizespec_cli.scenario.common import Scenario
 from sizespec_cli.scenario.load import parse_scenario
@@ -160,9 +160,15 @@ class Result:
         return self._store.names()
 
     def _variable(self, name: str) -> str:
-        if not self._store.has(name := name.strip("/")):
-            raise MissingVariable(f"{self.path}: holds no variable '{name}'. {suggest(name, self)}")
-        return name
+        if self._store.has(name := str(name).strip("/")):
+            return name
+        if inside := [path for path in self if path.startswith(f"{name}/")]:
+            raise MissingVariable(f"{self.path}: '{name}' is a group. Name one of {', '.join(inside)}.")
+        lean = self.in_memory and self.kind == "run" and "state" not in self and "parcels" not in self
+        remedy = (
+            "With details=True, `simulate` keeps more." if lean and name in VARIABLES else suggest(name, self)
+        )
+        raise MissingVariable(f"{self.path}: holds no variable '{name}'. {remedy}")
 
 
 def open_result(path: str | os.PathLike[str]) -> Result:

@@ -53,6 +53,20 @@ def changed(scenario: S, settings: Settings) -> S:
     return result
 
 
+def settled(settings: Any) -> Settings:
+    """Settings as they come in Python: also a row of a DataFrame, or pairs of a key and a value."""
+    if settings is None or isinstance(settings, str | Mapping):
+        return settings or ()
+    if hasattr(settings, "items"):
+        return dict(settings.items())
+    items = list(settings) if isinstance(settings, Iterable) else [settings]
+    if all(isinstance(item, str) for item in items):
+        return items
+    if all(isinstance(item, tuple) and len(item) == 2 for item in items):
+        return dict(items)
+    raise InputError('Settings are dotted keys with their values, such as {"time.years": 50}. Give a dict.')
+
+
 def validate(data: dict[str, Any], origins: Mapping[Key, str], name: str) -> Scenario:
     source, model = origins[()], data.get("model", "size-spectrum")
     if isinstance(data.get("format"), int) and data["format"] > FORMAT:
@@ -142,7 +156,7 @@ def _as_toml(value: Any) -> Any:
     value = value.tolist() if hasattr(value, "tolist") else value
     if isinstance(value, Mapping):
         return {name: _as_toml(item) for name, item in value.items()}
-    if isinstance(value, list | tuple):
+    if isinstance(value, list | tuple | range):
         return [_as_toml(item) for item in value]
     return str(value) if isinstance(value, Path) else value
 
