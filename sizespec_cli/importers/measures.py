@@ -45,5 +45,5 @@ def factor_of(unit: str, kind: str) -> float | None:
         time = _FACTORS["time"].get(found[1] or found[2]) if found else None
         return 1 / time if time else None
     if kind == "catch":
-        text, kind = re.sub(r"(?:/|per)(?:y|yr|year|a)$|(?:y|yr|year)\^?(?:[-−]1|⁻¹)$", "", text), "mass"
+        text, kind = re.sub(r"(?:/|per)(?:y|yr|year|a)$|(?:y|yr|year)\^?(?:[-−]?1|⁻¹)?$", "", text), "mass"
     return _FACTORS[kind].get(text)

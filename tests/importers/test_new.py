@@ -85,8 +85,9 @@ def test_the_fish_follow_their_curves_and_stay_near_their_stocks(made, table):
         "species,Linf,K,Lmat,a,b,biomass,catch\n,mm,1/yr,cm,,,t,kg\npike,1150,0.14,45,0.005,3.08,150,25000",
         "species,l_inf,k_vb,l_mat,a,b,k,biomass_observed,yield_observed\npike,115,0.14,45,0.005,3.08,0,1.5e8,2.5e7",
         'species,Linf,K,Lm,"a (kg, cm)",b,biomass (t),catch (t)\npike,115,0.14,45,5e-6,3.08,150,25',
+        "FishStock,Linf..cm.,K..1.yr.,Lmat..cm.,a,b,biomass..t.,catch..t.yr.\npike,115,0.14,45,0.005,3.08,150,25",
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_names_and_units(made, caplog, table):
     header, *_, pike = LAKE.splitlines()
@@ -105,6 +106,11 @@ def test_what_is_missing_is_derived_or_assumed_aloud(made, caplog):
         "For bare: fish mature at a quarter of their asymptotic mass; the growth coefficient K is"
         in caplog.text
     )
+
+
+def test_an_exponent_alone_does_not_make_a_fish_heavier(made):
+    law = made("species,Linf,b\nperch,42,3.4\n").species["perch"].length_weight
+    assert law.mass_at(20) == pytest.approx(80, rel=0.005)
 
 
 def test_an_ssb_per_area_with_two_gears_and_an_interaction_table(made):
@@ -133,6 +139,13 @@ def test_an_ssb_per_area_with_two_gears_and_an_interaction_table(made):
         ("species,Linf,biomas (t)\ncod,100,5", "the column 'biomas (t)' is not used"),
         ("species,Linf,K,tm,Lm\ncod,100,0.2,12,50", "will not follow the curve"),
         ("species,Linf,biomass (t),catch (t)\ncod,100,5,500", "100 times its stock"),
+        ("species,Linf,K\nsmelt,180,0.5", "is taken as 180 cm"),
+        ("species,Linf (mm),Lm\ncod,1000,45", "'Lm' has no unit, so cm are taken"),
+        ("species,Linf,PPMR (log10)\ncod,100,2", "Logarithms are not read"),
+        ("species,Linf,M_adult\ncod,100,0.2", "the column 'M_adult' is not used"),
+        ("species,Linf,K,Lm,t0\nperch,42,0.17,16,-2.5", "maturity at only 0.32 years"),
+        ("species,Linf,biomass (kg),SSB (t)\ncod,100,500,300", "its SSB is 600 times its biomass"),
+        ("species,Linf,F,biomass_kg_ha,catch_kg_ha\ncod,100,0,50,5", "is given as 0"),
     ],
 )
 def test_doubtful_tables_draw_a_warning(made, caplog, table, said):

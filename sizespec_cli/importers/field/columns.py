@@ -21,6 +21,8 @@ _NAMES = (
     "common name",
     "FBname",
     "stock",
+    "FishStock",
+    "StockKeyLabel",
     "scientific name",
     "taxon",
     "fish",
@@ -55,7 +57,7 @@ _SPECIES = _FISHING | {
 }
 _GEARS = dict.fromkeys(gears.COLUMNS[1:], "") | _FISHING | {"catchability": "q, F"}
 del _GEARS["F"]
-_AREA = re.compile(r"\s*(?:/|per)\s*(k?m\^?[23²³]|ha)|\s+(k?m\^?[-−][23]|ha[-−]1)", re.IGNORECASE)
+_AREA = re.compile(r"\s*(?:/|per)\s*(k?m\^?[23²³]|ha)|\s+(k?m\^?[-− ]?[23]|ha(?:[-− ]1)?)\b", re.IGNORECASE)
 
 TEMPLATE = """\
 species,Linf (cm),K (1/yr),t0 (yr),Lmat (cm),a,b,age at maturity (yr),M (1/yr),biomass (t),SSB (t),catch (t)
@@ -92,15 +94,17 @@ def _sheet(table: Table, names: Mapping[str, str], ignored: Collection[str], log
             units[name] = unit
     for header in [header for name in _NAMES for header in unknown if fold(header) == fold(name)][:1]:
         headers["species"] = header
-    missing = {
-        spelling: name for spelling, name in spellings.items() if name not in headers and len(spelling) > 2
-    }
+    missing = [spelling for spelling, name in spellings.items() if name not in headers]
+    long = [spelling for spelling in missing if len(spelling) > 2]
     for header in (header for header in unknown if header not in headers.values()):
         stems = (fold(header), fold(re.split(r"[\s_.(\[]", header)[0]))
-        if near := [one for stem in stems for one in get_close_matches(stem, missing, 1, 0.8)]:
+        near = [stems[1]] if stems[1] in missing else []
+        if near := near or [one for stem in stems for one in get_close_matches(stem, long, 1, 0.8)]:
             log.warnings.append(
                 f"{table.path}: the column '{header}' is not used, though it resembles '{near[0]}'. If it is that,"
                 " rename it, with any unit in brackets."
+                + " Logarithms are not read."
+                * ("log" in header.lower())
             )
     return Sheet(table, headers, log, units)
 
@@ -108,6 +112,9 @@ def _sheet(table: Table, names: Mapping[str, str], ignored: Collection[str], log
 def _readings(header: str, spellings: Mapping[str, str]) -> Iterator[tuple[str, str]]:
     """The quantity and the unit that a header may stand for: `Linf (cm)`, `Linf_cm` or `catch_2019_tonnes`."""
     header = unicodedata.normalize("NFKC", header)
+    header = re.sub(
+        r"\.\.(?:1\.(\w+)|(\w+)\.1)\.$", r" (1/\1\2)", header
+    )  # what R leaves of (1/yr) and (yr-1)
     bracketed = re.fullmatch(r"(.+?)\s*[(\[](.*)[)\]]", header)
     stem, unit = bracketed.groups() if bracketed else (header, "")
     words = [word for word in re.split(r"[\s_.,]+", stem.replace("∞", "inf")) if word]
@@ -115,7 +122,7 @@ def _readings(header: str, spellings: Mapping[str, str]) -> Iterator[tuple[str, 
         name, rest = spellings.get(fold("".join(words[:count]))), words[count:]
         if words[:count] == ["B"] and (rest or unit):
             name = "biomass_observed"
-        if name is None:
+        if name is None or re.search(r"log\s*10" if name == "sigma" else r"log|\bln\b", unit, re.IGNORECASE):
             continue
         kind, plain = kind_of(name), [word for word in rest if not re.fullmatch(r"[\d-]{4,}|TL|FL|SL", word)]
         for given in (" ".join(rest), " ".join(plain)):
@@ -132,7 +139,7 @@ def area_of(sheets: list[Sheet]) -> str:
         ):
             found = _AREA.search(sheet.units.get(name, ""))
             area = (
-                re.sub(r"[-−^]|1", "", found[1] or found[2]).translate(str.maketrans("²³", "23"))
+                re.sub(r"[-−^ ]|1", "", found[1] or found[2]).translate(str.maketrans("²³", "23"))
                 if found
                 else ""
             )

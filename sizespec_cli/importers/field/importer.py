@@ -93,6 +93,10 @@ def _with_stock(one: Parameters, log: Log) -> Parameters:
     biomass, ssb = (row.number(name, zero=True) for name in ("biomass_observed", "ssb"))
     if biomass and ssb:
         log.notes.append(f"{row.place()}: has both a biomass and an SSB. The SSB is used.")
+        if ssb > 1.01 * biomass:
+            log.warnings.append(
+                f"{row.place()}: its SSB is {ssb / biomass:.3g} times its biomass. Check the units."
+            )
     if size := ssb or biomass:
         one.values["ssb" if ssb else "biomass_observed"] = size
     if biomass and not ssb:
@@ -206,8 +210,9 @@ def _doubts(steady: rough.Balance) -> Iterator[str]:
                 " units, and that the stock is no survey index."
             )
         given = stock.one.row.number("F", zero=True)
-        if given and not math.isclose(given, stock.largest_f, rel_tol=_SAME_F):
-            basis = "its catch and its stock size" if stock.catch and stock.size else "the gear table"
+        if given is not None and not math.isclose(given, stock.largest_f, rel_tol=_SAME_F):
+            basis = "the gear table" if given or not stock.catch else "its being caught"
+            basis = "its catch and its stock size" if stock.catch and stock.size else basis
             yield (
                 f"{place}: the F of '{name}' is given as {given:g}, but {stock.largest_f:.3g} is used, which follows"
                 f" from {basis}. F here is that of the most heavily fished size."

@@ -8,10 +8,12 @@ from sizespec_cli.importers.sheet import Log, Row
 
 _USUAL_MASS_AT_20_CM = (2, 800)  # g: from eels to sunfish
 _LONGEST = 2000  # cm
+_LENGTHS = ("l_inf", "l_max", "l_mat", "l_c", "l_cutoff")
+_FASTEST = 4  # of log10(K Linf²) in cm, which only tunas and their like exceed
 _DEFAULTS = {"w_min": 0.001, "beta": 100.0, "sigma": 1.3}
 # What is assumed where a quantity is missing.
 ASSUMED = {
-    "a": "the length-weight coefficient a is 0.01",
+    "a": "a fish of 20 cm weighs 80 g, so a is 0.01 where b is 3",
     "b": "the length-weight exponent b is 3",
     "l_inf": "the asymptotic size is the largest size",
     "l_mat": "fish mature at a quarter of their asymptotic mass",
@@ -33,6 +35,7 @@ def life_history(row: Row, name: str, log: Log) -> Parameters:
         _length_weight(one, log)
         _largest_size(one, log)
         _growth(one, log)
+        _doubt_centimetres(one, log)
     except (OverflowError, ZeroDivisionError):
         raise InputError(f"{row.place()}: no fish has these sizes and rates. Check them.") from None
     _assume(one, "M", 1.5 * one["k_vb"])
@@ -61,7 +64,7 @@ def _length_weight(one: Parameters, log: Log) -> None:
     length, mass = row.number("l_inf"), row.number("w_inf")
     if not one.read("a") and length and mass:
         one.derive("a", float(f"{mass / length ** one['b']:.6g}"))
-    _assume(one, "a", 0.01)
+    _assume(one, "a", float(f"{0.01 * 20 ** (3 - one['b']):.3g}"))
     unit, in_mm = row.sheet.units.get("a", "").lower(), one["a"] * 10 ** one["b"]
     evident = (
         row.sheet.units.get("l_inf") == "mm"
@@ -111,10 +114,22 @@ def _largest_size(one: Parameters, log: Log) -> None:
             f"{one.row.place()}: a fish of {one['l_inf']:.4g} cm and {one['w_inf']:.3g} g, from an egg of"
             f" {one['w_min']:g} g, makes no sense. Put the units in the headers, as in 'Linf (mm)', and check a and b."
         )
-    if one["l_inf"] > 300 and "l_inf" in one.row.sheet.headers.keys() - one.row.sheet.units.keys():
-        log.warnings.append(
-            f"{one.row.place('l_inf')}: is taken as {one['l_inf']:g} cm. For mm, write 'Linf (mm)'."
-        )
+
+
+def _doubt_centimetres(one: Parameters, log: Log) -> None:
+    """A length with no unit is taken in cm."""
+    row, units = one.row, one.row.sheet.units
+    bare = [name for name in _LENGTHS if name in row.sheet.headers and name not in units]
+    for name in (name for name in bare if row.sheet.numbers(name)[row.index]):
+        largest = name == ("l_max" if "l_inf" in one.defaulted else "l_inf")
+        fast = "k_vb" not in one.defaulted and one["k_vb"] * one["l_inf"] ** 2 > 10**_FASTEST
+        if largest and (one["l_inf"] > 300 or fast):
+            log.warnings.append(
+                f"{row.place(name)}: is taken as {one['l_inf']:g} cm. For mm, write '{row.header(name)} (mm)'."
+            )
+        elif any(units.get(other) == "mm" for other in _LENGTHS):
+            said = f"{row.sheet.table.path}: '{row.header(name)}' has no unit, so cm are taken, but others are in mm."
+            log.warnings += [said] * (said not in log.warnings)
 
 
 def _growth(one: Parameters, log: Log) -> None:
@@ -144,6 +159,11 @@ def _growth(one: Parameters, log: Log) -> None:
     if one["age_mat"] <= 0:
         raise InputError(
             f"{row.place('t0')}: it puts maturity before birth. Change it, or give the age at maturity."
+        )
+    if not has_age and on_curve < growing / one["k_vb"] / 2:
+        log.warnings.append(
+            f"{row.place()}: with {one.told('t0')}, its growth curve puts maturity at only {on_curve:.2g} years, and"
+            " the young must grow very fast to reach that. Give the age at maturity."
         )
     if not 2 / 3 < on_curve / one["age_mat"] < 1.5:
         log.warnings.append(
