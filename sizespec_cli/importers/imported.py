@@ -1,7 +1,7 @@
 """What every importer gives: a scenario, and what the user should know of how it was made."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
@@ -80,6 +80,12 @@ def validated(
     assert isinstance(scenario, SpectrumScenario)
     log.warnings += scenario.cautions()
     return data, scenario
+
+
+def with_differences(header: str, warnings: Iterable[str], source: object) -> str:
+    """Where a scenario may not give mizer's answer, it says so itself: a warning is seen only once."""
+    lines = [f"- {text.removeprefix(f'{source}: ')}" for text in warnings]
+    return "\n".join([header, "", "The import warned:", *lines]) if lines else header
 
 
 def cell_origins(row: Row, above: Key, keys: Mapping[str, str]) -> dict[Key, str]:

@@ -110,7 +110,12 @@ def test_observations_come_across(shared_data):
 def test_what_mizer_would_run_otherwise_is_said(caplog):
     import_mizer(INVENTED / "kernels.rds")
     assert not caplog.text
-    for case, said in {"wide": "kernel of 'sprat' is so wide", "simdt": "its run used dt = 0.25"}.items():
+    for case, said in {
+        "wide": "kernel of 'sprat' is so wide",
+        "unlimited": "'gadoid' is so wide",  # only once its resource is grazed out
+        "simdt": "its run used dt = 0.25",
+    }.items():
+        caplog.clear()
         import_mizer(INVENTED / f"{case}.rds")
         assert said in caplog.text
 
@@ -192,9 +197,11 @@ def test_temperatures_that_no_rate_uses_are_left_out_with_a_warning(tmp_path, ca
     assert "none of its rates uses them" in caplog.text and "therMizer goes to" not in caplog.text
 
 
-def test_food_from_mizers_wrapping_sums_is_kept_and_named(caplog):
+def test_food_from_mizers_wrapping_sums_is_kept_and_named(tmp_path, caplog):
     """The model is at rest in mizer, and without that food it would not be here."""
-    scenario = import_mizer(INVENTED / "wrapped.rds", years=10)
+    scenario = import_mizer(INVENTED / "wrapped.rds", tmp_path / "a.toml", years=10)
+    written = " ".join((tmp_path / "a.toml").read_text("utf-8").replace("#", " ").split())
+    assert "is so wide" in written and written.count("includes the larger prey") == 1
     assert "of the food of 'sprat'. So that a calibration holds" in caplog.text
     assert [name for name, one in scenario.species.items() if one.external_food] == ["sprat"]
     biomass = simulate(scenario, {"species.sprat.external_food": None})["series/biomass"][:, 0]

@@ -5,7 +5,14 @@ from typing import Any
 
 from sizespec_cli.errors import InputError
 from sizespec_cli.importers import observed
-from sizespec_cli.importers.imported import Imported, Parameters, cell_origins, corrections_told, validated
+from sizespec_cli.importers.imported import (
+    Imported,
+    Parameters,
+    cell_origins,
+    corrections_told,
+    validated,
+    with_differences,
+)
 from sizespec_cli.importers.mizer import gears, parameters, species
 from sizespec_cli.importers.mizer.columns import MizerSheet
 from sizespec_cli.importers.mizer.effort import fishing
@@ -55,8 +62,10 @@ def import_tables(request: Request) -> Imported:
         data, scenario = validated(data, origins, request.species.stem, log)
     _warn_of_differences(request, sheets, fish, log)
     wide = wide_kernels(data["species"], request.resource_min, request.slope)
-    log.warnings += wrapping_warning(request.species, wide)
-    return Imported(data, scenario, fish, unused_columns(sheets), log, _HEADER, dict(REMARKS))
+    wrapping = wrapping_warning(request.species, wide)
+    log.warnings += wrapping
+    header = with_differences(_HEADER, wrapping, request.species)
+    return Imported(data, scenario, fish, unused_columns(sheets), log, header, dict(REMARKS))
 
 
 def _sheets(tables: dict[str, Table], request: Request, log: Log) -> list[MizerSheet]:

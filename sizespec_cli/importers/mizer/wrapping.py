@@ -8,7 +8,7 @@ import numpy as np
 from sizespec_cli.importers.shapes import kernel_at
 
 _NOTICEABLE = 1e-3  # of the food, as a mean over a species' sizes
-_GRAZED_OUT = 1e-6  # what may be left of a resource when nothing limits the eggs
+GRAZED_OUT = 1e-6  # what may be left of a resource when nothing limits the eggs
 
 
 def wraps_noticeably(kernel: np.ndarray, prey: np.ndarray, own: np.ndarray, outside: Any = 0.0) -> bool:
@@ -23,7 +23,7 @@ def wide_kernels(species: Mapping[str, dict[str, Any]], resource_min: float, slo
     egg = min(one["w_egg"] for one in species.values())
     w = np.geomspace(resource_min, max(one["w_max"] for one in species.values()), 250)
     unlimited = not all(one["reproduction"].get("limit") for one in species.values())
-    prey = w ** (2 - slope) * np.where(unlimited & (w < egg), _GRAZED_OUT, 1)
+    prey = w ** (2 - slope) * np.where(unlimited & (w < egg), GRAZED_OUT, 1)
     return [
         name
         for name, one in species.items()
@@ -33,7 +33,10 @@ def wide_kernels(species: Mapping[str, dict[str, Any]], resource_min: float, slo
     ]
 
 
-def wrapping_warning(source: object, names: Iterable[str], has_remedy: bool = True) -> list[str]:
+def wrapping_warning(
+    source: object, names: Iterable[str], has_remedy: bool = True, kept: str = ""
+) -> list[str]:
+    """`kept` says what stands in for that food."""
     remedy = (
         " To stop that in mizer: setPredKernel(params, pred_kernel = getPredKernel(params))." * has_remedy
     )
@@ -41,5 +44,5 @@ def wrapping_warning(source: object, names: Iterable[str], has_remedy: bool = Tr
     return [
         f"{source}: the feeding kernel of {listed} is so wide that mizer's results may differ from these, for every"
         " species. mizer's sums wrap around, which lets such fish eat prey larger than themselves; here they do"
-        f" not.{remedy}"
+        f" not.{remedy}{kept}"
     ] * bool(listed)

@@ -6,7 +6,7 @@ from sizespec_cli.errors import InputError
 from sizespec_cli.importers.mizer.frame import STEP
 from sizespec_cli.importers.saved.species import SavedSpecies
 
-_NOTICEABLE, _TOO_MUCH = 1e-4, 1e-3  # of a species' biomass
+_NOTICEABLE, _TOO_MUCH = 1e-6, 1e-3  # of a species' biomass
 
 
 def differences(fish: SavedSpecies) -> Iterator[str]:
@@ -18,6 +18,7 @@ def differences(fish: SavedSpecies) -> Iterator[str]:
         yield (
             f"{model.source}: its run used dt = {''.join(settings['dt'].texts())} and the method"
             f" '{''.join(settings['method'].texts())}'. This scenario has mizer's defaults: Euler steps of {STEP}."
+            " For another step, change time.dt."
         )
 
 

@@ -23,13 +23,17 @@ def saved_efforts(model: SavedModel) -> dict[str, float]:
         raise Malformed("its gears are unnamed or repeated")
     if not names:
         return {}
+    stored = slots["initial_effort"]
     if model.sim is None:
-        efforts, order = model.checked(slots["initial_effort"], len(names)), []
+        efforts, order = model.checked(stored), stored.attribute("names").texts()
     else:
         efforts, order = _effort_history(model, len(names))[-1], model.sim["effort"].dimnames(1)
-    order = order or slots["initial_effort"].attribute("names").texts()
-    given = dict(zip(order if sorted(order) == sorted(names) else names, efforts.tolist(), strict=True))
-    return {name: given[name] for name in names}
+    if efforts.size == 1:  # As in mizer, one number is for every gear, and a gear that is not named has none.
+        return dict.fromkeys(names, efforts.item())
+    order = order if order and set(order) <= set(names) else names
+    if efforts.shape != (len(order),):
+        raise Malformed("its efforts are not those of its gears")
+    return dict.fromkeys(names, 0.0) | dict(zip(order, efforts.tolist(), strict=True))
 
 
 def efforts_varied(model: SavedModel, gears: int) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 
 from sizespec_cli.errors import InputError
 from sizespec_cli.importers import observed
-from sizespec_cli.importers.imported import Imported, Parameters, validated
+from sizespec_cli.importers.imported import Imported, Parameters, validated, with_differences
 from sizespec_cli.importers.mizer.effort import fishing
 from sizespec_cli.importers.mizer.frame import DIAGNOSTICS, REMARKS, frame
 from sizespec_cli.importers.mizer.gears import Catch, gear_tables
@@ -53,29 +53,33 @@ def import_saved(request: Request) -> Imported:
         support.require_whole(objects[name], source)
         with np.errstate(all="ignore"):
             model = SavedModel(objects[name], source, log)
-            data = _data(model, request)
+            data, fed = _data(model, request)
     except Malformed as problem:
         raise InputError(
             f"{source}: is damaged, or is no model of mizer's: {problem}. Save it again in R."
         ) from None
     data["title"] += f" ({name})" * bool(name)
+    header = f"Imported from {Path(source).name} by `sizespec import-mizer`. Units are g and years.\n{_start(model)}"
+    header = with_differences(header, log.warnings, source)
     data, scenario = validated(data, {(): source}, path.stem, log)
     log.notes[:0] = _account(model, data)
-    header = f"Imported from {Path(source).name} by `sizespec import-mizer`. Units are g and years.\n{_start(model)}"
     species = {name: _parameters(model, i) for i, name in enumerate(model.names)}
     remarks = REMARKS | {
         ("resource", "capacity"): "per unit ln w",
         ("grid", "least_predation"): "as in mizer; it matters with interactions as large as these",
     }
+    for name in fed:
+        remarks["species", name, "external_food"] = "includes the larger prey that mizer let it eat"
     return Imported(data, scenario, species, {}, log, header, remarks)
 
 
-def _data(model: SavedModel, request: Request) -> dict[str, Any]:
+def _data(model: SavedModel, request: Request) -> tuple[dict[str, Any], list[str]]:
+    """The scenario, and the species that keep food from mizer's wrapping sums."""
     fish = SavedSpecies(model)
     catches, effort, span = _fishing(fish, request)
     food = resources.saved_resources(model)
     links = model.checked(model.slots["interaction"], len(model.names), len(model.names))
-    keep_wrapped_food(fish, list(food.values()), links)
+    fed = keep_wrapped_food(fish, list(food.values()), links)
     species = dict(zip(model.names, each(range(len(model.names)), fish.table), strict=True))
     surroundings = _resources(model, food, species)
     if support.forces_plankton(model.slots) or support.feels_temperature(model.slots):
@@ -104,7 +108,7 @@ def _data(model: SavedModel, request: Request) -> dict[str, Any]:
         },
         "gears": gear_tables(catches, effort) or None,
         "diagnostics": DIAGNOSTICS,
-    }
+    }, fed
 
 
 def _fishing(fish: SavedSpecies, request: Request) -> tuple[list[Catch], dict[str, Any], dict[str, float]]:

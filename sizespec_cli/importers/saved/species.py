@@ -31,9 +31,9 @@ class SavedSpecies:
         self.rates["ext_encounter"] = model.by_size("ext_encounter", optional=True, signed=True)
         self.rates["ext_diffusion"] = model.by_size("ext_diffusion", "diffusion", optional=True)
         self.columns = {name: model.column(name) for name in ("alpha", "erepro", "w_max")}
-        self.first = model.checked(model.slots["w_min_idx"], len(model.names)).clip(0, len(w)).astype(int) - 1
-        if self.first.min() < 0 or (w[self.first] >= self.columns["w_max"]).any():
-            raise Malformed("its eggs are not on the grid, below w_max")
+        self.first = _egg_classes(model)
+        if (w[self.first] >= self.columns["w_max"]).any():
+            raise Malformed("its eggs are not below w_max")
         self.kept = np.minimum(np.searchsorted(w, self.columns["w_max"], side="right"), len(w) - 1)
         self.reached = self._reached()
         self.last = np.maximum(self.kept, self.reached)
@@ -92,11 +92,20 @@ class SavedSpecies:
             "reproduction": {
                 "efficiency": rounded(self.columns["erepro"][i] / 2),
                 **allocation,
-                "limit": _limit(model, i),
+                "limit": self.limit(i),
             },
             "mortality": _mortality(w, rates["mu_b"], model.hint(i, "z0", 0.0)) | self._emptying(i),
             "initial": size_table(w, model.fish[i, own] * w),
         }
+
+    def limit(self, i: int) -> dict[str, Any] | None:
+        """That on its eggs."""
+        rdd = self.model.function("RDD")
+        if rdd == "BevertonHoltRDD" and self.model.column("R_max")[i] < 1e-100:
+            return {"type": "constant", "recruits": 0.0}
+        if rdd == "BevertonHoltRDD" and self.model.column("R_max")[i] > 1e100:
+            return None
+        return limit_of(self.model.row(i), rdd)
 
     def _sizes(self, i: int) -> dict[str, Any]:
         """Masses that put the species in mizer's classes, on a grid that starts at the smallest egg."""
@@ -118,18 +127,14 @@ class SavedSpecies:
         return {"w_egg": w_egg, "w_max": w_top, "kills_below": w_max if spares else None}
 
 
+def _egg_classes(model: SavedModel) -> np.ndarray:
+    """mizer finds them anew from `w_min` before a run, so the stored `w_min_idx` may be out of date."""
+    return np.maximum(np.searchsorted(model.w, model.column("w_min"), side="right") - 1, 0)
+
+
 def length_weight(model: SavedModel, i: int) -> dict[str, float] | None:
     a, b = model.hint(i, "a"), model.hint(i, "b")
     return {"a": a, "b": b} if 1e-12 <= a <= 1e6 and 0.5 <= b <= 10 else None
-
-
-def _limit(model: SavedModel, i: int) -> dict[str, Any] | None:
-    rdd, row = model.function("RDD"), model.row(i)
-    if rdd == "BevertonHoltRDD" and model.column("R_max")[i] < 1e-100:
-        return {"type": "constant", "recruits": 0.0}
-    if rdd == "BevertonHoltRDD" and model.column("R_max")[i] > 1e100:
-        return None
-    return limit_of(row, rdd)
 
 
 def _metabolism(w: np.ndarray, values: np.ndarray, activity: float) -> dict[str, Any]:

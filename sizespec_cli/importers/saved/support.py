@@ -23,7 +23,7 @@ _SLOTS = """
     rr_pp cc_pp initial_n_pp resource_dynamics resource_params other_dynamics other_params other_encounter other_mort
     initial_n_other rates_funcs species_params given_species_params gear_params selectivity catchability
     initial_effort use_predation_diffusion second_order_w extensions metadata mizer_version time_created
-    time_modified A sc linecolour linetype class comment convergence
+    time_modified A sc linecolour linetype class comment convergence stability
 """
 
 
@@ -126,7 +126,9 @@ def _own_functions(slots: RValue) -> Iterator[str]:
     known = _OLDER_MR if several else THERMIZER if thermal else {}
     for rate, value in slots["rates_funcs"].parts.items():
         name = "".join(value.texts()) if value.is_text else "R code"
-        if name not in (LIMITS if rate == "RDD" else (f"mizer{rate}", known.get(rate))):
+        if name == "constantEggRDI":
+            yield "mizer's constantEggRDI, which holds the density of eggs fixed; constantRDD can be imported"
+        elif name not in (LIMITS if rate == "RDD" else (f"mizer{rate}", known.get(rate))):
             why = ", beside mizerMR's resources" if several else ", without therMizer's realms"
             yield f"its own function '{name}' for the rate {rate}" + why * (name in THERMIZER.values())
     dynamics = [*slots["resource_dynamics"].texts(), *resource_table(slots)["dynamics"].texts() * several]
@@ -151,7 +153,7 @@ def _other_state(slots: RValue) -> Iterator[str]:
                 function = "".join(value.texts()) if value.is_text else "R code"
                 yield f"{role} '{name}', from its own function '{function}'"
     if unknown := [f"'{name}'" for name in slots.parts if name not in _SLOTS.split()]:
-        yield f"slots that mizer's own models lack, as a fork's have: {', '.join(unknown)}"
+        yield f"slots or attributes that mizer's own models lack, as a fork's have: {', '.join(unknown)}"
     if len(slots["emigration"]) and slots["emigration"].array().any():
         yield "emigration, from a development version of mizer"
 
