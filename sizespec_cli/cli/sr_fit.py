@@ -26,7 +26,7 @@ Lag = Annotated[
     typer.Option(
         metavar="YEARS",
         help="Years from spawning to recruitment. Default: a result's own or its age at recruitment; "
-        "a table's RecruitmentAge column, or 0.",
+        "a table's RecruitmentAge, an age in its header, or 0.",
     ),
 ]
 Unfished = Annotated[

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from sizespec_cli.analysis.stock_recruitment import Fit, Stock, verdict
 from sizespec_cli.analysis.stock_recruitment.fit import in_plain_units
 from sizespec_cli.analysis.stock_recruitment.methods import METHODS
+from sizespec_cli.analysis.stock_recruitment.stock import STEADY
 from sizespec_cli.analysis.stock_recruitment.uncertainty import BOOTSTRAP_POINTS
 from sizespec_cli.analysis.stock_recruitment.verdicts import cautions, lead, short_finding
 from sizespec_cli.cli.console import note, number, say, table, warn
@@ -76,6 +77,8 @@ def _print_overview(fitted: Fitted) -> None:
 def _print_stock(stock: Stock, fits: Sequence[Fit]) -> None:
     best, method = fits[0], METHODS[fits[0].method]
     say(f"{stock.name}: {verdict(fits)}")
+    if stock.relative_range < STEADY:
+        return
     say()
     if stock.can_show_a_curve:
         say(f"Best {'of those fitted' if len(fits) > 1 else 'fit'}, {best.label}:")

@@ -26,8 +26,11 @@ def test_columns_are_found_and_an_exact_name_wins():
 
 
 def test_an_age_in_the_header_is_not_passed_over():
-    assert "give --lag 3" in verdict(ricker("age3.csv"))
-    assert verdict(ricker("age3.csv", lag=3)).startswith("Ricker fits best, 53.7")
+    taken, given = verdict(ricker("age3.csv")), verdict(ricker("age3.csv", lag=3))
+    assert given.startswith("Ricker fits best, 53.7") and taken.startswith("Ricker fits best, 53.7")
+    assert "'Rec_age3': give --lag 0" in taken and "--lag" not in given
+    by_brood = pd.read_csv(DATA / "age3.csv").rename(columns={"Year": "brood year"})
+    assert ricker(by_brood)[0].stock.lag == ricker("age3.csv", lag=0)[0].stock.lag == 0
     assert "recruits are of age 3" in ricker("age3.csv", lag=1)[0].stock.notes[-1]
 
 
@@ -107,6 +110,17 @@ def test_a_disturbance_is_kept_and_a_lag_far_from_the_age_is_questioned(tmp_path
     [fit] = ricker(perch(tmp_path, "events=[{at=40, scale_fish=0.05}]"), lag=0)
     assert fit.stock.lag == 0 and 10 < fit.stock.years[0] < 40
     assert "try --lag 3" in verdict([fit]) and "No verdict" not in verdict([fit])
+
+
+def test_recruitment_noise_is_noise_and_not_a_reason_to_keep_the_spin_up(tmp_path):
+    [fit] = ricker(perch(tmp_path, "recruitment_noise.sd=0.1"))
+    assert fit.stock.years[0] > 3 and "no noise" not in str(fit.stock.notes)
+
+
+def test_a_harvest_rule_that_begins_later_is_a_disturbance(tmp_path):
+    gear = 'gears.net={effort=0.01, selectivity={type="sigmoid-mass", w50=50}}'
+    [fit] = ricker(perch(tmp_path, gear, "management.perch={first_year=40, rule.target=0.5}"))
+    assert 10 < fit.stock.years[0] < 40 and not verdict([fit]).startswith("No verdict")
 
 
 def test_a_scenario_that_chooses_its_years_keeps_its_pairs_in_memory_too():

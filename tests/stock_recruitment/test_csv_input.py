@@ -34,7 +34,7 @@ def is_exact(fit, a=5):
 
 
 @pytest.mark.parametrize(
-    "header", ["year,ssb,rec", "Year,SSB (t),Recruits [age 1]", "yr,S,R", "brood year,spawners,returns"]
+    "header", ["year,ssb,rec", "Year,SSB (t),Recruits [age 0]", "yr,S,R", "brood year,spawners,returns"]
 )
 def test_usual_names(saved, header):
     assert is_exact(*ricker(saved(header, rows())))
@@ -94,7 +94,7 @@ def test_stocks_in_one_file_are_fitted_apart(saved):
 
 def test_repeated_years(saved):
     path = saved("run,year,ssb,rec", rows(prefix="base case,") + rows(a=2, prefix="2.0,"))
-    with pytest.raises(InputError, match=r"lines 2 and 12.*--where 'run=base case'"):
+    with pytest.raises(InputError, match=r'lines 2 and 12.*--where "run=base case"'):
         ricker(path)
     assert is_exact(*ricker(path, where={"run": "base case"}))
     assert is_exact(*ricker(path, where={"run": 2}), a=2)

@@ -55,6 +55,10 @@ def stocks_of_result(result: Result, species: str | None = None, lag: int | None
 def _require_years(result: Result) -> None:
     if result.kind in ("steady", "branch"):
         raise InputError(f"{result.path}: holds equilibria, which have no years to fit. Use `sizespec run`.")
+    if result.kind == "fit":
+        raise InputError(
+            f"{result.path}: is a fit. Run its best-fit scenario with `sizespec run`, and give that result."
+        )
     if "members/status" in result and np.isin(result["members/status"], ("steady", "failed")).all():
         raise InputError(
             f"{result.path}: its members were solved as equilibria, and have no years to fit. Run it again with"

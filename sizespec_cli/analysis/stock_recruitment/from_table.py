@@ -184,16 +184,25 @@ def _paired(series: Stock, table: Table, lag: int | None, columns: _Columns) -> 
     notes, cautions = [], []
     age = _recruitment_age(table, series.name, needed=lag is None)
     by_brood = columns.year is not None and is_brood_year(columns.year)
+    by_year, in_header = columns.year is not None and not by_brood, age_in_header(columns.recruits)
     if lag is None and age is not None and not by_brood:
         lag = age
         notes.append(f"lag {lag}, from column 'RecruitmentAge'; change it with --lag")
+    elif lag is None and by_year and in_header:
+        lag = in_header
+        cautions.append(
+            f"The lag of {lag} comes from the header '{columns.recruits}': give --lag 0 if the rows are paired already."
+        )
     elif lag is None:
         notes.append("lag 0, so each row is taken as a pair; change it with --lag")
-        if columns.year is not None and not by_brood and (age := age_in_header(columns.recruits)) != 0:
-            cautions.append(_unknown_lag(columns.recruits, age))
+        if by_year and in_header is None:
+            cautions.append(
+                "No lag was given, so each row was taken as a pair: if recruits stand under the year in which they "
+                "were counted, give their age with --lag."
+            )
     elif by_brood and lag:
         cautions.append(f"Rows by '{columns.year}' are usually paired already; if so, leave out --lag.")
-    elif not by_brood and (age := age_in_header(columns.recruits) if age is None else age) not in (None, lag):
+    elif not by_brood and (age := in_header if age is None else age) not in (None, lag):
         notes.append(f"lag {lag} as given, although the table says that recruits are of age {age}")
     stock = pair_by_year(series, lag or 0)
     assessed = [int(text) for text in stated(table, "AssessmentYear") if text.isdecimal()]
@@ -203,18 +212,6 @@ def _paired(series: Stock, table: Table, lag: int | None, columns: _Columns) -> 
             "recruits of the assessment's own year are included; they are often assumed, not estimated"
         )
     return replace(stock, notes=(*stock.notes, *notes), cautions=(*stock.cautions, *cautions))
-
-
-def _unknown_lag(column: str, age: int | None) -> str:
-    if age is None:
-        return (
-            "No lag was given, so each row was taken as a pair: if recruits stand under the year in which they "
-            "were counted, give their age with --lag."
-        )
-    return (
-        f"The recruits in '{column}' are of age {age}, but were paired with the same year's stock: give "
-        f"--lag {age}, or --lag 0 if the rows are paired already."
-    )
 
 
 def _recruitment_age(table: Table, name: str, needed: bool) -> int | None:

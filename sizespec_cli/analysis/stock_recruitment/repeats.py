@@ -1,5 +1,6 @@
 """Saying why a stock's years repeat, and which --where would leave one row for each."""
 
+import re
 import shlex
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
@@ -76,4 +77,7 @@ def _once_each(years: Sequence[float | None], rows: list[int]) -> bool:
 
 
 def _option(column: str, value: str | None) -> str:
-    return f"--where {shlex.quote(f'{column}={value}')}"
+    """In double quotes where they are safe, since the Windows prompt knows no others."""
+    text = f"{column}={value}"
+    quoted = shlex.quote(text)
+    return "--where " + (quoted if quoted == text or re.search(r'["$`!\\]', text) else f'"{text}"')

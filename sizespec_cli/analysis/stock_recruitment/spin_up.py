@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from sizespec_cli.analysis.stock_recruitment.stock import MIN_PAIRS, STEADY, Array, Stock
+from sizespec_cli.scenario.base import Key
 from sizespec_cli.scenario.spectrum import SpectrumScenario
 
 _KEY = "diagnostics.stock_recruitment.first_year"
@@ -37,20 +38,31 @@ def without_spin_up(stock: Stock, scenario: SpectrumScenario, end_state: str) ->
     if only_transient:
         return replace(stock, no_verdict=f"{_TRANSIENT}. A curve needs changes in fishing, or noise")
     caution = f"The first years may still be spin-up: leave them out with {_KEY}."
-    return replace(stock, cautions=stock.cautions + (caution,) * (count == most))
+    return replace(
+        stock, cautions=stock.cautions + (caution,) * (count == most and not scenario.time.spin_up)
+    )
 
 
 def has_noise(scenario: SpectrumScenario) -> bool:
-    return any("noise" in place for place, _ in scenario.clocks())
+    return any(not _is_mortality(place) for place, _ in scenario.clocks())
+
+
+def _is_mortality(place: Key) -> bool:
+    """Of a clock. The others are those of noise: in a resource, in recruitment or in an assessment."""
+    return place[-3:-2] == ("mortality",)
 
 
 def _first_change(scenario: SpectrumScenario) -> float:
     """When conditions first change for good. Noise and repeating seasons do not count."""
-    times = [event.at for event in scenario.events]
-    times += [time for place, time in scenario.clocks() if "noise" not in place]
+    start, times = scenario.time.start, [event.at for event in scenario.events]
+    times += [time for place, time in scenario.clocks() if _is_mortality(place) or time > start]
+    times += [
+        plan.first_year
+        for plan in scenario.management.values()
+        if plan.first_year and plan.first_year > start
+    ]
     for _, series in scenario.forcing_series():
-        start, period = scenario.time.start, series.repeat_every
-        if period is None or period > 1:
+        if series.repeat_every is None or series.repeat_every > 1:
             steps = zip(series.times, series.values, strict=True)
             times += [time for time, value in steps if time > start and value != series.at(start)]
     return min(times, default=math.inf)
