@@ -25,7 +25,8 @@ def sections(result: Result) -> list[Section]:
 
 def overview(result: Result) -> list[str]:
     about = result.attributes
-    fitted = f"{result.shape('parameter')[0]} parameters were fitted to {about['observations']} observations."
+    count = result.shape("parameter")[0]
+    fitted = f"{count} parameter{' was' if count == 1 else 's were'} fitted to {about['observations']} observations."
     return [fitted, _error(result), _method(result), *([_verdict(result)] if "hold_out" in result else [])]
 
 

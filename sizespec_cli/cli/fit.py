@@ -27,7 +27,7 @@ def fit(
         bool, typer.Option("--least-squares", help="Weigh all observations alike, as independent.")
     ] = False,
     jobs: Annotated[
-        int | None, typer.Option("--jobs", "-j", metavar="N", help="Processes. [default: all cores]")
+        int | None, typer.Option("--jobs", "-j", metavar="N", help="Cores to use. [default: all]")
     ] = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")

@@ -34,17 +34,26 @@ def check(
         return
     if loaded.sweep:
         Members.of(loaded).check()
-    for caution in loaded.cautions():
+    cautions, fit = list(loaded.cautions()), ""
+    if getattr(loaded, "fit", None):
+        from sizespec_cli.experiments.fitting.problem import problem_of
+
+        problem = problem_of(loaded)
+        cautions += problem.notes
+        fit = f", a fit of {len(problem.parameters)} of its numbers to {len(problem.observations.series)} series"
+    for caution in cautions:
         warn(f"{loaded.source}: {caution}")
     runs = loaded.sweep.count if loaded.sweep else 1
     if as_json:
         brief = {"valid": True, "species": loaded.species_names, "years": loaded.span[1], "runs": runs}
-        print_json(loaded.to_dict() if resolved else brief | {"warnings": loaded.cautions()})
+        print_json(loaded.to_dict() if resolved else brief | {"warnings": cautions})
     elif resolved:
         _print_toml(loaded.to_toml())
     else:
         sweep = f", {runs} runs" if loaded.sweep else ""
-        say(f"{scenario} is valid: {len(loaded.species_names)} species, {loaded.span[1]:g} years{sweep}.")
+        say(
+            f"{scenario} is valid: {len(loaded.species_names)} species, {loaded.span[1]:g} years{sweep}{fit}."
+        )
 
 
 def scenarios(

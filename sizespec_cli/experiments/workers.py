@@ -5,6 +5,7 @@ member's number. Both travel by pickle, so a worker needs no file of the client'
 """
 
 from collections.abc import Callable, Generator, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, TypeVar
@@ -15,6 +16,8 @@ from sizespec_cli.experiments.dispatch import Failure, attempt, dispatched
 Shared = TypeVar("Shared")
 Item = TypeVar("Item")
 Value = TypeVar("Value")
+
+_MOST_THREADS = 8  # More would only wait for the GIL.
 
 
 @dataclass(frozen=True)
@@ -58,6 +61,15 @@ class Workers:
                 raise RunError(str(value))
             values[place] = value
         return values
+
+    def in_threads(self, task: Callable[[Item], Value], items: Sequence[Item]) -> list[Value]:
+        """The same in this process, for short tasks that spend their time in the engine, which frees the GIL."""
+        if len(items) < 2 or self.jobs == 1:
+            return list(map(task, items))
+        from sizespec_cli.experiments.processes import cores
+
+        with ThreadPoolExecutor(min(self.jobs or cores(), _MOST_THREADS)) as threads:
+            return list(threads.map(task, items))  # On Ctrl-C, those not yet begun are dropped.
 
 
 def _numbered(task: Callable[[Shared, Item], Value], shared: Shared, pair: tuple[int, Item]) -> Value:

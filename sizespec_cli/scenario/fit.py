@@ -1,6 +1,5 @@
 """What `sizespec fit` estimates, and from which data."""
 
-from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -9,6 +8,7 @@ from pydantic import Field, model_validator
 from sizespec_cli.errors import InputError
 from sizespec_cli.scenario import limits
 from sizespec_cli.scenario.base import Moment, Name, NonNegative, Positive, Problem, Table, key, table
+from sizespec_cli.scenario.functions import require_rising
 from sizespec_cli.scenario.keys import dotted, is_dotted
 
 MASSES = {"g": 1.0, "kg": 1e3, "t": 1e6, "kt": 1e9, "Mt": 1e12}
@@ -79,13 +79,7 @@ class Yearly(Table):
 
     @model_validator(mode="after")
     def _well_formed(self) -> "Yearly":
-        if len(self.values) != len(self.years):
-            raise Problem(
-                "values", f"has {len(self.values)} entries for {len(self.years)} years. Match them."
-            )
-        for earlier, later in pairwise(self.years):
-            if later <= earlier:
-                raise Problem("years", f"has {later:g} after {earlier:g}. Sort them and drop repeats.")
+        require_rising("years", self.years, self.values)
         return self
 
 

@@ -12,7 +12,7 @@ from sizespec_cli.tables.names import fold, match_name
 from sizespec_cli.tables.table import Table
 
 _HEADERS = {
-    "catch": ("catch", "landings", "catches", "yield"),
+    "catch": ("landings", "catch", "catches", "yield"),
     "ssb": ("ssb", "spawning stock biomass", "spawning biomass"),
     "biomass": ("biomass", "total biomass", "tsb"),
     "recruits": ("recruits", "recruitment", "rec"),
@@ -88,6 +88,11 @@ def _cells(table: Table, quantity: str, column: str | None, alone: str | None) -
         if chosen is None and len(others) != 1:
             raise InputError(
                 f"{table.path}: say with `column` which holds the {quantity}. {suggest('', others)}"
+            )
+        if chosen is None and any(_value_column(table, others, other, None) for other in _HEADERS):
+            raise InputError(
+                f"{table.path}: holds '{others[0]}', but quantity = \"{quantity}\". Change the file or the quantity,"
+                f' or confirm it with column = "{others[0]}".'
             )
         if not (named or alone):
             raise InputError(

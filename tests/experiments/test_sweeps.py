@@ -11,7 +11,7 @@ import pytest
 import xarray
 from numpy.testing import assert_equal
 
-from sizespec_cli import InputError, RunError, __version__, load, open_result, run
+from sizespec_cli import InputError, RunError, __version__, fit, load, open_result, run
 from sizespec_cli.experiments.running import run_scenario
 from sizespec_cli.experiments.sweep import run_member
 from sizespec_cli.experiments.workers import Workers
@@ -19,6 +19,7 @@ from sizespec_cli.results.journal import Entry
 from sizespec_cli.results.layout import VARIABLES
 from sizespec_cli.results.members import write_members
 from sizespec_cli.results.memory import MemoryStore
+from tests.fitting.small import small
 from tests.helpers import assert_same_numbers, journal_of, posix_only, started, wait_until, workers_of
 from tests.models import POND, scenario, simulate
 
@@ -199,6 +200,8 @@ def test_dask_gives_the_same_numbers_through_a_stale_worker_a_dead_one_and_a_los
     set_release(address, __version__)
     assert_same_numbers(run(serial.scenario, tmp_path / "small.h5", scheduler=address), serial)
     assert Workers(scheduler=address).each(pow, 2, range(500)) == [2**power for power in range(500)]
+    sampling = small(fit__samples=40, fit__chains=2, fit__spin_up=2)
+    assert_same_numbers(fit(sampling, scheduler=address), fit(sampling, jobs=1))
 
     output = tmp_path / "a.h5"
     process = started("run", *SLOW, "-o", output, "--scheduler", address)

@@ -6,9 +6,10 @@ import pytest
 from sizespec_cli import RunError, load, simulate
 from sizespec_cli.experiments.fitting.approximation import StandIn, approximation
 from sizespec_cli.experiments.fitting.draws import fitted_scenarios
-from sizespec_cli.experiments.fitting.posterior import Trials, first_trial, posterior_of
+from sizespec_cli.experiments.fitting.posterior import first_trial, posterior_of
 from sizespec_cli.experiments.fitting.problem import problem_of
 from sizespec_cli.experiments.fitting.search import climb
+from sizespec_cli.experiments.fitting.trials import Trials
 from sizespec_cli.experiments.workers import Workers
 from tests.fitting.north_sea import north_sea
 from tests.fitting.small import CATCHABILITY, CEILING, fitted, flags, small, warned
@@ -82,6 +83,7 @@ def test_parameters_that_are_open_or_on_a_bound_or_trade_off_are_flagged():
     result = fitted(small(gears__net__effort=0.5, fit__parameters=groups))
     found = flags(result)
     assert found["species.sprat.length_weight.a"] == ["open"] and "open" not in found[CEILING]
+    assert warned(result, "do not depend on species.sprat.length_weight.a at all")
     assert "on-bound" in found["species.herring.reproduction.limit.maximum"]
     partners = dict(zip(result["parameter"], result["parameters/trades_with"], strict=True))
     assert partners["gears.net.effort"] == "gears.net.catchability.gadoid"
@@ -134,6 +136,7 @@ def test_data_in_the_wrong_units_draw_a_warning_that_names_them():
     result = fitted(small(fit__data__landings__units="t"))
     assert warned(result, 'units = "t"', "times smaller", 'would agree with units = "kt"')
     assert warned(result, "misses the level of sprat in landings")
+    assert 'would agree with units = "kt"' in fitted_scenarios(result, 0).notes[0]
 
 
 def test_noise_is_left_out_and_said_so():

@@ -1,5 +1,6 @@
 """Tables as people save them, and what is refused."""
 
+import os
 import re
 
 import numpy as np
@@ -9,6 +10,7 @@ from sizespec_cli import InputError, load
 from sizespec_cli.experiments.fitting.problem import problem_of
 from sizespec_cli.scenario.load import parse_scenario
 from tests.fitting.small import CEILING, fitted, small, warned
+from tests.helpers import sizespec
 
 HERRING = {"years": [1990, 1992], "values": [1.5, 2500]}
 
@@ -30,6 +32,7 @@ def with_table(folder, text, keys=""):
         ('"","Herring","source"\n"1992",2500,ICES\n"1990",1.5,ICES\n', ""),
         ("Landings\nYear;Herring (t);sprat (t)\n1990;1,5;\n1992;2.500,0;\nTotal;2501,5;\n", ""),
         ("Species,Year,Landings,SSB\nherring,1990,1.5,7\nherring,1992,2500,8\n", ""),
+        ("Species,Year,Catch,Landings\nherring,1990,7,1.5\nherring,1992,8,2500\n", ""),
         ("stock,year,a,b\nherring,1990,7,1.5\nherring,1992,8,2500\n", 'column = "b"'),
         ("year,catch,ssb\n1990,1.5,7\n1992,2500,8\n", 'species = ["herring"]'),
         ("species,year,value\nHerring,1990,1.5\nherring,1992,2500\n", ""),
@@ -65,6 +68,7 @@ def test_a_workbook(tmp_path):
         ("year,herring (kg)\n1990,5\n", 'has values in kg, but units = "t"'),
         ("year,herring\n,kt\n1990,5\n", 'has values in kt, but units = "t"'),
         ("year,species,a,b\n1990,herring,5,6\n", "say with `column`"),
+        ("year,species,SSB\n1990,herring,5\n", "holds 'SSB', but quantity = \"catch\""),
         ("year,catch\n1990,5\n", "does not say whose"),
         ("year,hering\n1990,5\n", "Did you mean 'herring'?"),
         ("year,herring\n1890,5\n", "which lasts from 1990 to 2020"),
@@ -84,7 +88,9 @@ def test_all_that_is_left_out_is_said():
     }
     more = {"quantity": "catch", "units": "kt", "series": series}
     result = fitted(small(fit__data__more=more, gears__pelagic__effort__values__0=0))
-    assert warned(result, "left out hering", "Did you mean 'herring'?") and warned(result, "1 zeros")
+    assert warned(result, "left out hering", "Did you mean 'herring'?") and warned(
+        result, "0 has no logarithm"
+    )
     assert warned(result, "1 from before 1990 and 1 from 2030 on")
     assert warned(result, "exactly 0", "herring in landings") and result["errors/count"][-1] == 2
 
@@ -100,6 +106,8 @@ def test_all_that_is_left_out_is_said():
             "Did you mean 'resource.capacity.value'?",
         ),
         ({"fit.parameters.recruitment.keys": ["time.years"]}, "is a setting"),
+        ({"fit.parameters.recruitment.keys": ["*.years"]}, "has no *.years"),
+        ({"recruitment_noise.sd": 1, "fit.parameters.recruitment.keys": ["*.sd"]}, "belongs to noise"),
         ({"fit.parameters.recruitment.keys": [CEILING, CEILING]}, "is a parameter twice"),
         ({"fit.parameters.recruitment.keys": ["resource.capacity.exponent"]}, "has no logarithm"),
         ({"fit.parameters.catchability.prior.bounds": [2, 1]}, "does not rise"),
@@ -114,3 +122,17 @@ def test_all_that_is_left_out_is_said():
 def test_bad_fits(settings, message):
     with pytest.raises(InputError, match=re.escape(message)):
         fitted(small(), settings=settings)
+
+
+def test_a_start_that_is_taken_as_known_and_the_kind_of_recruit_are_said():
+    recruits = {"quantity": "recruits", "units": "index", "series": {"herring": HERRING}}
+    start, kind = problem_of(small(fit__spin_up="none", fit__data__young=recruits)).notes
+    assert "no spin-up" in start and "young: is compared with the eggs that hatch in the same year" in kind
+    assert not problem_of(small(fit__spin_up=0)).notes
+
+
+def test_check_finds_what_a_fit_would_refuse_without_loading_the_engine():
+    done = sizespec("check", "examples/fitting", env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"})
+    assert "a fit of 5 of its numbers to 6 series" in done.stdout and "numba" not in done.stderr
+    misspelt = 'fit.parameters.recruitment.keys=["species.*.asimilation"]'
+    assert "mean 'assimilation'?" in sizespec("check", "examples/fitting", "--set", misspelt, status=2).stderr

@@ -13,6 +13,7 @@ from sizespec_cli.experiments.fitting.draws import fitted_scenarios
 from sizespec_cli.experiments.fitting.estimates import chain_record
 from sizespec_cli.experiments.fitting.problem import problem_of
 from sizespec_cli.experiments.fitting.sampling import Stretch
+from sizespec_cli.experiments.fitting.trials import Trials
 from sizespec_cli.experiments.workers import Workers
 from tests.figures.drawn import drawn, line, names
 from tests.fitting.small import CATCHABILITY, CEILING, fitted, small, warned
@@ -63,6 +64,15 @@ def test_an_interrupted_fit_goes_on_with_other_workers_to_the_same_numbers(tmp_p
     unbroken = fitted(resumed.scenario)
     assert_same_numbers(resumed, unbroken)
     assert resumed.attributes["runs"] == unbroken.attributes["runs"]
+
+
+@pytest.mark.parametrize("worth_processes", [0, 1000])
+def test_threads_and_processes_give_the_runs_of_one_core(monkeypatch, worth_processes):
+    monkeypatch.setattr("sizespec_cli.experiments.fitting.trials._WORTH_PROCESSES", worth_processes)
+    problem = problem_of(small())
+    points, trials = problem.parameters.drawn(np.random.default_rng(0), 12), Trials(problem, Workers(2))
+    alone = [trials.each([point])[0] for point in points]
+    np.testing.assert_equal(trials.each(points), alone)
 
 
 def test_the_command(tmp_path, monkeypatch):
@@ -119,8 +129,16 @@ def test_a_sweep_runs_each_draw_at_each_point_of_its_axes(sampled):
     )
     assert sweep["series/ssb"][1, 2] == pytest.approx(simulate(draws[2])["series/ssb"], rel=1e-12)
     assert sweep["series/ssb"][1, 2] != pytest.approx(simulate(best)["series/ssb"], rel=1e-4)
-    assert set(notes) <= set(sweep.warnings) and warned(sweep, "last 3 years")
+    assert set(notes) <= set(sweep.warnings) and warned(sweep, "from 2017 on")
     assert "fit.h5" not in sweep.attributes["scenario"] and load(projection(sampled)).sweep.replicates == 100
+
+
+def test_a_value_that_the_draws_replace_is_said_to_be(sampled):
+    def notes(text):
+        return " ".join(load(projection(sampled, f"replicates = 2\n{text}")).sweep.draws.notes)
+
+    assert f"has its own {CATCHABILITY}" in notes("[gears.trawl]\ncatchability.gadoid = 0.2")
+    assert "has its own" not in notes("")
 
 
 @pytest.mark.parametrize(

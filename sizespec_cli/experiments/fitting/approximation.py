@@ -10,10 +10,11 @@ from typing import Any
 import numpy as np
 
 from sizespec_cli.engine.arrays import Floats
-from sizespec_cli.experiments.fitting.posterior import Posterior, Trials
+from sizespec_cli.experiments.fitting.posterior import Posterior
 from sizespec_cli.experiments.fitting.proposals import Proposal
 from sizespec_cli.experiments.fitting.sampling import ENOUGH_TO_SHAPE, STEPS_A_ROUND, Stretch, sample, walk
 from sizespec_cli.experiments.fitting.search import Peak, curvature
+from sizespec_cli.experiments.fitting.trials import Trials
 
 _CHAINS = 100
 _RIDGES = np.geomspace(1e-4, 1e2, 13)

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 from sizespec_cli.analysis.section import listed
 from sizespec_cli.errors import InputError
-from sizespec_cli.experiments.fitting.estimates import MIXED
 from sizespec_cli.experiments.fitting.parameters import value_at
 from sizespec_cli.experiments.fitting.problem import fitted_model
 from sizespec_cli.importers.writing import write_scenario
@@ -25,14 +24,14 @@ _USUAL_DRAWS = 100
 class Fitted(NamedTuple):
     best: SpectrumScenario
     draws: list[SpectrumScenario]
-    notes: tuple[str, ...]  # what the draws rest on
+    notes: tuple[str, ...]  # what they rest on
 
 
 def fitted_scenarios(result: Result, count: int, settings: Settings = ()) -> Fitted:
     """The scenarios of the best fit and of the first `count` draws, changed by the settings."""
     drawn, model = _first_draws(result, count), _model(result)
     best, *draws = (_with_values(result, model, values) for values in (result["parameters/value"], *drawn))
-    notes = list(_notes(result)) if count else []
+    notes = [*_on_fit(result), *(_on_draws(result) if count else ())]
     if settings:
         before = best.to_dict()
         best, *draws = (changed(one, settings) for one in (best, *draws))
@@ -61,7 +60,8 @@ def write_best_fit(result: Result, path: Path) -> None:
         f"The best fit that `sizespec fit` found. The intervals beside the fitted values {kind}, and"
         f" {result.path.name} holds the data, the priors and the draws."
     )
-    write_scenario(fitted_scenarios(result, 0).best, path, header, remarks)
+    doubts = [*_on_hold_out(result), *["Heed the warnings that are kept there too."] * bool(result.warnings)]
+    write_scenario(fitted_scenarios(result, 0).best, path, " ".join([header, *doubts]), remarks)
 
 
 def with_draws_read(scenario: Scenario) -> Scenario:
@@ -72,7 +72,8 @@ def with_draws_read(scenario: Scenario) -> Scenario:
     try:
         with open_result(sweep.draws.result) as result:
             values, keys, model = _first_draws(result, count), result["parameter"].tolist(), _model(result)
-            notes = list(_notes(result))
+            notes = [*_on_fit(result), *_on_draws(result)]
+            expected = zip(result["parameters/value"], result["parameters/given"], strict=True)
         own = scenario.to_dict()
         for key in (key for key in keys if value_at(own, split_key(key)) is None):
             raise InputError(
@@ -80,6 +81,10 @@ def with_draws_read(scenario: Scenario) -> Scenario:
             )
     except InputError as error:
         raise InputError(f"{scenario.source}: sweep.draws.result: {error}") from None
+    if replaced := [
+        key for key, usual in zip(keys, expected, strict=True) if value_at(own, split_key(key)) not in usual
+    ]:
+        notes.append(f"This scenario has its own {listed(replaced, 3)}, but each member takes the draw's.")
     draws = {"result": None, "keys": keys, "values": values, "notes": notes}
     settings: dict[str, Any] = {"sweep.replicates": count, "sweep.draws": draws}
     if (own["time"]["start"], own.get("start")) != (model["time"]["start"], model.get("start")):
@@ -126,20 +131,30 @@ def _with_values(result: Result, model: dict[str, Any], values: Any) -> Spectrum
     return scenario
 
 
-def _notes(result: Result) -> Iterator[str]:
-    attributes, options = result.attributes, getattr(result.scenario, "fit", None)
-    assert options is not None
-    if not attributes["samples"]:
+def _on_fit(result: Result) -> Iterator[str]:
+    """Whatever was doubtful in the fit is so in all that follows from it."""
+    own = result.scenario.cautions()
+    yield from (f"From the fit: {warning}" for warning in result.warnings if warning not in own)
+    yield from _on_hold_out(result)
+    if names := _flagged(result, "on-bound"):
+        yield f"The fit ended on a bound of {listed(names, 3)}, so it rests on that bound."
+
+
+def _on_hold_out(result: Result) -> Iterator[str]:
+    if "hold_out" in result:
+        yield f"The fit did not use its data from {result.attributes_of('hold_out')['from']:g} on."
+
+
+def _on_draws(result: Result) -> Iterator[str]:
+    if not result.attributes["samples"]:
         yield "The draws are approximate. For draws from the posterior itself, fit with --samples."
-    elif attributes["r_hat"] >= MIXED:
-        yield f"The fit's chains had not mixed (R-hat {attributes['r_hat']:.2f}), so its draws cannot be relied on."
-    if options.errors != "autocorrelated":
-        yield "The fit took each year's error as independent. If they are not, its draws lie too close together."
-    if options.hold_out:
-        yield f"The fit did not use the last {options.hold_out} years of its data."
-    flags = list(zip(result["parameter"], map(str.split, result["parameters/flags"]), strict=True))
-    if names := [name for name, own in flags if "rough" in own]:
+    if names := _flagged(result, "rough"):
         yield f"The approximation is poor for {listed(names, 3)}, so some draws may not suit the data at all."
-    if names := [name for name, own in flags if "open" in own]:
+    if names := _flagged(result, "open"):
         yield f"The data left {listed(names, 3)} open, so the spread of the draws depends on the priors."
     yield "The draws differ only in the fitted parameters. All else in the model is taken as known."
+
+
+def _flagged(result: Result, flag: str) -> list[str]:
+    pairs = zip(result["parameter"], result["parameters/flags"], strict=True)
+    return [name for name, flags in pairs if flag in flags.split()]

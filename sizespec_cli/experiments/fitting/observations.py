@@ -76,6 +76,8 @@ def observations_of(scenario: SpectrumScenario) -> Observations:
             Series(name, species, data.quantity, data.units): rows for species, rows in usable.items() if rows
         }
         notes += [f"{place}: {remark}" for remark in (*remarks, *_left_out(named, data, scenario))]
+        if data.quantity == "recruits":
+            notes.append(f"{place}: {_on_recruits(scenario)}")
     logs = np.full((1 + max(map(max, found.values())), len(found)), np.nan)
     for column, (series, rows) in enumerate(found.items()):
         logs[list(rows), column] = np.log(list(rows.values())) + np.log(SIZES[series.units])
@@ -91,6 +93,20 @@ def _require_suitable_units(data: Data, scenario: SpectrumScenario) -> None:
             f' {"a mass" if suitable is MASSES else "a number"}. Use units = "index", or change'
             " diagnostics.stock_recruitment.recruits."
         )
+
+
+def _on_recruits(scenario: SpectrumScenario) -> str:
+    """The model has no ages, so its recruits are seldom just those of an assessment."""
+    pairing = scenario.diagnostics.stock_recruitment
+    measure = {
+        "maturation": "the mass of fish that mature",
+        "hatching": "the eggs that hatch",
+        "density": f"the number of fish per unit ln w at {f'{pairing.at:g} g' if pairing.at else 'maturity'}",
+    }[pairing.recruits]
+    return (
+        f"is compared with {measure} in the same year. If the data count fish of another age, shift their years,"
+        " or change diagnostics.stock_recruitment.recruits."
+    )
 
 
 def _by_species(data: Data, species: list[str]) -> tuple[dict[str, _ByYear], list[str]]:
@@ -148,4 +164,4 @@ def _left_out(named: dict[str, _ByYear], data: Data, scenario: SpectrumScenario)
     if sides:
         yield f"left out values that lie outside the run: {' and '.join(sides)}. See time.start and time.years."
     if zeros := [name for name, year, value in rows if value == 0 and start <= year <= last]:
-        yield f"left out {len(zeros)} zeros, which have no logarithm ({listed(list(dict.fromkeys(zeros)))})."
+        yield f"left out {len(zeros)} of its values, since 0 has no logarithm ({listed(list(dict.fromkeys(zeros)))})."

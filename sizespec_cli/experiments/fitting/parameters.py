@@ -157,6 +157,7 @@ def _limits(model: dict[str, Any], keys: list[Key], side: int) -> list[float]:
 
 def _numbers_at(text: str, model: dict[str, Any], place: str) -> list[tuple[Key, float]]:
     wanted = split_key(text)
+    model = {name: part for name, part in model.items() if name not in _NOT_OF_THE_MODEL}
     matches = list(_matches(model, wanted, ()))
     numbers = [(key, value) for key, value in matches if isinstance(value, float)]
     if wanted[0] in _NOT_OF_THE_MODEL or (matches and all(type(value) is int for _, value in matches)):

@@ -1,7 +1,6 @@
-"""The posterior of a fit: which observations count, and trial runs of the model on the workers."""
+"""The posterior of a fit: which observations count, and how probable a point is."""
 
-import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -12,44 +11,10 @@ from sizespec_cli.analysis.section import listed
 from sizespec_cli.engine.arrays import Floats
 from sizespec_cli.errors import InputError, RunError
 from sizespec_cli.experiments.fitting.likelihood import Likelihood
-from sizespec_cli.experiments.fitting.problem import Problem, problem_in, trial
-from sizespec_cli.experiments.workers import Workers
+from sizespec_cli.experiments.fitting.problem import Problem, problem_in
+from sizespec_cli.experiments.fitting.trials import Trials
 
 _TRIES = 20  # draws from the priors, if the scenario's own values are a bad point
-_WORTH_WORKERS = 0.04  # seconds for a batch of runs; a shorter one would not repay starting processes
-
-
-class Trials:
-    """Runs the model at points, and counts the runs. The numbers are the same on any workers."""
-
-    def __init__(self, problem: Problem, workers: Workers) -> None:
-        self.text, self.workers = problem.scenario.to_toml(), workers
-        self.runs = self.bad = 0
-        self.first_bad = ""
-        self._seconds = 0.0
-
-    def each(self, points: Sequence[Floats] | Floats) -> list[Floats | None]:
-        """The logarithms of the model's series at each point, or None for a bad one."""
-        by_default = self.workers == Workers()
-        if len(points) == 1 or (by_default and len(points) * self._seconds < _WORTH_WORKERS):
-            outcomes = [self._timed(point) for point in points]
-        else:
-            outcomes = self.workers.each(trial, self.text, list(points))
-        self.count([outcome if isinstance(outcome, str) else "" for outcome in outcomes])
-        return [None if isinstance(outcome, str) else outcome for outcome in outcomes]
-
-    def count(self, failures: list[str]) -> None:
-        """For each run, why it failed or an empty text."""
-        bad = list(filter(None, failures))
-        self.runs, self.bad = self.runs + len(failures), self.bad + len(bad)
-        self.first_bad = self.first_bad or next(iter(bad), "")
-
-    def _timed(self, point: Floats) -> Floats | str:
-        began = time.process_time()
-        outcome = trial(self.text, point)
-        if self.runs and not isinstance(outcome, str):  # The first run also loads the engine.
-            self._seconds = time.process_time() - began
-        return outcome
 
 
 @dataclass(frozen=True)
@@ -135,8 +100,8 @@ def unused_data(posterior: Posterior, logs: Floats) -> Iterator[str]:
     absent = np.isfinite(observed.logs) & ~np.isfinite(logs)
     if absent.any():
         yield (
-            f"Left out {absent.sum()} values from years in which the model has exactly 0, as for a catch without"
-            f" effort ({listed(labels[absent.any(axis=0)].tolist())})."
+            f"Left out {absent.sum()} values from years in which the scenario as given has exactly 0, as for a catch"
+            f" without effort ({listed(labels[absent.any(axis=0)].tolist())})."
         )
     if (late := ~posterior.fitted & (np.isfinite(observed.logs) & ~absent).any(axis=0)).any():
         yield f"Left out series that only begin in the years held out: {listed(labels[late].tolist())}."

@@ -14,8 +14,8 @@ import numpy as np
 from sizespec_cli.engine.arrays import Floats
 from sizespec_cli.experiments.fitting.parameters import Parameters
 from sizespec_cli.experiments.fitting.posterior import Posterior
-from sizespec_cli.experiments.fitting.problem import trial
 from sizespec_cli.experiments.fitting.proposals import Proposal
+from sizespec_cli.experiments.fitting.trials import trial
 
 STEPS_A_ROUND = 25
 _ACCEPTED = 0.3  # the share of moves that the warm-up aims at

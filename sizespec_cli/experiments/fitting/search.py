@@ -5,9 +5,11 @@ from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
+from scipy.optimize import least_squares
 
 from sizespec_cli.engine.arrays import Floats
-from sizespec_cli.experiments.fitting.posterior import Posterior, Trials
+from sizespec_cli.experiments.fitting.posterior import Posterior
+from sizespec_cli.experiments.fitting.trials import Trials
 
 _GAIN = 0.01  # in the log-posterior; a search ends when a step gains less
 _GOOD_GAIN = 1.0
@@ -41,8 +43,6 @@ def further_start(posterior: Posterior, trials: Trials, number: int) -> Floats |
 
 def climb(posterior: Posterior, trials: Trials, start: Floats, known: Sequence[Peak] = ()) -> Peak | None:
     """It ends early on the slope of one of the `known` peaks. None if the start is a bad point."""
-    from scipy.optimize import least_squares
-
     ascent = _Ascent(posterior, trials, known)
     if not ascent.stand_at(start):
         return None

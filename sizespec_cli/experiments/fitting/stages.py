@@ -9,10 +9,11 @@ import numpy as np
 
 from sizespec_cli.engine.arrays import Floats
 from sizespec_cli.errors import RunError
-from sizespec_cli.experiments.fitting.posterior import Posterior, Trials
+from sizespec_cli.experiments.fitting.posterior import Posterior
 from sizespec_cli.experiments.fitting.proposals import Proposal
 from sizespec_cli.experiments.fitting.sampling import STEPS_A_ROUND, Stretch, sample, walk_one
 from sizespec_cli.experiments.fitting.search import Peak, climb, further_start
+from sizespec_cli.experiments.fitting.trials import Trials
 from sizespec_cli.results.journal import Entry, Journal
 from sizespec_cli.results.record import ROOT, Record, Variables
 from sizespec_cli.simulation.protocol import Progress
