@@ -56,6 +56,11 @@ def test_every_column_that_mizer_passes_over_is_named(imported, columns, values,
     assert sorted(warning.split("--ignore '")[1][:-2] for warning in warnings) == unread
 
 
+def test_a_length_that_mizer_passes_over_in_one_row_is_named(imported):
+    (warning,) = imported("species,w_inf,l_mat,a,b\nA,900,20,0.01,3\nB,900,20,NA,3\n").log.warnings
+    assert "line 3, column 'l_mat'" in warning and "mizer would not read it" in warning
+
+
 @pytest.mark.parametrize(
     ("n", "z0", "biomass"),
     [(None, [0.0896, 0.0416], [1.089e11, 1.188e11]), (0.75, [0.1442, 0.0811], [1.053e11, 1.078e11])],

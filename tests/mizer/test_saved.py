@@ -113,6 +113,7 @@ def test_what_mizer_would_run_otherwise_is_said(caplog):
     for case, said in {
         "wide": "kernel of 'sprat' is so wide",
         "unlimited": "'gadoid' is so wide",  # only once its resource is grazed out
+        "unlabelled": "does not end the plankton at w_pp_cutoff",
         "simdt": "its run used dt = 0.25",
     }.items():
         caplog.clear()
@@ -158,6 +159,13 @@ def test_thermizers_forcing_cycles_as_it_does_in_r(caplog):
     assert [surface.at(year) for year in (0.5, 21.5, 22, 23)] == [11, 15.87, 11.87, 12.13]
     assert np.allclose(plankton.times[:3], [0, 0.1, 1.1])
     assert "At 22, therMizer goes to the row of 1" in caplog.text
+
+
+def test_mizers_own_resource_is_not_dropped_from_beside_several(tmp_path):
+    data = gzip.decompress((SAVED / "own-mizermr/params.rds").read_bytes())
+    (tmp_path / "model.rds").write_bytes(data.replace(b"resource_constant", b"resource_logistic"))
+    with pytest.raises(InputError, match="still in use beside mizerMR's"):
+        import_mizer(tmp_path / "model.rds")
 
 
 def test_the_command(tmp_path):

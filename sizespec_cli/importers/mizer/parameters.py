@@ -54,6 +54,11 @@ def _sizes(one: Parameters, log: Log) -> None:
         if length is not None:
             mass = one["a"] * length ** one["b"]
             one.derive(f"w_{size}", mass)
+            if not given and {"a", "b"} <= one.row.sheet.headers.keys() and {"a", "b"} & set(one.defaulted):
+                log.warnings.append(
+                    f"{one.row.place(f'l_{size}')}: is used here with a = {one['a']:g} and b = {one['b']:g}, but mizer"
+                    " would not read it, because one of those is empty. Fill in both."
+                )
             if given and abs(mass / one[f"w_{size}"] - 1) > 0.02:
                 log.warnings.append(
                     f"{one.row.place()}: {one.row.header(f'l_{size}')} = {length:g} cm is {mass:.4g} g, but"

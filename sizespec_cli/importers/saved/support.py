@@ -152,6 +152,11 @@ def _other_state(slots: RValue) -> Iterator[str]:
             if not (slot == "other_dynamics" and name == "MR" and has_resources(slots)):
                 function = "".join(value.texts()) if value.is_text else "R code"
                 yield f"{role} '{name}', from its own function '{function}'"
+    ordinary = slots["initial_n_pp"]
+    if has_resources(slots) and (
+        ordinary.array().any() or slots["resource_dynamics"].texts() != ["resource_constant"]
+    ):
+        yield "mizer's own resource (initial_n_pp, resource_dynamics) still in use beside mizerMR's"
     if unknown := [f"'{name}'" for name in slots.parts if name not in _SLOTS.split()]:
         yield f"slots or attributes that mizer's own models lack, as a fork's have: {', '.join(unknown)}"
     if len(slots["emigration"]) and slots["emigration"].array().any():

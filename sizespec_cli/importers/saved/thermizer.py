@@ -8,12 +8,13 @@ import numpy as np
 
 from sizespec_cli.errors import InputError
 from sizespec_cli.importers.mizer.frame import STEP, YEARS
-from sizespec_cli.importers.r_file import Malformed
+from sizespec_cli.importers.r_file import Malformed, RValue
 from sizespec_cli.importers.saved.curves import agree, size_table
 from sizespec_cli.importers.saved.model import SavedModel, time_labels
 from sizespec_cli.importers.saved.resources import resource_range
 from sizespec_cli.importers.saved.support import THERMIZER
 from sizespec_cli.importers.shapes import rounded
+from sizespec_cli.tables.cells import readings
 
 _MOST_YEARS = 10_000
 
@@ -86,6 +87,15 @@ class Climate:
         model, shape = self.model, (len(self.realms), len(self.model.names))
         shares = model.checked(self.parts["vertical_migration"], *shape, len(model.w))[:, i, own]
         exposure = model.checked(self.parts["exposure"], *shape)[:, i]
+        # A scenario's shares add up to 1, while therMizer takes them as they are.
+        total = shares.sum(axis=0)
+        if not (total[0] > 0 and np.allclose(total, total[0], rtol=1e-6)):
+            raise InputError(
+                f"{model.source}: the shares of '{model.names[i]}' in vertical_migration do not add up to 1 at every"
+                " size. Mend them in R."
+            )
+        if not agree(1, total[:1]):
+            shares, exposure = shares / total[0], exposure * total[0]
         row, visited = model.row(i), shares.any(axis=1)
         search, metabolism = None, None
         if model.function("Encounter") == THERMIZER["Encounter"]:
@@ -114,8 +124,7 @@ class Climate:
         w, count = model.w_full, len(table.array())
         if self.rows.max() >= count:
             raise Malformed(f"'{table.label}' has fewer rows than 'ocean_temp'")
-        (cutoff,) = model.checked(model.slots["resource_params"]["w_pp_cutoff"], 1, infinite=True)
-        numbers = np.where(w < cutoff, 10 ** table.array(count, len(w)), 0)
+        numbers = np.where(self._cut_off(table), 0, 10 ** table.array(count, len(w)))
         spectra = np.vstack(
             [model.checked_array(numbers, table.label) / math.expm1(model.dx), first_state * w]
         )
@@ -129,6 +138,20 @@ class Climate:
             "values": [[rounded(value, 9) for value in row] for row in spectra[rows, own].tolist()],
         }
         return {"dynamics": "fixed", **sizes, "schedule": {"spectrum": spectrum}}
+
+    def _cut_off(self, table: RValue) -> np.ndarray:
+        """The classes that therMizer empties. It goes by the names of the table's columns, whatever they are."""
+        model, w = self.model, self.model.w_full
+        (cutoff,) = model.checked(model.slots["resource_params"]["w_pp_cutoff"], 1, infinite=True)
+        names = table.dimnames(1) or model.slots["dw_full"].attribute("names").texts()
+        masses = [readings(name).get(".", math.nan) for name in names]
+        emptied = np.array(masses if len(masses) == len(w) else math.nan * w) >= cutoff
+        if (emptied != (w >= cutoff)).sum() > 1:
+            model.log.warnings.append(
+                f"{model.source}: the columns of its n_pp_array are not named by their masses, so therMizer does not"
+                f" end the plankton at w_pp_cutoff = {cutoff:g} g. Nor does this scenario."
+            )
+        return emptied
 
 
 def _step_times(start: float, years: float) -> np.ndarray:
