@@ -8,6 +8,10 @@ _DAMPED = (
     "At the highest yield of {species} the equilibrium is unstable, and only the scenario's time steps hold it still."
     " With a smaller time.dt there is a cycle, and the yield may differ."
 )
+_SLOW = (
+    "At the highest yield of {species} the community takes over a century to go half the way to its equilibrium. For"
+    " the coming decades, run the scenario with that fishing."
+)
 
 FLAGS = {
     "not fished": "No gear catches {species}, so there is no F to vary. --size-limit tries a trawl.",
@@ -19,6 +23,7 @@ FLAGS = {
     "idle gears": "The gears for {species} have no effort now. The pattern is the one they have at equal efforts.",
     "cycles": _CYCLES,
     "damped by dt": _DAMPED,
+    "slow": _SLOW,
     "flat top": "The yield of {species} is still over 95 % of MSY at F = {max_f}, so F at MSY is poorly defined.",
     "on the brink": "For {species}, MSY lies at the edge of a jump: an F that is 5 % off can cross it.",
     "range not settled": "The runs for {species} had not settled at an end of the 95 % range.",
@@ -51,6 +56,7 @@ TOGETHER_FLAGS = {
     "not settled": "The runs for {species} had not settled, so this may not be the Nash equilibrium.",
     "cycles": _CYCLES,
     "damped by dt": _DAMPED,
+    "slow": _SLOW,
 }
 
 SIZE_LIMIT_FLAGS = {
@@ -66,4 +72,5 @@ SIZE_LIMIT_FLAGS = {
     "not settled": "The runs for {species} had not settled near the highest yield, so the best limit is not known.",
     "cycles": _CYCLES,
     "damped by dt": _DAMPED,
+    "slow": _SLOW,
 }

@@ -69,3 +69,6 @@ class Formulae:
         return outcome
 
     checked = judged
+
+    def is_damped(self, outcome):
+        return False

@@ -11,8 +11,8 @@ from sizespec_cli import import_mizer, load, msy, simulate, steady
 from sizespec_cli.analysis.msy_summary import stock_rows
 from sizespec_cli.analysis.yields import yield_surfaces
 from tests.helpers import ROOT
-from tests.models import scenario
-from tests.reference_points.stocks import CLASSIC, PAIR, rows
+from tests.models import FISH, POND, scenario
+from tests.reference_points.stocks import CLASSIC, PAIR, TRAWL, rows
 
 # F at MSY, MSY, SSB at MSY and unfished SSB, from long runs of mizer at an effort of 0.4.
 NORTH_SEA = {
@@ -85,6 +85,24 @@ def test_an_equilibrium_that_only_long_steps_hold_still_is_said():
     assert not steady(model)["steady/stable"]
     assert set(simulate(model, {"time.years": 300})["summary/state"]) == {"equilibrium"}
     assert "damped by dt" in stock_rows(msy(model, species="flatfish", max_f=0.5))[0]["flags"]
+
+
+@pytest.mark.parametrize("winner", [0, 1])
+def test_rivals_in_an_unstable_balance_end_as_a_long_run_does(winner):
+    """Each eats the other's young a little more than its own, so the one that starts ahead wins, in centuries."""
+    rivals = {"perch": {"perch": 0.99, "roach": 1}, "roach": {"perch": 1, "roach": 0.99}}
+    model = scenario(
+        POND, grid__dx=0.4, time__dt=0.1, species__roach=FISH, interaction=rivals, gears__net=TRAWL
+    )
+    model = load(model, {f"species.{model.species_names[winner]}.initial.value": 0.013})
+    assert not steady(model)["steady/stable"]
+    result, run = (
+        msy(model, species=model.species_names[winner], jobs=1),
+        simulate(model, {"time.years": 5000}),
+    )
+    assert result["present/ssb"] == pytest.approx(run["summary/ssb"], rel=1e-4, abs=1e-4)
+    assert "damped" not in result["msy/flags"][0]
+    assert f"{model.species_names[1 - winner]} would die out" in result.warnings[-1]
 
 
 def test_in_a_cycle_the_maximum_is_that_of_long_runs_and_not_of_the_equilibrium():

@@ -145,6 +145,18 @@ def test_a_species_that_no_gear_catches_gets_no_f():
     assert perch["together"]["f_msy"] == pytest.approx(perch["f_msy"], rel=5e-3)
 
 
+def test_a_community_that_takes_centuries_to_settle_is_said(classic):
+    law = {"value": 0.1, "exponent": 0.75, "at": 1}
+    sluggish = {
+        "max_intake": law,
+        "metabolism": law | {"value": 0.012},
+        "mortality__background__value": 0.0075,
+    }
+    (row,) = rows(CLASSIC, **{f"species__perch__{key}": value for key, value in sluggish.items()})
+    assert row["f_msy"] == pytest.approx(classic["f_msy"] / 200, rel=0.01)
+    assert "slow" in row["flags"] and "slow" not in classic["flags"]
+
+
 def test_constant_recruitment_is_said_and_has_no_steepness():
     (row,) = rows(CLASSIC, species__perch__reproduction__limit={"type": "constant", "recruits": 100})
     assert {"constant recruitment", "no collapse"} <= set(row["flags"]) and math.isnan(row["steepness"])

@@ -131,7 +131,11 @@ def _opening(community: Community, chosen: list[int], question: Question) -> Rec
         "present/ssb": known * now.ssb,
     }
     about = {"max_f": question.max_f, "recruits": opening.attributes["stock_recruitment"]["definition"]}
-    own = Record(variables, {"msy": about}, (*_cautions(community.scenario), *_unmatched(community)))
+    own = Record(
+        variables,
+        {"msy": about},
+        (*_cautions(community.scenario), *_unmatched(community), *_lost(community, chosen)),
+    )
     kept = {
         ROOT: opening.attributes[ROOT],
         "stock_recruitment": {"units": opening.attributes["stock_recruitment"]["units"]},
@@ -145,6 +149,15 @@ def _cautions(scenario: SpectrumScenario) -> Iterator[str]:
     for part in ("sweep", "ramp"):
         if getattr(scenario, part):
             yield f"msy leaves out the scenario's {part}, and uses the values that are written outside it."
+
+
+def _lost(community: Community, chosen: list[int]) -> Iterator[str]:
+    """The chosen species have flags for this."""
+    states = community.today.means.state
+    if lost := [
+        name for i, name in enumerate(community.names) if states[i] == "collapsed" and i not in chosen
+    ]:
+        yield f"Under the present fishing, {listed(lost)} would die out. The numbers for now are those after that."
 
 
 def _unmatched(community: Community) -> Iterator[str]:

@@ -46,7 +46,7 @@ def summit(community: Community, i: int, start: Outcome, max_f: float) -> Outcom
             higher = community.under(here.fishing.with_f(i, here.fishing.f[i] / 2), here)
         elif (higher := step_up(community, i, here, max_f)) is here:
             higher = community.checked(here)
-            if higher.end is here.end:
+            if higher.means is here.means:
                 return higher
         here = higher
     return here

@@ -27,11 +27,14 @@ from sizespec_cli.simulation.steady.system import System
 _SENSITIVITY = 0.3
 # Within this of a stable equilibrium, in the logarithm of every stock, another is taken as stable too.
 _NEAR = 0.5
+_NEGLIGIBLE = 0.03  # of a present stock: below this, its size hardly matters to stability
 _BACK = 2e-3  # A run that comes to rest within this share of every stock has come back to the equilibrium.
+_ARRIVED = 0.02  # of a stock: so near to an equilibrium, a run need not be heading for it
 _STEPS_AN_UNKNOWN = 3  # The eigenvalues cost more than so many steps.
 _TOLERANCE = 1e-7
 _PROBING_DT = (0.1, 0.05)  # the longest step in seeing a push die away: if time.dt is given, and if not
 _PUSH = 1.2  # away from an unstable equilibrium
+_UNEVEN = 0.03
 _RARE = 1e-3  # of its initial biomass or of the largest stock: what an absent species starts a run with
 
 
@@ -41,17 +44,21 @@ class Verdict(NamedTuple):
     growth_rate: float
     stocks: Means
     damped: bool = False  # unstable, and yet a run with the scenario's own steps comes to rest there
+    tips: bool = (
+        False  # unstable with no oscillation, so the outcome depends on the side that a run comes from
+    )
 
     @property
     def at_rest(self) -> bool:
         return self.growth_rate < 0 or self.damped
 
-    def covers(self, stocks: Means) -> bool:
+    def covers(self, stocks: Means, usual: Means) -> bool:
         """Whether an equilibrium with these stocks is so near that the verdict holds for it too."""
-        here, there = (np.concatenate([one.biomass, one.ssb]) for one in (self.stocks, stocks))
+        here, there, scale = (np.concatenate([one.biomass, one.ssb]) for one in (self.stocks, stocks, usual))
         if ((here > 0) != (there > 0)).any():
             return False
-        distance = np.abs(np.log(here[here > 0] / there[here > 0])).max(initial=0)
+        least = _NEGLIGIBLE * np.nan_to_num(scale)
+        distance = np.abs(np.log((here + least)[here > 0] / (there + least)[here > 0])).max(initial=0)
         return bool(distance < max(abs(self.growth_rate) / _SENSITIVITY, _NEAR * self.at_rest))
 
 
@@ -101,17 +108,18 @@ class Community:
             with suppress(RunError):
                 equilibrium = find_equilibrium(system)
         if not equilibrium:
-            return self._run(fishing, None, near)
+            run = self._run(fishing, None, near)
+            return self._destination(run) or run
         stocks = self._means_at(equilibrium, fishing)
-        known = next((one.verdict for one in near if one.verdict and one.verdict.covers(stocks)), None)
+        known = next((one.verdict for one in near if self._covers(one.verdict, stocks)), None)
         if trust and not near[0].end:
             known = near[0].verdict
-        verdict = known or self._verdict(fishing, equilibrium, stocks)
+        verdict = known or self._verdict(fishing, equilibrium, stocks, near[0].verdict if near else None)
         return self._outcome(fishing, equilibrium, stocks, verdict, near)
 
     def checked(self, outcome: Outcome) -> Outcome:
         """Judged, if it was taken on trust and no verdict covers it."""
-        return outcome if outcome.verdict and outcome.verdict.covers(outcome.means) else self.judged(outcome)
+        return outcome if self._covers(outcome.verdict, outcome.means) else self.judged(outcome)
 
     def afresh(self, fishing: Fishing) -> Outcome:
         """What this fishing makes of the scenario's start, whatever the present fishing would have done to it."""
@@ -128,14 +136,35 @@ class Community:
             or outcome.verdict.stocks is outcome.means
         ):
             return outcome
-        verdict = self._verdict(outcome.fishing, outcome.equilibrium, outcome.means)
-        return self._outcome(outcome.fishing, outcome.equilibrium, outcome.means, verdict, ())
+        verdict = self._verdict(outcome.fishing, outcome.equilibrium, outcome.means, outcome.verdict)
+        return self._outcome(outcome.fishing, outcome.equilibrium, outcome.means, verdict, (outcome,))
 
-    def _verdict(self, fishing: Fishing, equilibrium: Equilibrium, stocks: Means) -> Verdict:
-        """In a large model, seeing a push die away is far quicker than finding the eigenvalues."""
+    def is_damped(self, outcome: Outcome) -> bool:
+        """Whether it is an unstable equilibrium that the scenario's time steps hold still."""
+        if not (outcome.verdict and outcome.verdict.damped and outcome.equilibrium):
+            return False
+        return stability_of(outcome.equilibrium).growth_rate > 0
+
+    def _covers(self, verdict: Verdict | None, stocks: Means) -> bool:
+        return verdict is not None and verdict.covers(stocks, self.today.means)
+
+    def _verdict(
+        self, fishing: Fishing, equilibrium: Equilibrium, stocks: Means, beside: Verdict | None = None
+    ) -> Verdict:
+        """In a large model, seeing a push die away is far quicker than finding the eigenvalues.
+
+        Beside an equilibrium that the steps hold still, neither would spare the run that decides.
+        """
+        if beside and beside.damped:
+            return Verdict(beside.growth_rate, stocks)
         steps = _STEPS_AN_UNKNOWN * (len(equilibrium.fish) + len(equilibrium.food))
         rate = self._prober.recovery(fishing, equilibrium, stocks, steps)
-        return Verdict(rate or stability_of(equilibrium).growth_rate, stocks)
+        if rate:
+            return Verdict(rate, stocks)
+        found = stability_of(equilibrium)
+        return Verdict(
+            found.growth_rate, stocks, tips=found.growth_rate > 0 and not found.eigenvalues[0].imag
+        )
 
     def _outcome(
         self,
@@ -147,11 +176,30 @@ class Community:
     ) -> Outcome:
         if verdict.at_rest:
             return Outcome(fishing, stocks, equilibrium, verdict)
-        run = self._run(fishing, equilibrium, near)
+        run = self._run(fishing, equilibrium, near, verdict.tips)
         is_near = np.allclose(run.means.biomass, stocks.biomass, rtol=_BACK, atol=0)
-        if is_near and (run.means.state == stocks.state).all():
+        if is_near and not verdict.tips and (run.means.state == stocks.state).all():
             return Outcome(fishing, stocks, equilibrium, Verdict(verdict.growth_rate, stocks, damped=True))
-        return replace(run, verdict=verdict)
+        return self._destination(run) or replace(run, verdict=verdict)
+
+    def _destination(self, run: Outcome) -> Outcome | None:
+        """The stable equilibrium that a run has reached or is heading for, so that its neighbours need no runs."""
+        if run.means.varies or np.isnan(run.means.biomass).any():
+            return None
+        assert run.end is not None
+        system = self._system.with_fishing(run.fishing.deaths)
+        last = Equilibrium(
+            system, *system.flatten(*self._start(None, (run,))), run.means.state != "collapsed"
+        )
+        if not (equilibrium := continue_from(system, last, _TOLERANCE)):
+            return None
+        stocks = self._means_at(equilibrium, run.fishing)
+        ended = (self.built.model.traits[f.MASS] * run.end.numbers).sum(axis=1)
+        before, after = (np.abs(biomass - stocks.biomass) for biomass in (run.means.biomass, ended))
+        if (after > before + _ARRIVED * stocks.biomass).any():
+            return None
+        verdict = self._verdict(run.fishing, equilibrium, stocks)
+        return Outcome(run.fishing, stocks, equilibrium, verdict) if verdict.growth_rate < 0 else None
 
     @cached_property
     def _prober(self) -> Runner:
@@ -163,8 +211,13 @@ class Community:
     def _runner(self) -> Runner:
         return Runner(self.built.scenario)
 
-    def _run(self, fishing: Fishing, equilibrium: Equilibrium | None, near: tuple[Outcome, ...]) -> Outcome:
-        start = self._start(equilibrium, near)
+    def _run(
+        self, fishing: Fishing, equilibrium: Equilibrium | None, near: tuple[Outcome, ...], tips: bool = False
+    ) -> Outcome:
+        start = self._start(None if tips else equilibrium, near)
+        if equilibrium:  # A push that is the same for all species would leave rivals in balance.
+            uneven = np.random.default_rng(0).permutation(np.linspace(-_UNEVEN, _UNEVEN, len(self.names)))
+            start = start._replace(numbers=start.numbers * (1 + uneven[:, None]))
         try:
             means, end = self._runner.settle(fishing, start)
         except RunError:

@@ -79,7 +79,7 @@ class Curve:
         """Whether this point is as it was taken to be, when it is judged itself. If not, so are its neighbours."""
         assumed, known = self.at(f), sorted(self.outcomes)
         self.outcomes[f] = self.community.judged(assumed)
-        if self.outcomes[f].end is assumed.end:
+        if self.outcomes[f].means is assumed.means:
             return True
         place = known.index(f)
         for neighbour in known[max(place - 1, 0) : place + 2]:

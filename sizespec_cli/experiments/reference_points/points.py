@@ -15,6 +15,7 @@ _DEPLETED = 0.2  # of the unfished SSB, at which steepness is read
 _RIVAL = 0.9  # of the highest yield: a point that has not settled above this might be the maximum
 _BRINK = 1.05  # times F at MSY: a jump below this is too near for comfort
 _LOCATED = 0.1  # the widest bracket, relative to F, for which a collapse is given as one number
+_SLOW = -math.log(2) / 100  # per year: a disturbance takes a century to halve
 _IMPOSED = 0.05  # of the eggs: an imposed limit that takes more is said
 
 
@@ -80,8 +81,11 @@ def single_maximum(curve: Curve, found: Findings) -> float | None:
     else:
         if curve.value("state", peaks[0]) in VARYING:
             found.flag("cycles")
-        if (verdict := curve.at(peaks[0]).verdict) and verdict.damped and verdict.growth_rate > 0:
+        top = curve.at(peaks[0])
+        if curve.community.is_damped(top):
             found.flag("damped by dt")
+        if top.verdict and _SLOW < top.verdict.growth_rate < 0:
+            found.flag("slow")
         if peaks[0] == curve.max_f:
             found.flag("no maximum")
         if len(peaks) > 1:
