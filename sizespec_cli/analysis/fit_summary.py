@@ -9,6 +9,7 @@ from sizespec_cli.analysis.replicates import percent
 from sizespec_cli.analysis.section import Section, listed, rows_of
 from sizespec_cli.results.read import Result
 
+MIXED = 1.05  # R-hat
 _FLAGS = {
     "open": "the data say little about it, so its interval is largely its prior's.",
     "on-bound": "the best fit is on a bound. Widen that, or look for what the model lacks.",
@@ -92,6 +93,8 @@ def _method(result: Result) -> str:
         f"This took {searches} and {about['runs']} runs. {result.shape('chains/chain')[0]} chains gave"
         f" {about['samples']} draws, and accepted {percent(about['accepted'])} of their moves. R-hat is at most"
         f" {about['r_hat']:.3f}, and the effective sample size is at least {about['effective_size']:.0f}."
+        + " The chains have not mixed, so do not rely on the intervals."
+        * (about["r_hat"] >= MIXED)
     )
 
 

@@ -32,6 +32,14 @@ def cores() -> int:
     return int(loky.cpu_count())
 
 
+def keep_freed_memory() -> None:
+    """Linux's allocator keeps up to twice the largest block that it has freed, so free a large one.
+
+    Otherwise each run's arrays go back to the system, and fetching them again takes a fifth of a short run.
+    """
+    bytes(16 << 20)
+
+
 @contextmanager
 def local_processes(needed: int, allowed: int) -> Iterator[Pool]:
     """The last call's processes, if they suit. They are killed if the block ends early, as on Ctrl-C."""
@@ -141,6 +149,7 @@ def _starting() -> Iterator[None]:
 def _settle_in(parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     gc.set_threshold(100_000)  # Nearly all objects are modules, and searching them for garbage is slow.
+    keep_freed_memory()
     atexit.register(os._exit, 0)  # The parent waits for this exit, and there is nothing to tidy.
     threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
 

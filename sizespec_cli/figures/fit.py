@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from sizespec_cli.analysis.fit_summary import MIXED
 from sizespec_cli.figures import canvas as c
 from sizespec_cli.figures.style import GREY
 from sizespec_cli.figures.subject import Entry, Subject
@@ -201,7 +202,7 @@ def _with_basis(figure: Figure, result: Result) -> Figure:
         c.note(
             figure, "The uncertainty is approximate: it comes from a curve through runs near the best fit."
         )
-    elif any(warning.startswith("The chains have not mixed") for warning in result.warnings):
+    elif result.attributes["r_hat"] >= MIXED:
         c.note(figure, "The chains have not mixed, so the uncertainty cannot be relied on.")
     return figure
 

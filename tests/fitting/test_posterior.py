@@ -7,6 +7,7 @@ import pytest
 from typer.testing import CliRunner
 
 from sizespec_cli import InputError, load, open_result, simulate
+from sizespec_cli.analysis.fit_summary import overview
 from sizespec_cli.cli.main import app
 from sizespec_cli.experiments.fitting.api import fit_scenario
 from sizespec_cli.experiments.fitting.draws import fitted_scenarios
@@ -46,6 +47,12 @@ def test_chains_that_have_not_mixed_are_said_to():
     points[:, 0, 1] += 3
     (warning,) = chain_record(problem_of(small()).parameters, Stretch(points, points[..., 0])).warnings
     assert "have not mixed" in warning and CATCHABILITY in warning and CEILING not in warning
+
+
+def test_the_summary_says_so_too(sampled, monkeypatch):
+    assert "not mixed" not in " ".join(overview(sampled))
+    monkeypatch.setattr("sizespec_cli.analysis.fit_summary.MIXED", sampled.attributes["r_hat"])
+    assert "not mixed" in " ".join(overview(sampled))
 
 
 def test_an_interrupted_fit_goes_on_with_other_workers_to_the_same_numbers(tmp_path):

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from sizespec_cli.analysis.fit_summary import MIXED
 from sizespec_cli.analysis.section import listed
 from sizespec_cli.engine.arrays import Floats
 from sizespec_cli.experiments.fitting.parameters import Parameters
@@ -12,7 +13,6 @@ from sizespec_cli.experiments.fitting.sampling import Stretch
 from sizespec_cli.results.record import ROOT, Record
 
 ENDS = (0.025, 0.975)
-MIXED = 1.05  # R-hat
 _ENOUGH = 400  # effective draws, for the ends of an interval
 _STORED_DRAWS = 4000
 _OPEN = 0.6  # of the prior's spread
