@@ -40,6 +40,7 @@ def _shared_gears(result: Result, scenario: SpectrumScenario) -> Iterator[str]:
 
 
 def _tiny_masses(result: Result, scenario: SpectrumScenario) -> Iterator[str]:
+    """For species without observations, which the scenario's own checks would have compared them with."""
     given = [(name, "SSB limit", mass) for name, mass in (scenario.diagnostics.ssb_limit or {}).items()]
     for name, plan in scenario.management.items():
         if plan.rule:
@@ -51,6 +52,8 @@ def _tiny_masses(result: Result, scenario: SpectrumScenario) -> Iterator[str]:
     stocks = np.nan_to_num(result["summary/ssb_max"]).reshape(-1, len(result.species)).max(axis=0)
     units = result.attributes_of("summary/ssb")["units"]
     for name, stock in zip(result.species, stocks, strict=True):
+        if name in scenario.species and scenario.species[name].observed:
+            continue
         if tiny := [
             f"{what} ({mass_text(mass, units)})"
             for whose, what, mass in given

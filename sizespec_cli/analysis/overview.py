@@ -127,7 +127,11 @@ def comparison_overview(
         catch = f", and the {'total ' * (len(names) > 1)}yield is {totals[0]} against {totals[1]}" * bool(
             caught[[0, n]].any()
         )
-        sentences.append(f"In {label}, {stock if changes.any() else 'no spawning stock changes'}{catch}.")
+        saved = [name for name, was, now in zip(names, ssb[0], ssb[n], strict=True) if now > 0 and not was]
+        unchanged = f"no {'other ' * bool(saved)}spawning stock changes"
+        if saved:
+            sentences.append(f"The stock of {listed(saved)} collapses in {labels[0]}, but not in {label}.")
+        sentences.append(f"In {label}, {stock if changes.any() else unchanged}{catch}.")
     return [
         *sentences,
         *_risks(compared_series(results, labels), names, species),

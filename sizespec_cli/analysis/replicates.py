@@ -131,7 +131,8 @@ def _replicates(result: Result, label: str, case: tuple[int, ...] | None) -> Rep
     times, years = time <= end, year + 1 <= end + 1e-9
     limit = read("management/limit")[0] if "management/limit" in result else np.full(ssb.shape[-1], np.nan)
     biomass, ssb, catch = _held(biomass[:, times]), _held(ssb[:, times]), _held(catch[:, years])
-    since = float(time[time >= end - _summary_years(result, end - time[0]) - 1e-9][0])
+    first = np.searchsorted(time, end - _summary_years(result, end - time[0]) - 1e-9)
+    since = float(time[max(min(first, times.sum() - 2), 0)])
     streams = (result.scenario.seed, result.scenario.replicate, *np.flatnonzero(ran).tolist())
     missed = None
     if "management/quota" in result:

@@ -60,7 +60,8 @@ def export(
             return
         if table is None and length_classes is None:
             held = table_variables(result)
-            table = next((name for name in ("series", "steady", *held) if name in held), "series")
+            wanted = ("series", "steady", "msy", *(name for name in held if name != "traits"))
+            table = next((name for name in wanted if name in held), "series")
         chosen = _chosen(result, table, length_classes)
         if not math.prod(chosen.shape):
             console.warn("This table is empty. --list shows the others, such as summary.")

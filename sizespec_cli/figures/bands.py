@@ -15,6 +15,7 @@ from sizespec_cli.figures import canvas as c
 from sizespec_cli.figures.style import GREY
 from sizespec_cli.figures.subject import Entry, Subject
 
+_GONE = 1e-3  # of its highest value so far: a change from less than this means nothing
 _NAMES = {"ssb": "Spawning stock", "biomass": "Biomass", "catch": "Catch in the year"}
 
 
@@ -87,22 +88,37 @@ def relative(subject: Subject, name: str) -> Figure:
     paired = len(first) > 1 and all(one.streams == first.streams for one in subject.cases)
     first_times, base = first.series(name)[0], first.series(name)[1][..., shown]
     base = base if paired else band(base)[:1]
+    base = np.where(base > _GONE * np.fmax.accumulate(base, axis=1), base, np.nan)
     for n, (one, kept) in enumerate(zip(subject.cases, _shared_times(subject, name), strict=True)):
         times, values = one.series(name)
         then = np.apply_along_axis(partial(np.interp, times[kept], first_times), 1, base)
         levels = 100 * (band(ratio(values[:, kept][..., shown], then)) - 1)
         for place, (ax, i) in enumerate(zip(panels, shown, strict=True)):
             _draw_band(ax, one, times[kept], levels[..., place], _style(subject, n, i))
-    for ax in panels:
-        ax.margins(x=0)
+    for ax, years in zip(panels, np.isfinite(base).any(axis=0).sum(axis=0), strict=True):
+        if years < 2:
+            c.remark(ax, "nothing to compare with")
+        ax.set_xlim(first_times[0], first_times[-1])
         ax.set_ylim(min(ax.get_ylim()[0], -1), max(ax.get_ylim()[1], 1))
+        _compress_rises(ax, "y")
     if paired:
         c.note(figure, f"Each replicate against the one of {first.label} with the same random numbers.")
     else:
         c.note(figure, f"Against {'the median of ' * (len(first) > 1)}{first.label} in the same year.")
-    if (base == 0).any():
-        c.note(figure, f"Years in which {first.label} has zero are left out.")
+    if np.isnan(base).any():
+        c.note(figure, f"Years in which {first.label} has next to nothing are left out.")
     return _finish(subject, figure, panels, len(among))
+
+
+def _compress_rises(ax: Axes, which: str) -> None:
+    """A rise of many hundred per cent would hide every fall, so the axis is then logarithmic above 100."""
+    highest = getattr(ax.dataLim, f"{which}1")
+    if 1000 < highest < np.inf:
+        getattr(ax, f"set_{which}scale")("symlog", linthresh=100)
+        decades = range(2, int(np.log10(highest)) + 1)
+        ticks = [-100, 0, *(10**power for power in decades[:: -(-len(decades) // 3)])]
+        getattr(ax, f"{which}axis").set_major_formatter(lambda value, _: f"{value:g}".replace("-", "−"))
+        ax.set(**{f"{which}ticks": ticks, f"{which}lim": (-120, 1.5 * highest)})
 
 
 def _limited(subject: Subject) -> list[int]:
@@ -163,6 +179,7 @@ def end_changes(subject: Subject) -> Figure:
     for ax, one in zip(panels, values.values(), strict=True):
         for n, label in enumerate(subject.labels[1:], start=1):
             _draw_dots(ax, 100 * (ratio(one[n], one[0]) - 1), n, len(subject.labels) + 1, label)
+        _compress_rises(ax, "x")
     c.legend(figure, panels)
     c.note(figure, f"The change from {subject.labels[0]} at the end of the runs.")
     if any((one[0] == 0).any() for one in values.values()):

@@ -111,7 +111,7 @@ def _provenance(result: Result) -> str:
     """With the file's name alone: the page is for sending, and its folders are nobody else's business."""
     early = " It settled, and stopped early." if result.attributes.get("outcome") == "settled" else ""
     return _text(
-        f"{result.path.name}: a {result.kind} result from sizespec {result.attributes['version']}.{early}"
+        f"{result.path.name}: {result.kind} result from sizespec {result.attributes['version']}.{early}"
     )
 
 

@@ -76,6 +76,15 @@ def test_replicates_with_the_same_random_numbers_are_compared_in_pairs(light_and
         assert ("same random numbers" in figure.get_suptitle()) == (result is heavy)
 
 
+def test_a_stock_that_collapses_only_in_the_first_result():
+    gone, kept = (simulate(scenario(CLASSIC, gears__trawl__effort=f, time__years=60)) for f in (20, 0.3))
+    assert "perch collapses in a, but not in b" in " ".join(comparison_overview([gone, kept], "ab", [0]))
+    [figure] = sizespec_cli.plot({"a": gone, "b": kept}, figures="compare-ssb-relative").values()
+    drawn, first = line(figure.axes[0], "b").get_ydata(), gone["series/ssb"][:, 0]
+    assert (np.isfinite(drawn) == (first > 1e-3 * np.maximum.accumulate(first))).all() and np.isnan(drawn[-1])
+    assert figure.axes[0].get_yscale() == "symlog" and "next to nothing" in figure.get_suptitle()
+
+
 def test_a_comparison_opens_with_the_risks(light_and_heavy):
     said = " ".join(comparison_overview(light_and_heavy, "ab", [0]))
     assert "perch is below its limit is 0.0 % in a and 100 % in b" in said

@@ -51,6 +51,10 @@ def test_the_tables_fit_80_columns(written, monkeypatch):
     assert max(map(len, text.splitlines())) <= 80 and "Nash equilibrium" in text and "best limit" in text
 
 
+def test_export_gives_the_reference_points_unasked(written):
+    assert command("export", written[0]).startswith("stock,f_msy,msy,")
+
+
 def test_the_figures(written):
     figures = plot(written[0])
     assert list(figures) == [
