@@ -12,6 +12,7 @@ from scipy.optimize import brentq
 
 from sizespec_cli.errors import InputError, RunError
 from sizespec_cli.experiments.loading import load
+from sizespec_cli.paths import user_path
 from sizespec_cli.results.journal import Entry
 from sizespec_cli.results.members import write_members
 from sizespec_cli.results.output import output_for
@@ -50,7 +51,7 @@ def steady(
 
     The result stays in memory, unless `output` names a file for it. `result["steady/stable"]` is the verdict.
     """
-    return run_steady(load(scenario, settings), None if output is None else Path(output), no_progress)
+    return run_steady(load(scenario, settings), None if output is None else user_path(output), no_progress)
 
 
 def run_steady(scenario: Scenario, path: Path | None, progress: Progress) -> Result:

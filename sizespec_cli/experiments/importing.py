@@ -10,6 +10,7 @@ from sizespec_cli.errors import InputError
 from sizespec_cli.importers.imported import Imported
 from sizespec_cli.importers.mizer.request import Request
 from sizespec_cli.importers.writing import write_scenario
+from sizespec_cli.paths import user_path
 from sizespec_cli.scenario.functions import PowerLaw
 from sizespec_cli.scenario.spectrum import SpectrumScenario
 from sizespec_cli.tables.table import Table, table_of_frame
@@ -78,7 +79,7 @@ def import_mizer(
         "resource_rate": resource_rate, "resource_min": resource_min, "rdd": rdd, "ignored": _texts(ignore) or None,
         "sheets": _texts(sheet) or None, "encoding": encoding,
     }  # fmt: skip
-    return _delivered(from_mizer(Path(model), options), output)
+    return _delivered(from_mizer(user_path(model), options), output)
 
 
 def from_mizer(source: Path, options: dict[str, Any]) -> Imported:
@@ -127,7 +128,7 @@ def _is_r_file(path: Path) -> bool:
 
 def _delivered(imported: Imported, output: File | None) -> SpectrumScenario:
     if output is not None:
-        write(imported, Path(output))
+        write(imported, user_path(output))
     for note in imported.log.notes:
         _log.info(note)
     for warning in imported.log.warnings:
@@ -137,7 +138,7 @@ def _delivered(imported: Imported, output: File | None) -> SpectrumScenario:
 
 def _table(given: "File | DataFrame") -> Path | Table:
     if isinstance(given, str | os.PathLike):
-        return Path(given)
+        return user_path(given)
     if not hasattr(given, "columns"):
         raise InputError(
             f"A {type(given).__name__} is not a table. Give a file's path or a pandas DataFrame."
@@ -146,7 +147,7 @@ def _table(given: "File | DataFrame") -> Path | Table:
 
 
 def _path(given: File | None) -> Path | None:
-    return None if given is None else Path(given)
+    return None if given is None else user_path(given)
 
 
 def _texts(given: Iterable[str]) -> list[str]:

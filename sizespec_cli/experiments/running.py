@@ -9,6 +9,7 @@ from sizespec_cli.experiments.checkpoints import journalled_pieces, run_into_jou
 from sizespec_cli.experiments.loading import load
 from sizespec_cli.experiments.sweep import run_sweep
 from sizespec_cli.experiments.workers import Workers
+from sizespec_cli.paths import user_path
 from sizespec_cli.results.memory import result_of
 from sizespec_cli.results.output import Output, output_for
 from sizespec_cli.results.read import Result
@@ -65,7 +66,7 @@ def run(
             "The second argument of run is its file. To change keys, use run(load(scenario, settings))."
         )
     loaded = load(scenario)
-    path = default_output(loaded) if output is None else Path(output)
+    path = default_output(loaded) if output is None else user_path(output)
     return run_scenario(loaded, path, Workers(jobs, scheduler), resume, no_progress)
 
 

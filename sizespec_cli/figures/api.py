@@ -6,7 +6,6 @@ from base64 import b64encode
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from functools import partial
-from pathlib import Path
 
 from matplotlib.figure import Figure
 
@@ -15,6 +14,7 @@ from sizespec_cli.figures.catalogue import draw, figures_for, warn_of_unused_opt
 from sizespec_cli.figures.publish import publish
 from sizespec_cli.figures.save import image_bytes
 from sizespec_cli.figures.subject import Subject
+from sizespec_cli.paths import user_path
 from sizespec_cli.results.read import Result, open_result
 
 Source = Result | str | os.PathLike[str]
@@ -60,7 +60,7 @@ def plot(
         drawn = Figures({entry.name: draw(subject, entry) for entry in entries})
         if output is not None:
             subject.drawn = drawn
-            list(publish(subject, entries, Path(output), None))
+            list(publish(subject, entries, user_path(output), None))
     for figure in drawn.values():  # Unless pyplot is in use, a notebook has no way of its own to show one.
         vars(figure)["_repr_png_"] = partial(image_bytes, figure, "png")
     return drawn

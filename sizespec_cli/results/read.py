@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol
 
 from sizespec_cli.errors import InputError, suggest
+from sizespec_cli.paths import user_path
 from sizespec_cli.results.layout import BY_MEMBER, PER_MEMBER, VARIABLES
 from sizespec_cli.results.record import ROOT
 from sizespec_cli.scenario.common import Scenario
@@ -152,8 +153,8 @@ class Result:
         """Write it as an HDF5 file. An earlier result there is replaced, and any other file is left alone."""
         from sizespec_cli.results.placing import save
 
-        save(Path(path), self._store.write_to)
-        return Path(path)
+        save(target := user_path(path), self._store.write_to)
+        return target
 
     @cached_property
     def _names(self) -> list[str]:
@@ -175,5 +176,5 @@ def open_result(path: str | os.PathLike[str]) -> Result:
     """Open a result for reading. It stays readable if a later run replaces the file."""
     from sizespec_cli.results.stored import open_file
 
-    store = open_file(Path(path))
-    return Result(store, Path(path), store.attributes(ROOT)["kind"])
+    store = open_file(path := user_path(path))
+    return Result(store, path, store.attributes(ROOT)["kind"])

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, model_validator
 
 from sizespec_cli.errors import InputError
+from sizespec_cli.paths import user_path
 from sizespec_cli.scenario import limits
 from sizespec_cli.scenario.base import Moment, Name, NonNegative, Positive, Problem, Table, key, table
 from sizespec_cli.scenario.functions import require_rising
@@ -184,7 +185,7 @@ def _inlined(entry: Any, folder: Path, place: str) -> Any:
     species = entry.get("species")
     alone = str(species[0]) if isinstance(species, list) and len(species) == 1 else None
     try:
-        found = read_table(folder / named["file"], named.get("encoding"), named.get("sheet"))
+        found = read_table(folder / user_path(named["file"]), named.get("encoding"), named.get("sheet"))
         series = yearly_series(
             found, str(entry.get("quantity")), entry.get("units"), named.get("column"), alone
         )

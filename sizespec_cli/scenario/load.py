@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 from pydantic import ValidationError
 
 from sizespec_cli.errors import InputError, suggest
+from sizespec_cli.paths import user_path
 from sizespec_cli.scenario.base import Key
 from sizespec_cli.scenario.bundled import locate
 from sizespec_cli.scenario.callables import tabulated
@@ -177,13 +178,13 @@ def _with_files_read(data: Any, folder: Path, source: str, above: Key = (), swep
     named = {name: data[name] for name in FILE_KEYS if name in data}
     if above and (isinstance(named.get("file"), str) or (named and _READ_FROM in data)):
         if isinstance(named.get("file"), str):
-            named["file"] = str(folder / named["file"])
+            named["file"] = str(folder / user_path(named["file"]))
         named = dict(data.get(_READ_FROM, ())) | named
         place = swept if swept and above[-1] == "values" else above
         series = inline_file(data | named, place, f"{source}: {dotted(above)}")
         return series | {_READ_FROM: tuple(named.items())}
     if above in (("start",), ("sweep", "draws")) and isinstance(data.get("result"), str):
-        return {"result": str((folder / data["result"]).absolute())}
+        return {"result": str((folder / user_path(data["result"])).absolute())}
     return {
         name: _with_files_read(value, folder, source, (*above, name), swept) for name, value in data.items()
     }

@@ -4,7 +4,7 @@ import pandas
 import pytest
 from numpy.testing import assert_allclose, assert_equal
 
-from sizespec_cli import InputError, load, open_result, run, simulate, steady
+from sizespec_cli import InputError, fit_stock_recruitment, load, open_result, plot, run, simulate, steady
 from tests.engine.test_management import LAKE
 from tests.models import POND, scenario
 
@@ -66,3 +66,18 @@ def test_a_missing_variable_says_how_to_get_it():
 def test_settings_given_to_run_in_place_of_a_file_are_sent_to_load():
     with pytest.raises(InputError, match=r"load\(scenario, settings\)"):
         run(scenario(POND), {"time.years": 3})
+
+
+def test_a_tilde_is_the_home_folder_and_never_a_new_folder_of_that_name(tmp_path, monkeypatch):
+    (home := tmp_path / "home").mkdir()
+    for name in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(name, str(home))
+    monkeypatch.chdir(tmp_path)
+    model = scenario(LAKE)
+    run(model, "~/run.h5").close()
+    steady(model, output="~/steady.h5").close()
+    simulate(model, {"start.result": "~/steady.h5"}).save("~/saved.h5")
+    plot("~/saved.h5", figures="biomass", output="~/biomass.png")
+    assert fit_stock_recruitment("~/run.h5")
+    assert {"run.h5", "steady.h5", "saved.h5", "biomass.png"} <= {path.name for path in home.iterdir()}
+    assert list(tmp_path.iterdir()) == [home]

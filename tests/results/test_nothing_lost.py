@@ -88,13 +88,15 @@ def test_a_journal_cut_at_any_byte_resumes_to_the_same_numbers(tmp_path, monkeyp
     extras = {"events": [{"at": 2.2, "scale_fish": 0.1}], "diagnostics__stock_recruitment__lag": 2}
     noisy = scenario(MENAGERIE, time={"dt": None, "years": 12}, resource__noise={"type": "red"}, **extras)
     journal, copies = tmp_path / "a.h5.unfinished", []
-    whole = run_scenario(
+    with run_scenario(
         noisy, tmp_path / "a.h5", Workers(), False, lambda *_: copies.append(journal.read_bytes())
-    )
+    ) as first:
+        whole = open_result(first.save(tmp_path / "whole.h5"))
     for cut in [0, 7, 500, *range(3000, len(copies[-1]), len(copies[-1]) // 9)]:
         (tmp_path / "a.h5").unlink()
         journal.write_bytes(copies[-1][:cut])
-        assert_same_numbers(run(noisy, tmp_path / "a.h5", resume=True), whole)
+        with run(noisy, tmp_path / "a.h5", resume=True) as resumed:
+            assert_same_numbers(resumed, whole)
 
 
 @posix_only

@@ -11,6 +11,7 @@ from sizespec_cli.analysis.stock_recruitment.columns import ROLES
 from sizespec_cli.analysis.stock_recruitment.from_table import stocks_of_table
 from sizespec_cli.analysis.stock_recruitment.stock import Stock, UnfitStock
 from sizespec_cli.errors import InputError, suggest
+from sizespec_cli.paths import user_path
 from sizespec_cli.tables.table import FRAME, read_table, table_of_frame
 
 MAX_LAG = 1000
@@ -69,6 +70,7 @@ def read_stocks(sources: Sequence[Any], selection: Selection) -> list[Stock | Un
 
 def stocks_of(source: Any, selection: Selection) -> Sequence[Stock | UnfitStock]:
     """The stocks in one source. A file is a result or a table according to its first bytes."""
+    source = user_path(source) if isinstance(source, str | PathLike) else source
     if _is_result(source):
         unused = selection.columns or selection.where or selection.sheet or selection.encoding
         notes = ("a result, so the options for tables do not apply to it",) * bool(unused)

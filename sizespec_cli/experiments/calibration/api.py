@@ -3,7 +3,6 @@
 import logging
 import os
 from collections.abc import Iterator
-from pathlib import Path
 
 import numpy as np
 
@@ -19,6 +18,7 @@ from sizespec_cli.experiments.calibration.targets import Measures, targets_of
 from sizespec_cli.experiments.loading import load
 from sizespec_cli.importers.writing import require_writable
 from sizespec_cli.model.build import build
+from sizespec_cli.paths import user_path
 from sizespec_cli.scenario.calibration import Calibration
 from sizespec_cli.scenario.common import Scenario
 from sizespec_cli.scenario.community import with_community_drawn
@@ -49,7 +49,7 @@ def calibrate(
     goes to telling whether the equilibrium is stable, which `stability=False` leaves out.
     """
     if output is not None:
-        require_writable(Path(output))
+        require_writable(user_path(output))
     calibrated = calibration_of(load(scenario, settings), stability)
     if output is not None:
         calibrated.save(output)

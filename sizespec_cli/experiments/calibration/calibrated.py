@@ -12,6 +12,7 @@ from sizespec_cli.engine.arrays import Floats
 from sizespec_cli.errors import InputError, suggest
 from sizespec_cli.importers.writing import write_scenario
 from sizespec_cli.model.grid import Classes
+from sizespec_cli.paths import user_path
 from sizespec_cli.scenario.base import Key
 from sizespec_cli.scenario.spectrum import SpectrumScenario
 from sizespec_cli.simulation.spectrum.last_state import mass_at_age
@@ -66,7 +67,7 @@ class Calibrated:
             "It starts at the equilibrium that matches each species' `observed`.",
             *(["", "Warnings:", *(f"- {warning}" for warning in self.warnings)] if self.warnings else []),
         ]
-        return write_scenario(self._keys, Path(path), "\n".join(lines), self._remarks)
+        return write_scenario(self._keys, user_path(path), "\n".join(lines), self._remarks)
 
     def __repr__(self) -> str:
         met = [row["met"] for row in self.rows("targets")]

@@ -9,6 +9,7 @@ from sizespec_cli.experiments.fitting.problem import problem_of
 from sizespec_cli.experiments.loading import load
 from sizespec_cli.experiments.workers import Workers
 from sizespec_cli.importers.writing import require_writable
+from sizespec_cli.paths import user_path
 from sizespec_cli.results.output import output_for
 from sizespec_cli.results.read import Result
 from sizespec_cli.scenario.common import Scenario
@@ -34,7 +35,9 @@ def fit(
     then the best-fit scenario is written beside that: `fit.h5` gives `fit-best.toml`.
     """
     loaded = with_options(load(scenario, settings), samples=samples, hold_out=hold_out)
-    return fit_scenario(loaded, None if output is None else Path(output), Workers(jobs, scheduler), resume)
+    return fit_scenario(
+        loaded, None if output is None else user_path(output), Workers(jobs, scheduler), resume
+    )
 
 
 def with_options(scenario: Scenario, **options: object) -> Scenario:

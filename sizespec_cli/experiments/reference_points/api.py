@@ -27,6 +27,7 @@ from sizespec_cli.experiments.reference_points.records import (
 )
 from sizespec_cli.experiments.reference_points.sources import Source, draw_variables, source_of
 from sizespec_cli.experiments.workers import Workers
+from sizespec_cli.paths import user_path
 from sizespec_cli.results.output import output_for
 from sizespec_cli.results.read import Result
 from sizespec_cli.results.record import ROOT, Record, Variables
@@ -74,7 +75,7 @@ def msy(
     the points are also found for so many `draws` from it. The result stays in memory unless there is an `output`.
     """
     question = Question([species] if isinstance(species, str) else species, together, size_limit, max_f)
-    source, path = source_of(scenario, settings, draws), None if output is None else Path(output)
+    source, path = source_of(scenario, settings, draws), None if output is None else user_path(output)
     return run_msy(source, question, path, Workers(jobs, scheduler), no_progress)
 
 
