@@ -54,6 +54,7 @@ def is_table_header(cells: list[str]) -> bool:
         group, _, name = path.partition("/")
         if name and not is_coordinate(path):
             tables.setdefault((group, variable.axes), set()).update((path, name))
+    tables["curves", VARIABLES["curves/yield"].axes].add("stock_f")
     tables["members", ()].update(cells[cells.index("reason") :] if "reason" in cells else ())
     for (_, axes), names in tables.items():
         count = len(list(takewhile(names.__contains__, reversed(cells))))

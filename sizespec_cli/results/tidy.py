@@ -138,10 +138,16 @@ def tidy_table(result: Result, name: str) -> TidyTable:
         raise InputError(f"{result.path}: has no table '{name}'. {hint}{_why_not(result, name)}")
     axes = table_axes(result, paths[0])
     named = {path if (short := path.rpartition("/")[2]) in axes else short: path for path in paths}
+    columns: dict[str, Any] = {column: partial(result.read, path) for column, path in named.items()}
+    if tuple(axes)[-3:] == (
+        "stock",
+        "point",
+        "species",
+    ):  # A point of a yield curve means little without its F.
+        f = np.broadcast_to(result["curves/f"][..., None], result.shape(paths[0]))
+        columns, named = {"stock_f": f.__getitem__} | columns, {"stock_f": "curves/f"} | named
     return TidyTable(
-        axes,
-        {column: partial(result.read, path) for column, path in named.items()},
-        {column: result.attributes_of(path)["units"] for column, path in named.items()},
+        axes, columns, {column: result.attributes_of(path)["units"] for column, path in named.items()}
     )
 
 

@@ -147,7 +147,7 @@ def test_arnoldi_gives_the_leading_eigenvalues_of_the_dense_problem(base, change
     matrix = jacobian(scenario(base, **changes))
     found, dense = by_arnoldi(matrix, 8), in_order(eigvals(matrix))
     assert (dense[0].real < 0) == stable
-    assert found[0] == pytest.approx(dense[0], abs=1e-5)
+    assert [found[0], *by_arnoldi(matrix, 1)] == pytest.approx([dense[0]] * 2, abs=1e-5)
     assert_allclose(found, dense[:8], atol=0.02)  # The later ones are ill-conditioned.
 
 
@@ -157,7 +157,7 @@ def test_an_unstable_mode_that_touches_nothing_else_is_not_missed(planted):
     matrix = np.pad(jacobian(scenario("examples/lake", grid__dx=0.2)), 1)
     matrix[0, 0] = matrix[-1, -1] = planted.real
     matrix[0, -1], matrix[-1, 0] = planted.imag, -planted.imag
-    assert rightmost(matrix, 8)[0] == pytest.approx(planted, abs=1e-4)
+    assert [rightmost(matrix, count)[0] for count in (1, 8)] == pytest.approx([planted] * 2, abs=1e-4)
 
 
 @pytest.mark.parametrize("feature", FEATURES)

@@ -4,6 +4,7 @@ import json
 import math
 
 import numpy as np
+import pandas
 import pytest
 from typer.testing import CliRunner
 
@@ -49,6 +50,15 @@ def test_the_tables_fit_80_columns(written, monkeypatch):
     monkeypatch.setenv("COLUMNS", "80")
     text = command("info", written[0])
     assert max(map(len, text.splitlines())) <= 80 and "Nash equilibrium" in text and "best limit" in text
+
+
+def test_the_curves_of_all_species_are_exported_with_the_fished_stocks_f(written, tmp_path):
+    for _ in range(2):  # The second replaces the first, which it knows for its own.
+        command("export", written[0], "--table", "curves_yield", "-o", tmp_path / "curves.csv")
+    with open_result(written[0]) as result:
+        joined = pandas.read_csv(tmp_path / "curves.csv").merge(result.table("curves"), on=["stock", "point"])
+    assert joined.f.max() > 0
+    assert joined.stock_f.tolist() == pytest.approx(joined.f.tolist(), nan_ok=True)
 
 
 def test_export_gives_the_reference_points_unasked(written):

@@ -8,6 +8,7 @@ from sizespec_cli.engine.integrator import Integrator, Rates
 from sizespec_cli.model.build import Built
 from sizespec_cli.model.timeline import end_of
 from sizespec_cli.results.record import Variables
+from sizespec_cli.units import mass_text, number_text
 
 
 def collapse_reasons(built: Built, integrator: Integrator, collapsed: list[bool]) -> Variables:
@@ -32,7 +33,9 @@ def _reason(built: Built, i: int, fields: Floats, well_fed: Floats) -> str:
             return f"removed by the event at time {event.at:g}"
     stuck = classes.w[(fields[f.ENERGY, classes.where] <= 0) & (classes.w < species.w_mat)]
     if len(stuck):
-        return f"starvation: at {stuck[0]:.3g} g, before maturity, its food does not cover its metabolism"
+        return (
+            f"starvation: at {mass_text(stuck[0])}, before maturity, its food does not cover its metabolism"
+        )
     if (present := _eggs_per_egg(built, i, fields, 0.0)) >= 1:
         if built.model.species["allee"][i]:
             return "too few spawners to overcome its Allee effect"
@@ -55,7 +58,7 @@ def _reason(built: Built, i: int, fields: Floats, well_fed: Floats) -> str:
         ),
     ):
         if eggs >= 1:
-            return f"{cause}: each egg leaves {present:.2g} eggs, and would leave {eggs:.3g} {remedy}"
+            return f"{cause}: each egg leaves {present:.2g} eggs, and would leave {number_text(eggs, 3)} {remedy}"
     return f"too few eggs: each leaves {present:.2g}, and fewer than 1 even if well fed, unfished and safe"
 
 

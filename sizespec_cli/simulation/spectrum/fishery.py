@@ -89,5 +89,6 @@ class FisheryRecorder:
             if missed:
                 yield (
                     f"The quota of '{name}' was missed in {missed:.0f} of {years:.0f} years, first in year {first:g}."
-                    " Effort was at its cap, or another species' management held the gears back."
+                    " The gears were at their cap on effort, were idle by their own `effort`, or were held back by"
+                    " another species' management."
                 )

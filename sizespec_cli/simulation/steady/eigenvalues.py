@@ -18,7 +18,7 @@ _BAND = 2  # Growth ties a class to so many neighbours on each side.
 _RADII = 2.0 ** np.append(np.arange(1, 8), np.arange(9, 40, 2))  # per year
 _WEAK = 0.5  # A disturbance needs a gain of 1 to keep itself going.
 _UNSEEN = 1e-7  # Single precision, which is as good as the Jacobian's differences, would show no less.
-_CHECKED_AT = (120, 160, 200, 250, 320, 400, 500)  # steps of Arnoldi's method
+_CHECKED_AT = (80, 120, 160, 200, 250, 320, 400, 500)  # steps of Arnoldi's method
 
 
 def rightmost(jacobian: Floats, count: int) -> np.ndarray:

@@ -34,7 +34,7 @@ def one_thread() -> AbstractContextManager[object]:
 def analyse(scenario: SpectrumScenario, near: Equilibrium | None = None) -> tuple[Equilibrium, Stability]:
     with one_thread():
         equilibrium = find_equilibrium(System(build(held_still(with_community_drawn(scenario)))), near)
-        return equilibrium, stability_of(equilibrium)
+        return equilibrium, stability_of(equilibrium, LISTED)
 
 
 def state_record(equilibrium: Equilibrium, details: bool) -> Record:

@@ -33,11 +33,12 @@ class Stability:
 UNKNOWN = Stability(np.zeros(0, complex))
 
 
-def stability_of(equilibrium: Equilibrium) -> Stability:
+def stability_of(equilibrium: Equilibrium, count: int = 1) -> Stability:
+    """With at least `count` eigenvalues. The first alone gives the verdict, and is found soonest."""
     active = _active(equilibrium)
     if len(active) > MOST_UNKNOWNS:
         return UNKNOWN
-    values = [rightmost(block, LISTED) for block in jacobian_blocks(equilibrium)]
+    values = [rightmost(block, count) for block in jacobian_blocks(equilibrium)]
     return Stability(in_order(np.concatenate(values)))
 
 
