@@ -10,7 +10,9 @@ import numpy as np
 from sizespec_cli.results.read import Result
 from sizespec_cli.units import unit_for
 
-_NOTHING = 1e-9  # of the largest mass in a column: less is shown as 0
+_NOTHING = (
+    1e-9  # of the largest mass in a column: less is shown as 0, unless the row says that the stock lives
+)
 
 
 @dataclass(frozen=True)
@@ -37,10 +39,13 @@ class Section:
         """Headings and cells in people's units, without the columns that say nothing."""
         headings = dict(self.columns)
         cells = {key: [_cell(row[key]) for row in self.cells or self.rows] for key in headings}
+        lives = np.array(
+            [row.get("state", "collapsed") != "collapsed" for row in self.cells or self.rows], bool
+        )
         for group, stored in self.masses.items():
             together = [key for key in ([group] if isinstance(group, str) else group) if key in cells]
             values = np.array([cells[key] for key in together], float)
-            values[np.abs(values) < _NOTHING * np.nan_to_num(np.abs(values)).max(initial=0)] = 0
+            values[(np.abs(values) < _NOTHING * np.nan_to_num(np.abs(values)).max(initial=0)) & ~lives] = 0
             unit = unit_for(values, stored)
             for key, column in zip(together, values, strict=True):
                 headings[key], cells[key] = unit.label(headings[key]), (column / unit.size).tolist()

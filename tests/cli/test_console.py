@@ -54,3 +54,10 @@ def test_a_section_shows_one_unit_for_a_column_and_keeps_grams_in_its_rows():
     section = Section("s", "", {key: key for key in rows[0]}, rows, {("ssb", "low"): "g", "catch": "g/year"})
     assert section.shown() == (["ssb (kt)", "low (kt)", "catch (kg/year)"], [[20, 0.5, 30]])
     assert section.rows[0]["ssb"] == 2e10
+
+
+def test_a_living_stock_is_never_shown_as_zero_beside_a_far_larger_one():
+    states = {"equilibrium": 3e13, "cycle": 8.0, "collapsed": 1e-5}
+    rows = [{"state": state, "ssb": ssb} for state, ssb in states.items()]
+    cells = Section("ends", "Ends", {"state": "state", "ssb": "SSB"}, rows, {"ssb": "g"}).shown()[1]
+    assert [ssb > 0 for _, ssb in cells] == [True, True, False]
