@@ -1,10 +1,12 @@
 """Printing: results to stdout, everything else to stderr, and no text taken for markup."""
 
+import errno
 import json
 import math
 import os
 import sys
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from typing import Any, TextIO
 
 from sizespec_cli.cli.layout import Column, table_lines, wrap
@@ -96,3 +98,16 @@ def _plain(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [_plain(item) for item in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def reader_has_left(error: OSError) -> bool:
+    """Whether the error came from printing into a closed pipe. If so, what is still to be printed is dropped."""
+    if not isinstance(error, BrokenPipeError):
+        # Windows calls that an invalid argument, and gives the same answer to a second try.
+        if error.errno != errno.EINVAL or error.filename or sys.platform != "win32":
+            return False
+        with suppress(OSError):
+            print(flush=True)
+            return False
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes it again on exit.
+    return True

@@ -1,7 +1,6 @@
 """`sizespec export`: a result's tables as tidy CSV."""
 
 import math
-import os
 import sys
 from collections.abc import Iterable
 from itertools import pairwise
@@ -134,7 +133,8 @@ def _print(pieces: Iterable[str]) -> bool:
     try:
         sys.stdout.buffer.writelines(piece.encode() for piece in pieces)
         sys.stdout.buffer.flush()
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes it again on exit.
+    except OSError as error:
+        if not console.reader_has_left(error):
+            raise
         return False
     return True

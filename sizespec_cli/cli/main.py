@@ -8,7 +8,6 @@ import signal
 import sys
 import threading
 from collections.abc import Callable
-from contextlib import suppress
 from itertools import chain
 from typing import Annotated, Any
 
@@ -16,7 +15,7 @@ import typer
 from typer.core import TyperGroup
 
 from sizespec_cli.cli.calibrate import calibrate
-from sizespec_cli.cli.console import note, say
+from sizespec_cli.cli.console import note, reader_has_left, say
 from sizespec_cli.cli.converge import converge
 from sizespec_cli.cli.export import export
 from sizespec_cli.cli.fit import fit
@@ -108,6 +107,23 @@ def main() -> None:
     succeeded = threading.Event()
     atexit.register(_leave, succeeded)  # The first to be registered is the last to run.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        _command()
+        succeeded.set()
+    except InputError as error:
+        note(f"error: {error}")
+        sys.exit(2)
+    except (RunError, OSError) as error:
+        if not (isinstance(error, OSError) and reader_has_left(error)):
+            note(f"error: {error}")
+        sys.exit(1)
+    except MemoryError:
+        note("error: this machine ran out of memory. Use fewer species, classes or workers.")
+        sys.exit(1)
+
+
+def _command() -> None:
+    """Returns only if it succeeds."""
     # Typer takes a millisecond over each command's options, so it is given only the one that is asked for.
     asked = [command for command in _COMMANDS if [_name(command)] == sys.argv[1:2]]
     try:
@@ -116,25 +132,13 @@ def main() -> None:
         if leaving.code == 130:  # The compiler may still be at work, and would not survive an orderly exit.
             sys.stdout.flush()
             os._exit(130)
-        if not leaving.code:
-            succeeded.set()
-        raise
-    except InputError as error:
-        note(f"error: {error}")
-        sys.exit(2)
-    except (RunError, OSError) as error:
-        note(f"error: {error}")
-        sys.exit(1)
-    except MemoryError:
-        note("error: this machine ran out of memory. Use fewer species, classes or workers.")
-        sys.exit(1)
+        if leaving.code:
+            raise
+    print(end="", flush=True)  # A full disk or a closed pipe may show only now.
 
 
 def _leave(succeeded: threading.Event) -> None:
     """Once workers, files and locks are seen to, spare the user the wait while Python takes its modules apart."""
     gc.freeze()
     if succeeded.is_set():
-        with suppress(OSError, ValueError):  # Python reports output that could not be written.
-            sys.stdout.flush()
-            sys.stderr.flush()
-            os._exit(0)
+        os._exit(0)

@@ -182,3 +182,11 @@ def test_units_and_caveats_are_said_beside_the_table(tmp_path):
         "--list only lists"
         in sizespec("export", tmp_path / "a.h5", "--list", "--table=yield", status=2).stderr
     )
+
+
+@pytest.mark.parametrize("unbuffered", ["", "1"])
+def test_other_commands_stop_in_silence_at_a_closed_pipe(monkeypatch, unbuffered):
+    monkeypatch.setenv("PYTHONUNBUFFERED", unbuffered)
+    process = started("check", "anchovy-plankton")
+    process.stdout.close()
+    assert (process.stderr.read(), process.wait()) == ("", 1)

@@ -1,7 +1,5 @@
 """A coarse community's survivors, and a small one's ramps."""
 
-import signal
-
 import numpy as np
 import pytest
 
@@ -77,7 +75,7 @@ def test_ramps_run_in_parallel_and_resume_after_a_kill(ramps, tmp_path):
     ]
     process = started(*arguments)
     wait_until(lambda: any(entry.kind == "task" for entry in journal_of(output)), process)
-    process.send_signal(signal.SIGKILL)
+    process.kill()
     process.communicate()
     assert not output.exists()
     sizespec(*arguments, "--resume")
