@@ -16,6 +16,7 @@ from typing import Any, TypeVar
 import numba
 from numba.core import event
 
+from sizespec_cli.engine.accelerate.shortcuts import load_quickly, trim_cache
 from sizespec_cli.locks import locked
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -93,29 +94,16 @@ def _compile(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Callab
     else:
         sealed = _sealed_at_first(folder)
         files = _CacheFiles(Path(dispatcher.stats.cache_path), function.__name__)
-        if not (files.are_intact() and _load_quickly(dispatcher, signature)):
+        if not (files.are_intact() and load_quickly(dispatcher, signature)):
             with locked(folder / "lock", wait=True):
                 if not files.are_intact():
                     files.remove()
                 # Workers take turns, and whichever compiled first has said so for all.
                 _load_or_compile(dispatcher, signature, announce=_sealed(folder) == sealed)
+                trim_cache(dispatcher, signature)
                 files.seal()
     dispatcher.disable_compile()
     return dispatcher
-
-
-def _load_quickly(dispatcher: Any, signature: tuple[Any, ...]) -> bool:
-    """Load from the cache without first importing numba's whole compiler, which would take half a second.
-
-    numba has no public way to do this. If its private one changes, the public way is only slower.
-    """
-    try:
-        compiled = dispatcher._cache._load_overload(signature, dispatcher.targetctx)
-        if compiled is not None:
-            dispatcher.add_overload(compiled)
-    except Exception:
-        return False
-    return compiled is not None
 
 
 def _sealed(folder: Path) -> set[Path]:
