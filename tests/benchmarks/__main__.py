@@ -38,6 +38,7 @@ PARTS = {
 if unknown := set(sys.argv[1:]) - set(PARTS):
     sys.exit(f"Unknown part {unknown.pop()}. Choose from: {', '.join(PARTS)}.")
 print(f"{timing.hardware()}; {peer.version() or 'mizer is not installed, so NumPy is the only baseline'}.")
+timing.command("steady", "anchovy-plankton")  # so that no part's first job includes compiling the engine
 for name in sys.argv[1:] or PARTS:
     header, *rows = PARTS[name]()
     print(f"\n### {name}\n\n{markdown_table(header, rows)}", flush=True)
