@@ -44,9 +44,7 @@ class Verdict(NamedTuple):
     growth_rate: float
     stocks: Means
     damped: bool = False  # unstable, and yet a run with the scenario's own steps comes to rest there
-    tips: bool = (
-        False  # unstable with no oscillation, so the outcome depends on the side that a run comes from
-    )
+    tips: bool = False  # unstable with no oscillation, so the side that a run comes from decides
 
     @property
     def at_rest(self) -> bool:
