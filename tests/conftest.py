@@ -1,5 +1,6 @@
 """Fixtures for the whole suite."""
 
+import os
 from pathlib import Path
 
 import pytest
@@ -9,6 +10,7 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+os.environ.pop("COLUMNS", None)  # Parallel runs inherit one, and it would wrap what the commands print.
 
 
 @pytest.fixture(scope="session")

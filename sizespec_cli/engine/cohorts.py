@@ -76,8 +76,7 @@ def _carry(
         speed = max(_speed(traits, rates, i, middle, share), 0.5 * speed)
         cohort[0] = min(cohort[0] + part * speed, fish.log_largest)
         elapsed = until - left + 0.5 * part - model.settings[0].start
-        _suffer(model, causes, rates, i, middle, part * (1.0 - share), elapsed, cohort[1:])
-        _suffer(model, causes, rates, i, middle + 1, part * share, elapsed, cohort[1:])
+        _suffer(model, causes, rates, i, middle, part * (1.0 - share), part * share, elapsed, cohort[1:])
         left = left - part if part > 0.0 else 0.0
     cohorts.position[slot, i] = k
 
@@ -85,10 +84,11 @@ def _carry(
 @inlined
 def _locate(traits: Floats, i: int, k: int, stop: int, x: float) -> tuple[int, float]:
     """The class at or below x, searching up from k, and how far x is towards the next."""
+    k = max(k, 0)  # The max spares a test for negative indices, here and wherever k goes.
     while k + 2 < stop and traits[f.LOG_MASS, i, k + 1] <= x:
         k += 1
     low, high = traits[f.LOG_MASS, i, k], traits[f.LOG_MASS, i, k + 1]
-    return k, min(max((x - low) / (high - low), 0.0), 1.0)
+    return max(k, 0), min(max((x - low) / (high - low), 0.0), 1.0)
 
 
 @inlined
@@ -99,13 +99,25 @@ def _speed(traits: Floats, rates: Floats, i: int, k: int, share: float) -> float
 
 @inlined
 def _suffer(
-    model: Model, causes: Causes, rates: Floats, i: int, k: int, years: float, elapsed: float, hazard: Floats
-) -> None:
-    cannibalism = model.interaction[i, i] * rates[f.PRESSURE, i, k]
-    hazard[f.CANNIBALISM] += years * cannibalism
-    hazard[f.OTHER_PREDATORS] += years * max(rates[f.PREDATION, i, k] - cannibalism, 0.0)
-    hazard[f.GEARS] += years * rates[f.FISHING, i, k]
-    deficit = max(-rates[f.ENERGY, i, k], 0.0) * model.traits[f.PER_MASS, i, k]
+    model: Model, causes: Causes, rates: Floats, i: int, k: int, here: float, there: float, elapsed: float,
+    hazard: Floats,
+) -> None:  # fmt: skip
+    """For `here` years in class k and `there` years in the next."""
+    own, by_others, fished, deficit = _dangers(model, rates, i, k)
+    next_own, next_by_others, next_fished, next_deficit = _dangers(model, rates, i, k + 1)
+    hazard[f.CANNIBALISM] = hazard[f.CANNIBALISM] + here * own + there * next_own
+    hazard[f.OTHER_PREDATORS] = hazard[f.OTHER_PREDATORS] + here * by_others + there * next_by_others
+    hazard[f.GEARS] = hazard[f.GEARS] + here * fished + there * next_fished
     for term in range(len(causes.rate)):
-        rate = causes.rate[term, i, k] + causes.rising[term, i] * elapsed + causes.starving[term, i] * deficit
-        hazard[f.FIRST_TERM + term] += years * rate
+        rising, starving = causes.rising[term, i], causes.starving[term, i]
+        rate = causes.rate[term, i, k] + rising * elapsed + starving * deficit
+        next_rate = causes.rate[term, i, k + 1] + rising * elapsed + starving * next_deficit
+        hazard[f.FIRST_TERM + term] = hazard[f.FIRST_TERM + term] + here * rate + there * next_rate
+
+
+@inlined
+def _dangers(model: Model, rates: Floats, i: int, k: int) -> tuple[float, float, float, float]:
+    """Mortality from cannibals, other predators and gears, and the shortfall of energy per gram."""
+    own = model.interaction[i, i] * rates[f.PRESSURE, i, k]
+    deficit = max(-rates[f.ENERGY, i, k], 0.0) * model.traits[f.PER_MASS, i, k]
+    return own, max(rates[f.PREDATION, i, k] - own, 0.0), rates[f.FISHING, i, k], deficit

@@ -16,7 +16,7 @@ from sizespec_cli.engine.loop import advance, find_rates
 
 TRACE_SAMPLES = 4096  # in the span that the trace is meant to cover
 TRACED_INTEGRALS = 4
-_BUFFER_VALUES = 500_000
+_BUFFER_VALUES = 1_500_000
 _SECONDS_A_CALL = 0.1
 
 
