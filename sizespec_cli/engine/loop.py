@@ -28,7 +28,7 @@ from sizespec_cli.engine.cohorts import follow_cohorts
 from sizespec_cli.engine.fishing import count_catch
 from sizespec_cli.engine.forcing import force
 from sizespec_cli.engine.management import finish_quotas, steer
-from sizespec_cli.engine.rates import evaluate
+from sizespec_cli.engine.rates import evaluate_inline
 from sizespec_cli.engine.recording import record, sample
 from sizespec_cli.engine.step_control import chosen_step, count_step, given_step
 from sizespec_cli.engine.stepping import accept
@@ -52,7 +52,7 @@ def advance(
         if settings.has_quota:
             count_catch(model, causes, management, state)
             steer(model, causes, management, state, now.fields, later.fields)
-        evaluate(model, now, state.alive, work, clock.time)
+        evaluate_inline(model, now, state.alive, work, clock.time)
         if not _check_and_note_peaks(state, now):
             return NON_FINITE
         if clock.time >= clock.next_sample:
@@ -100,7 +100,7 @@ def _check_and_note_peaks(state: State, now: Stage) -> bool:
 @Entry
 def find_rates(model: Model, stage: Stage, alive: Ints, work: Work, time: float) -> None:
     """The rates of one state, without a step."""
-    evaluate(model, stage, alive, work, time)
+    evaluate_inline(model, stage, alive, work, time)
 
 
 @Entry

@@ -14,6 +14,12 @@ TINY = 1e-250  # Fewer fish than this are none: it keeps products clear of slow 
 
 @kernel
 def evaluate(model: Model, stage: Stage, alive: Ints, work: Work, time: float) -> None:
+    """`evaluate_inline` as a call, for all places but the loop's own: each further copy takes seconds to compile."""
+    evaluate_inline(model, stage, alive, work, time)
+
+
+@inlined
+def evaluate_inline(model: Model, stage: Stage, alive: Ints, work: Work, time: float) -> None:
     """All rates of the living species, from the stage's NUMBERS, FISHING and resources."""
     settings, traits, now, totals = model.settings[0], model.traits, stage.fields, stage.totals
     for i in range(len(alive)):
