@@ -11,12 +11,12 @@ from sizespec_cli.analysis.community import ratio
 from sizespec_cli.analysis.section import Section, listed
 from sizespec_cli.analysis.sweeps import member_label, sweep_axes
 from sizespec_cli.results.read import Result
+from sizespec_cli.scenario.management import QUOTA_MET
 
 _LEVELS = (0.5, 0.05, 0.95)
 _ENOUGH = 20  # replicates, of which one lies beyond each end of the band
 _MOST_CASES = 12
 _RAN = ("finished", "settled")
-_MET = 1e-3  # A quota is missed where the landings fall short by more than this share.
 _TREND = 0.02  # the least change in ln SSB over the last years that is worth a word
 _CHANCE = 0.002  # that a t-test finds a trend in a stock that has none
 
@@ -148,7 +148,7 @@ def _missed(result: Result, quota: Any, catch: Any) -> Any:
     plans, gears = getattr(result.scenario, "management", {}), result.scenario.gear_names
     named = [(plans[name].gears if name in plans else None) or gears for name in result.species]
     landed = (catch * [[gear in own for own in named] for gear in gears]).sum(axis=2)
-    return ratio((landed < (1 - _MET) * quota).sum(axis=(0, 1)), np.isfinite(quota).sum(axis=(0, 1)))
+    return ratio((landed < (1 - QUOTA_MET) * quota).sum(axis=(0, 1)), np.isfinite(quota).sum(axis=(0, 1)))
 
 
 def _summary_years(result: Result, length: float) -> float:

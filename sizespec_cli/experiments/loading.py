@@ -59,14 +59,14 @@ def _apart_from_a_result(settings: Settings) -> "tuple[Settings, Result | None]"
 
 
 def _with_start_read(scenario: SpectrumScenario, start: "str | Result") -> SpectrumScenario:
-    from sizespec_cli.results.read import open_result
+    from sizespec_cli.results.read import lacks_details, open_result
 
     path = start if isinstance(start, str) else str(start.path)
     try:
         with open_result(start) if isinstance(start, str) else nullcontext(start) as result:
             if "state/numbers" not in result:
                 remedy = "Name a single size-spectrum run or steady state."
-                if result.kind == "run" and "parcels" not in result:
+                if lacks_details(result):
                     remedy = "`simulate` keeps one only with details=True."
                 raise InputError(f"{path}: holds no last state. {remedy}")
             state = saved_state({name: result[name] for name in STATE_VARIABLES if name in result})

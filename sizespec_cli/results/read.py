@@ -165,11 +165,16 @@ class Result:
             return name
         if inside := [path for path in self if path.startswith(f"{name}/")]:
             raise MissingVariable(f"{self.path}: '{name}' is a group. Name one of {', '.join(inside)}.")
-        lean = self.in_memory and self.kind == "run" and "state" not in self and "parcels" not in self
+        lean = self.in_memory and lacks_details(self)
         remedy = (
             "With details=True, `simulate` keeps more." if lean and name in VARIABLES else suggest(name, self)
         )
         raise MissingVariable(f"{self.path}: holds no variable '{name}'. {remedy}")
+
+
+def lacks_details(result: Result) -> bool:
+    """Whether it is a run that `simulate` made without `details`."""
+    return result.kind == "run" and "state" not in result and "parcels" not in result
 
 
 def open_result(path: str | os.PathLike[str]) -> Result:

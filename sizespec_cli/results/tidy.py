@@ -13,7 +13,7 @@ import numpy as np
 
 from sizespec_cli.errors import InputError, suggest
 from sizespec_cli.results.layout import VARIABLES, is_coordinate
-from sizespec_cli.results.read import Result
+from sizespec_cli.results.read import Result, lacks_details
 from sizespec_cli.text import printable, spreadsheet_cell
 
 _ROWS_A_BLOCK = 50_000
@@ -139,11 +139,8 @@ def tidy_table(result: Result, name: str) -> TidyTable:
     axes = table_axes(result, paths[0])
     named = {path if (short := path.rpartition("/")[2]) in axes else short: path for path in paths}
     columns: dict[str, Any] = {column: partial(result.read, path) for column, path in named.items()}
-    if tuple(axes)[-3:] == (
-        "stock",
-        "point",
-        "species",
-    ):  # A point of a yield curve means little without its F.
+    # A point of a yield curve means little without its F.
+    if tuple(axes)[-3:] == ("stock", "point", "species"):
         f = np.broadcast_to(result["curves/f"][..., None], result.shape(paths[0]))
         columns, named = {"stock_f": f.__getitem__} | columns, {"stock_f": "curves/f"} | named
     return TidyTable(
@@ -154,7 +151,7 @@ def tidy_table(result: Result, name: str) -> TidyTable:
 def _why_not(result: Result, name: str) -> str:
     if not result.in_memory:
         return " `sizespec export --list` shows what it has."
-    lean = result.kind == "run" and "state" not in result and "parcels" not in result
+    lean = lacks_details(result)
     return " With details=True, `simulate` keeps more." if lean and name in map(table_name, VARIABLES) else ""
 
 

@@ -7,6 +7,8 @@ from sizespec_cli.scenario.series import NumberOrSeries, Series
 
 HIGHEST_F = 10.0  # per year: the most that management ever asks for
 
+QUOTA_MET = 1e-3  # A quota is met where the landings are within this share of it.
+
 
 class HarvestRule(Table):
     """At the start of each year, `F` is set from the assessed SSB.

@@ -21,7 +21,6 @@ from sizespec_cli.experiments.reference_points.nash import together as nash_equi
 from sizespec_cli.experiments.reference_points.records import (
     Search,
     findings_as,
-    one_thread,
     stacked,
     stock_variables,
 )
@@ -37,6 +36,7 @@ from sizespec_cli.scenario.spectrum import SpectrumScenario
 from sizespec_cli.simulation.protocol import Progress, no_progress
 from sizespec_cli.simulation.spectrum.recorder import Recorder
 from sizespec_cli.simulation.steady.holding import holding_notes
+from sizespec_cli.simulation.steady.records import one_thread
 
 _FAR = 2.0  # the factor between a model and its observations that is worth a warning
 _WORTH_SPREADING = 4.0  # seconds of work left, for which processes are worth starting unasked

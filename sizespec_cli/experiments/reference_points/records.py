@@ -2,10 +2,9 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
 from sizespec_cli.experiments.reference_points.community import Community
 from sizespec_cli.experiments.reference_points.curve import Curve
@@ -14,19 +13,13 @@ from sizespec_cli.experiments.reference_points.points import Findings, main_poin
 from sizespec_cli.experiments.reference_points.size_limit import SizeLimits
 from sizespec_cli.results.layout import VARIABLES
 from sizespec_cli.results.record import Variables
-
-_LIBRARIES = ThreadpoolController()
+from sizespec_cli.simulation.steady.records import one_thread
 
 
 class Search(NamedTuple):
     community: Community
     max_f: float
     size_limit: bool = False
-
-
-def one_thread() -> Any:
-    """With one thread, workers do not fight over the cores, and all of them get the same round-off."""
-    return _LIBRARIES.limit(limits=1)
 
 
 def stock_variables(search: Search, i: int) -> Variables:

@@ -10,9 +10,8 @@ from sizespec_cli.engine.arrays import Floats
 from sizespec_cli.engine.integrator import Batch
 from sizespec_cli.model.build import Built
 from sizespec_cli.results.record import Variables
+from sizespec_cli.scenario.management import QUOTA_MET
 from sizespec_cli.simulation.spectrum.spectra import Shown
-
-_MET = 1e-3  # A quota is missed where the landings differ from it by more than this share.
 
 
 class FisheryRecorder:
@@ -64,7 +63,7 @@ class FisheryRecorder:
         wanted, assessed, landed = np.moveaxis(decisions, -1, 0)
         is_quota = plans["has_quota"] > 0
         quota = np.where(is_quota, wanted, np.nan)
-        missed = np.abs(landed - quota) > _MET * quota
+        missed = np.abs(landed - quota) > QUOTA_MET * quota
         if len(years):
             self.missed[2] = np.where(self.missed[1] > 0, self.missed[2], years[missed.argmax(axis=0)])
             self.missed[:2] += np.isfinite(quota).sum(axis=0), missed.sum(axis=0)
