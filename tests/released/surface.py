@@ -16,14 +16,20 @@ from sizespec_cli.scenario.load import MODELS
 from tests.helpers import ROOT
 
 FIXTURES = ROOT / "tests" / "data" / "format-1"
-# Each stored result, with the scenario and the command that made it.
+ADDITIONS = ROOT / "tests" / "data" / "format-1-additions"
+# Each stored result, with the scenario beside it and the command that made it.
 KINDS = {
-    "result": ("scenario", "run"),
-    "sweep": ("sweep", "run"),
-    "ramp": ("ramp", "run"),
-    "parcels": ("parcels", "run"),
-    "steady": ("steady", "steady"),
-    "branch": ("branch", "steady"),
+    "result": (FIXTURES / "scenario.toml", "run"),
+    "sweep": (FIXTURES / "sweep.toml", "run"),
+    "ramp": (FIXTURES / "ramp.toml", "run"),
+    "parcels": (FIXTURES / "parcels.toml", "run"),
+    "steady": (FIXTURES / "steady.toml", "steady"),
+    "branch": (FIXTURES / "branch.toml", "steady"),
+    "msy": (ADDITIONS / "msy.toml", "msy", "--together", "--size-limit"),
+    "fit": (ADDITIONS / "fit.toml", "fit", "--samples", 160),
+    "fit-msy": (ADDITIONS / "fit.h5", "msy", "--draws", 20),
+    "replicates": (ADDITIONS / "replicates.toml", "run"),
+    "resources": (ADDITIONS / "resources.toml", "run"),
 }
 
 
@@ -59,6 +65,10 @@ def python_names():
     fit = sizespec_cli.fit_stock_recruitment(FIXTURES / "ramp.h5", models="ricker", bootstrap=0)[0]
     yield from _members("fit", fit)
     yield from _members("stock", fit.stock)
+    calibrated = sizespec_cli.calibrate(ADDITIONS / "calibrated.toml")
+    yield from _members("calibration", calibrated)
+    for table in ("targets", "changes", "resources"):
+        yield from (f"calibration table {table}.{column}" for column in calibrated.table(table))
 
 
 def _keys(schema, tables, above):
@@ -96,9 +106,9 @@ def _printed(*words):
 
 def outputs(folder):
     """The keys of `--json`, and the variables, tables and figures of each kind of result."""
-    for kind, (source, command) in KINDS.items():
-        path, jobs = folder / f"{kind}.h5", ["--jobs", 1] * (command == "run")
-        yield from _paths(_printed(command, FIXTURES / f"{source}.toml", "-o", path, *jobs), f"{kind} --json")
+    for kind, (source, command, *options) in KINDS.items():
+        path, jobs = folder / f"{kind}.h5", [] if command == "steady" else ["--jobs", 1]
+        yield from _paths(_printed(command, source, "-o", path, *jobs, *options), f"{kind} --json")
         with sizespec_cli.open_result(path) as result:
             yield from (f"{kind} holds {name}{list(result.axes(name))}" for name in result)
             yield from (f"{kind} has the attribute {name}" for name in result.attributes)
@@ -115,6 +125,8 @@ def outputs(folder):
         "converge": ["converge", FIXTURES / "steady.toml", "--jobs", 1],
         "sr-fit": ["sr-fit", folder / "ramp.h5", "--bootstrap", 20],
         "import-mizer": ["import-mizer", folder / "species.csv", "-o", folder / "shelf.toml"],
+        "new": ["new", ADDITIONS / "species.csv", "-o", folder / "new.toml"],
+        "calibrate": ["calibrate", folder / "new.toml", "-o", folder / "calibrated.toml"],
     }.items():
         yield from (key for key in _paths(_printed(*words), f"{label} --json") if folder.name not in key)
 

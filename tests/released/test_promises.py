@@ -5,15 +5,25 @@ import json
 import pytest
 from numpy.testing import assert_allclose
 
-from sizespec_cli import load, open_result
-from tests.released.surface import FIXTURES, KINDS, PARTS, outputs
+from sizespec_cli import calibrate, load, open_result, plot, simulate
+from tests.released.surface import ADDITIONS, FIXTURES, KINDS, PARTS, outputs
 
-RELEASED = json.loads((FIXTURES / "interface.json").read_text("utf-8"))
+RELEASES = [json.loads((folder / "interface.json").read_text("utf-8")) for folder in (FIXTURES, ADDITIONS)]
+# The numbers that must still hold, and how closely. A search stops within its own tolerance.
+HELD = {
+    "msy": (["reference_points/f_msy", "reference_points/msy", "reference_points/ssb_msy"], 2e-3),
+    "fit": (["parameters/value", "fit/fitted"], 1e-3),
+    "run": (["summary/biomass", "summary/ssb", "summary/yield"], 1e-6),
+}
+
+
+def released(part):
+    return {name for release in RELEASES for name in release[part]}
 
 
 @pytest.mark.parametrize("part", PARTS)
 def test_every_released_name_is_still_there(part):
-    assert RELEASED[part] and set(RELEASED[part]) - set(PARTS[part]()) == set()
+    assert released(part) and released(part) - set(PARTS[part]()) == set()
 
 
 @pytest.fixture(scope="module")
@@ -23,14 +33,36 @@ def rerun(tmp_path_factory):
 
 
 def test_every_released_output_is_still_made(rerun):
-    assert set(RELEASED["outputs"]) - rerun[1] == set()
+    assert released("outputs") - rerun[1] == set()
 
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_stored_result_opens_whole_and_its_numbers_still_hold(kind, rerun):
-    with open_result(FIXTURES / f"{kind}.h5") as stored, open_result(rerun[0] / f"{kind}.h5") as again:
-        assert stored.scenario == load(FIXTURES / f"{KINDS[kind][0]}.toml")
+    source, command, *options = KINDS[kind]
+    names, tolerance = HELD.get(command, HELD["run"])
+    with open_result(source.with_name(f"{kind}.h5")) as stored, open_result(rerun[0] / f"{kind}.h5") as again:
+        assert stored.scenario == (again.scenario if options else load(source))
         for name in stored:
             assert stored[name] is not None and stored.axes(name) == again.axes(name)
-        for name in ("summary/biomass", "summary/ssb", "summary/yield"):
-            assert_allclose(again[name], stored[name], rtol=1e-6)
+        for name in names:
+            assert_allclose(again[name], stored[name], rtol=tolerance)
+
+
+@pytest.mark.parametrize("kind", ["fit-msy", "fit", "replicates"])
+def test_a_stored_result_still_gives_a_report_with_its_warnings(kind, tmp_path):
+    with open_result(ADDITIONS / f"{kind}.h5") as stored:
+        plot(stored, output=tmp_path / "report.html")
+        page = (tmp_path / "report.html").read_text("utf-8")
+        assert "<img" in page or "<svg" in page
+        assert stored.warnings == stored.attributes["warnings"].splitlines()
+
+
+def test_a_stored_calibration_still_rests_at_its_observations_and_calibrates_to_itself():
+    stored = load(ADDITIONS / "calibrated.toml")
+    result = simulate(stored, {"time.years": 20})
+    assert_allclose(result["summary/biomass"], [800e6, 200e6], rtol=1e-4)
+    assert_allclose(result["summary/yield"], [150e6, 30e6], rtol=1e-4)
+    for name, one in calibrate(stored).scenario.species.items():
+        assert one.reproduction.efficiency == pytest.approx(
+            stored.species[name].reproduction.efficiency, 1e-3
+        )
