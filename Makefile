@@ -10,8 +10,8 @@ READY := .venv/ready
 READY_TO_DEVELOP := .venv/ready-to-develop
 
 code = $(shell find $(addprefix sizespec_cli/,$(1)) -name '*.py')
-SOLVER := $(call code,scenario engine model results analysis simulation experiments)
-PAINTER := $(call code,figures analysis)
+SOLVER := $(call code,scenario engine model results measures simulation inputs jobs advice)
+PAINTER := $(call code,figures summaries stock_recruitment measures)
 
 # A scenario's file, and those that it extends.
 parent = $(addprefix $(dir $(1)),$(shell sed -n 's/^extends *= *"\(.*\.toml\)".*/\1/p' $(1) 2>/dev/null))

@@ -10,17 +10,17 @@ from sizespec_cli.errors import InputError, RunError
 from sizespec_cli.version import VERSION as __version__
 
 if TYPE_CHECKING:
-    from sizespec_cli.analysis.stock_recruitment import fit_stock_recruitment
-    from sizespec_cli.experiments.branch import steady
-    from sizespec_cli.experiments.calibration import calibrate
-    from sizespec_cli.experiments.convergence import converge
-    from sizespec_cli.experiments.fitting import fit
-    from sizespec_cli.experiments.importing import import_mizer, new
-    from sizespec_cli.experiments.loading import load
-    from sizespec_cli.experiments.reference_points import msy
-    from sizespec_cli.experiments.running import run, simulate
+    from sizespec_cli.advice import msy
+    from sizespec_cli.calibration import calibrate
     from sizespec_cli.figures.api import plot
+    from sizespec_cli.fitting import fit
+    from sizespec_cli.inputs.importing import import_mizer, new
+    from sizespec_cli.inputs.loading import load
+    from sizespec_cli.jobs.branch import steady
+    from sizespec_cli.jobs.convergence import converge
+    from sizespec_cli.jobs.running import run, simulate
     from sizespec_cli.results.read import open_result
+    from sizespec_cli.stock_recruitment import fit_stock_recruitment
 
 __all__ = [
     "InputError",
@@ -42,19 +42,19 @@ __all__ = [
 ]
 
 _HOMES = {
-    "calibrate": "experiments.calibration",
-    "converge": "experiments.convergence",
-    "fit": "experiments.fitting",
-    "fit_stock_recruitment": "analysis.stock_recruitment",
-    "import_mizer": "experiments.importing",
-    "load": "experiments.loading",
-    "msy": "experiments.reference_points",
-    "new": "experiments.importing",
+    "calibrate": "calibration",
+    "converge": "jobs.convergence",
+    "fit": "fitting",
+    "fit_stock_recruitment": "stock_recruitment",
+    "import_mizer": "inputs.importing",
+    "load": "inputs.loading",
+    "msy": "advice",
+    "new": "inputs.importing",
     "open_result": "results.read",
     "plot": "figures.api",
-    "run": "experiments.running",
-    "simulate": "experiments.running",
-    "steady": "experiments.branch",
+    "run": "jobs.running",
+    "simulate": "jobs.running",
+    "steady": "jobs.branch",
 }
 
 

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 
 
 def printable(text: str) -> str:
@@ -20,3 +21,10 @@ def file_stem(text: str) -> str:
 def spreadsheet_cell(text: str) -> str:
     """The text with an apostrophe before it where a spreadsheet would take it for a formula."""
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) or text[:1] in ("\t", "\r") else text
+
+
+def listed(names: Sequence[str], most: int = 6) -> str:
+    """Such as `cod, sole and dab`, or `cod, sole and 10 more`."""
+    *first, last = names if len(names) <= most else [*names[: most - 1], f"{len(names) - most + 1} more"]
+    between = "; " if any(", " in name for name in names) else ", "
+    return f"{between.join(first)} and {last}" if first else last

@@ -23,11 +23,11 @@ def calibrate(
     as_json: AsJson = False,
 ) -> None:
     """Match the equilibrium to observed biomass, catch and growth."""
+    from sizespec_cli.calibration import calibration_of
+    from sizespec_cli.calibration.report import verdict
     from sizespec_cli.cli.summary import print_section
-    from sizespec_cli.experiments.calibration import calibration_of
-    from sizespec_cli.experiments.calibration.report import verdict
-    from sizespec_cli.experiments.loading import load
     from sizespec_cli.importers.writing import require_writable
+    from sizespec_cli.inputs.loading import load
 
     loaded = load(scenario, settings or ())
     require_writable(output)

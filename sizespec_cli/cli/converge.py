@@ -11,7 +11,7 @@ from sizespec_cli.cli.progress import progress_bar
 from sizespec_cli.errors import InputError
 
 if TYPE_CHECKING:
-    from sizespec_cli.experiments.convergence import Convergence
+    from sizespec_cli.jobs.convergence import Convergence
     from sizespec_cli.scenario.common import Scenario
 
 
@@ -23,9 +23,9 @@ def converge(
     as_json: AsJson = False,
 ) -> None:
     """Estimate a run's numerical error from finer grids and steps."""
-    from sizespec_cli.experiments import convergence
-    from sizespec_cli.experiments.loading import load
-    from sizespec_cli.experiments.workers import Workers
+    from sizespec_cli.inputs.loading import load
+    from sizespec_cli.jobs import convergence
+    from sizespec_cli.jobs.workers import Workers
 
     loaded = load(scenario, settings or ())
     with progress_bar() as progress:

@@ -77,7 +77,7 @@ def export(
 
 
 def _chosen(result: "Result", name: str | None, length_classes: str | None) -> "TidyTable":
-    from sizespec_cli.analysis.catch_by_length import catch_by_length, share_outside
+    from sizespec_cli.measures.catch_by_length import catch_by_length, share_outside
     from sizespec_cli.results.tidy import tidy_table
 
     if length_classes is None:

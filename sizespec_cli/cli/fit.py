@@ -39,14 +39,14 @@ def fit(
 
     The scenario's [fit] names the parameters and the data. To see one, try `sizespec fit examples/fitting`.
     """
-    from sizespec_cli.analysis.fit_summary import by_name
     from sizespec_cli.cli.progress import progress_bar
     from sizespec_cli.cli.summary import print_summary
-    from sizespec_cli.experiments.fitting.api import fit_scenario, with_options
-    from sizespec_cli.experiments.fitting.draws import best_fit_path
-    from sizespec_cli.experiments.loading import load
-    from sizespec_cli.experiments.running import default_output
-    from sizespec_cli.experiments.workers import Workers
+    from sizespec_cli.fitting.api import fit_scenario, with_options
+    from sizespec_cli.inputs.draws import best_fit_path
+    from sizespec_cli.inputs.loading import load
+    from sizespec_cli.jobs.running import default_output
+    from sizespec_cli.jobs.workers import Workers
+    from sizespec_cli.summaries.fit_summary import by_name
 
     errors = "least-squares" if least_squares else None
     loaded = with_options(load(scenario, settings or ()), samples=samples, hold_out=hold_out, errors=errors)

@@ -49,7 +49,7 @@ def import_mizer(
     as_json: AsJson = False,
 ) -> None:
     """Turn a saved mizer model, or mizer's tables, into a scenario."""
-    from sizespec_cli.experiments.importing import effort_of, from_mizer, write
+    from sizespec_cli.inputs.importing import effort_of, from_mizer, write
 
     options = {
         "object": name, "interaction": interaction, "gears": gears, "effort": effort_of(effort), "years": years,

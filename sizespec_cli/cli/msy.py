@@ -44,12 +44,12 @@ def msy(
     as_json: AsJson = False,
 ) -> None:
     """Find each species' maximum sustainable yield and other reference points."""
-    from sizespec_cli.analysis.msy_summary import stock_rows
+    from sizespec_cli.advice.api import Question, run_msy
+    from sizespec_cli.advice.sources import source_of
     from sizespec_cli.cli.summary import print_summary
-    from sizespec_cli.experiments.reference_points.api import Question, run_msy
-    from sizespec_cli.experiments.reference_points.sources import source_of
-    from sizespec_cli.experiments.running import default_output
-    from sizespec_cli.experiments.workers import Workers
+    from sizespec_cli.jobs.running import default_output
+    from sizespec_cli.jobs.workers import Workers
+    from sizespec_cli.summaries.msy_summary import stock_rows
 
     question, workers = Question(species or (), together, size_limit, max_f), Workers(jobs, scheduler)
     source = source_of(scenario, settings or (), draws)

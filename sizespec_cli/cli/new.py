@@ -49,8 +49,8 @@ def new(
         return
     if output is None:
         raise InputError(f"Name the scenario to write, as in: `sizespec new {species} -o model.toml`")
-    from sizespec_cli.experiments.importing import write
     from sizespec_cli.importers.field.importer import FieldRequest, import_field_data
+    from sizespec_cli.inputs.importing import write
 
     imported = import_field_data(
         FieldRequest(species, gears, interaction, ignore or [], sheet or [], encoding)

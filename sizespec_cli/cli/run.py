@@ -20,9 +20,9 @@ def run(
     """Run a scenario, sweep or ramp, and write its result."""
     from sizespec_cli.cli.progress import progress_bar
     from sizespec_cli.cli.summary import print_summary
-    from sizespec_cli.experiments.loading import load
-    from sizespec_cli.experiments.running import default_output, run_scenario
-    from sizespec_cli.experiments.workers import Workers
+    from sizespec_cli.inputs.loading import load
+    from sizespec_cli.jobs.running import default_output, run_scenario
+    from sizespec_cli.jobs.workers import Workers
 
     loaded = load(scenario, settings or ())
     try:

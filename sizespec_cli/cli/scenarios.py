@@ -22,7 +22,7 @@ def check(
     as_json: AsJson = False,
 ) -> None:
     """Check a scenario without running it."""
-    from sizespec_cli.experiments.loading import load
+    from sizespec_cli.inputs.loading import load
     from sizespec_cli.scenario.members import Members
     from sizespec_cli.scenario.spectrum import SpectrumScenario
 
@@ -36,7 +36,7 @@ def check(
         Members.of(loaded).check()
     cautions, fit = list(loaded.cautions()), ""
     if getattr(loaded, "fit", None):
-        from sizespec_cli.experiments.fitting.problem import problem_of
+        from sizespec_cli.fitting.problem import problem_of
 
         problem = problem_of(loaded)
         cautions += problem.notes

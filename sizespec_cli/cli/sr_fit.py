@@ -67,10 +67,10 @@ def sr_fit(
     as_json: AsJson = False,
 ) -> None:
     """Fit stock-recruitment curves to results or to your own tables."""
-    from sizespec_cli.analysis.stock_recruitment import fit_stocks, verdict
-    from sizespec_cli.analysis.stock_recruitment.overview import require_writable, write_overview
-    from sizespec_cli.analysis.stock_recruitment.sources import Selection, read_stocks
     from sizespec_cli.cli.sr_tables import print_fits, print_notes
+    from sizespec_cli.stock_recruitment import fit_stocks, verdict
+    from sizespec_cli.stock_recruitment.overview import require_writable, write_overview
+    from sizespec_cli.stock_recruitment.sources import Selection, read_stocks
 
     if output:
         require_writable(output)

@@ -4,13 +4,13 @@ import math
 import re
 from collections.abc import Sequence
 
-from sizespec_cli.analysis.stock_recruitment import Fit, Stock, verdict
-from sizespec_cli.analysis.stock_recruitment.fit import in_plain_units
-from sizespec_cli.analysis.stock_recruitment.methods import METHODS
-from sizespec_cli.analysis.stock_recruitment.stock import STEADY
-from sizespec_cli.analysis.stock_recruitment.uncertainty import BOOTSTRAP_POINTS
-from sizespec_cli.analysis.stock_recruitment.verdicts import cautions, lead, short_finding
 from sizespec_cli.cli.console import note, number, say, table, warn
+from sizespec_cli.stock_recruitment import Fit, Stock, verdict
+from sizespec_cli.stock_recruitment.fit import in_plain_units
+from sizespec_cli.stock_recruitment.methods import METHODS
+from sizespec_cli.stock_recruitment.stock import STEADY
+from sizespec_cli.stock_recruitment.uncertainty import BOOTSTRAP_POINTS
+from sizespec_cli.stock_recruitment.verdicts import cautions, lead, short_finding
 
 MOST_IN_FULL = 4  # stocks
 

@@ -15,9 +15,9 @@ def steady(
 ) -> None:
     """Find the equilibrium and its stability, or follow it along a sweep's axis."""
     from sizespec_cli.cli.summary import print_summary
-    from sizespec_cli.experiments.branch import run_steady
-    from sizespec_cli.experiments.loading import load
-    from sizespec_cli.experiments.running import default_output
+    from sizespec_cli.inputs.loading import load
+    from sizespec_cli.jobs.branch import run_steady
+    from sizespec_cli.jobs.running import default_output
 
     loaded = load(scenario, settings or ())
     with progress_bar() as progress:

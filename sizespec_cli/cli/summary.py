@@ -6,12 +6,12 @@ from sizespec_cli.cli.console import print_json, say, table, warn
 from sizespec_cli.cli.options import AsJson, ResultArgument
 
 if TYPE_CHECKING:
-    from sizespec_cli.analysis.section import Section
     from sizespec_cli.results.read import Result
+    from sizespec_cli.summaries.section import Section
 
 
 def print_summary(result: "Result", as_json: bool, **more: Any) -> None:
-    from sizespec_cli.analysis.summary import facts, sections
+    from sizespec_cli.summaries.summary import facts, sections
 
     found = sections(result)
     if as_json:

@@ -8,12 +8,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from sizespec_cli.analysis.community import ratio
-from sizespec_cli.analysis.comparison import MEASURES, end_cautions, end_values
-from sizespec_cli.analysis.replicates import Replicates, band
 from sizespec_cli.figures import canvas as c
 from sizespec_cli.figures.style import GREY
 from sizespec_cli.figures.subject import Entry, Subject
+from sizespec_cli.measures.community import ratio
+from sizespec_cli.summaries.comparison import MEASURES, end_cautions, end_values
+from sizespec_cli.summaries.replicates import Replicates, band
 
 _GONE = 1e-3  # of its highest value so far: a change from less than this means nothing
 _NAMES = {"ssb": "Spawning stock", "biomass": "Biomass", "catch": "Catch in the year"}

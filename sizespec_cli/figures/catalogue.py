@@ -7,8 +7,6 @@ from importlib import import_module
 import numpy as np
 from matplotlib.figure import Figure
 
-from sizespec_cli.analysis.section import listed
-from sizespec_cli.analysis.sweeps import axis_keys
 from sizespec_cli.errors import InputError, suggest
 from sizespec_cli.figures import (
     bands,
@@ -31,6 +29,8 @@ from sizespec_cli.figures.canvas import note
 from sizespec_cli.figures.layout import arrange
 from sizespec_cli.figures.style import house_style
 from sizespec_cli.figures.subject import Entry, Subject
+from sizespec_cli.measures.sweeps import axis_keys
+from sizespec_cli.text import listed
 
 # What is peculiar to a kind of result comes first.
 CATALOGUE = [

@@ -4,10 +4,10 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from sizespec_cli.analysis.community import ratio
 from sizespec_cli.figures import canvas as c
 from sizespec_cli.figures.subject import Entry, Subject
 from sizespec_cli.figures.ticks import mass_ticks
+from sizespec_cli.measures.community import ratio
 from sizespec_cli.units import mass_text
 
 _OUTSIDE = "#666666"  # food from outside the model

@@ -10,13 +10,13 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from sizespec_cli.analysis.fit_summary import MIXED
 from sizespec_cli.figures import canvas as c
 from sizespec_cli.figures.style import GREY
 from sizespec_cli.figures.subject import Entry, Subject
 from sizespec_cli.results.read import Result
 from sizespec_cli.scenario.fit import COUNTS
 from sizespec_cli.scenario.keys import split_key
+from sizespec_cli.summaries.fit_summary import MIXED
 from sizespec_cli.units import Unit, unit_for
 
 _MOST_SERIES, _MOST_PARAMETERS = 36, 24

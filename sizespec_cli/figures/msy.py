@@ -7,13 +7,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from sizespec_cli.analysis.msy_flags import WITHHOLDING
-from sizespec_cli.analysis.msy_summary import interval
-from sizespec_cli.analysis.section import listed
-from sizespec_cli.analysis.yields import BAND
 from sizespec_cli.figures import canvas as c
 from sizespec_cli.figures.style import GREY
 from sizespec_cli.figures.subject import MOST_PANELS, Entry, Subject, evenly
+from sizespec_cli.measures.yields import BAND
+from sizespec_cli.summaries.msy_flags import WITHHOLDING
+from sizespec_cli.summaries.msy_summary import interval
+from sizespec_cli.text import listed
 
 _F = "F (1/year)"
 _MARK: dict[str, Any] = {"color": "black", "linestyle": "none", "markersize": 5, "zorder": 3}

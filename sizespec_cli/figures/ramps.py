@@ -19,7 +19,7 @@ from sizespec_cli.figures.subject import Entry, Subject, evenly
 from sizespec_cli.units import Unit, mass_text
 
 if TYPE_CHECKING:
-    from sizespec_cli.analysis.ramps import RampShape
+    from sizespec_cli.stock_recruitment.ramps import RampShape
 
 _MOST_CURVES = 120
 _PROGRESS = "Share of the ramp gone by"

@@ -6,17 +6,17 @@ from base64 import b64encode
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from sizespec_cli.analysis.comparison import comparison_section
-from sizespec_cli.analysis.overview import comparison_overview, overview
-from sizespec_cli.analysis.section import Section
-from sizespec_cli.analysis.stock_recruitment import Fit, verdict
-from sizespec_cli.analysis.stock_recruitment.fit import in_plain_units
-from sizespec_cli.analysis.summary import sections
 from sizespec_cli.figures.images import images
 from sizespec_cli.figures.ramps import POOLED
 from sizespec_cli.figures.subject import Entry, Subject
 from sizespec_cli.replacing import MARK
 from sizespec_cli.results.read import Result
+from sizespec_cli.stock_recruitment import Fit, verdict
+from sizespec_cli.stock_recruitment.fit import in_plain_units
+from sizespec_cli.summaries.comparison import comparison_section
+from sizespec_cli.summaries.overview import comparison_overview, overview
+from sizespec_cli.summaries.section import Section
+from sizespec_cli.summaries.summary import sections
 from sizespec_cli.text import printable
 from sizespec_cli.units import is_number, number_text
 

@@ -8,12 +8,12 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 
-from sizespec_cli.analysis.community import ratio
-from sizespec_cli.analysis.sweeps import has_noise, member_label
 from sizespec_cli.figures import canvas as c
 from sizespec_cli.figures.style import OTHER_COLOURS
 from sizespec_cli.figures.subject import Entry, Subject, evenly
 from sizespec_cli.figures.sweep_axis import SweepAxis
+from sizespec_cli.measures.community import ratio
+from sizespec_cli.measures.sweeps import has_noise, member_label
 
 _MOST_MEMBERS = 30
 

@@ -7,10 +7,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from sizespec_cli.analysis.occupied import last_spectra
 from sizespec_cli.figures import canvas as c
 from sizespec_cli.figures.style import GREY
 from sizespec_cli.figures.subject import Entry, Subject, evenly
+from sizespec_cli.measures.occupied import last_spectra
 from sizespec_cli.results.read import Result
 
 _FEW = 4  # species, for which ranges and references do not crowd a panel

@@ -8,11 +8,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from sizespec_cli.analysis.stock_recruitment import MODELS, Fit, Stock, verdict
-from sizespec_cli.analysis.stock_recruitment.fit import in_plain_units
-from sizespec_cli.analysis.stock_recruitment.verdicts import cautions, favoured_model, short_finding
 from sizespec_cli.errors import InputError
 from sizespec_cli.figures.style import OTHER_COLOURS, house_style, plain, with_units
+from sizespec_cli.stock_recruitment import MODELS, Fit, Stock, verdict
+from sizespec_cli.stock_recruitment.fit import in_plain_units
+from sizespec_cli.stock_recruitment.verdicts import cautions, favoured_model, short_finding
 
 MAX_PANELS = 120
 _COLOUR = dict(zip(MODELS, (*OTHER_COLOURS[1:], "#333333", "#333333"), strict=True))

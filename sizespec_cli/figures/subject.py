@@ -9,21 +9,21 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import numpy as np
 from matplotlib.figure import Figure
 
-from sizespec_cli.analysis.comparison import compared_series, require_comparable, shared_species
-from sizespec_cli.analysis.lengths import length_at, length_laws
-from sizespec_cli.analysis.occupied import largest_fish
-from sizespec_cli.analysis.replicates import Replicates, has_replicates, replicates_of
-from sizespec_cli.analysis.section import listed
-from sizespec_cli.analysis.sweeps import sweep_axes
-from sizespec_cli.analysis.yields import YieldSurface, yield_surfaces
 from sizespec_cli.errors import InputError, suggest
 from sizespec_cli.figures.style import with_units
+from sizespec_cli.measures.lengths import length_at, length_laws
+from sizespec_cli.measures.occupied import largest_fish
+from sizespec_cli.measures.sweeps import sweep_axes
+from sizespec_cli.measures.yields import YieldSurface, yield_surfaces
 from sizespec_cli.results.read import Result
+from sizespec_cli.summaries.comparison import compared_series, require_comparable, shared_species
+from sizespec_cli.summaries.replicates import Replicates, has_replicates, replicates_of
+from sizespec_cli.text import listed
 from sizespec_cli.units import Unit, mass_text, unit_for
 
 if TYPE_CHECKING:  # Fitting needs SciPy, whose import takes as long as a figure.
-    from sizespec_cli.analysis.ramps import RampShape
-    from sizespec_cli.analysis.stock_recruitment import Fit, Stock
+    from sizespec_cli.stock_recruitment import Fit, Stock
+    from sizespec_cli.stock_recruitment.ramps import RampShape
 
 T = TypeVar("T")
 
@@ -181,7 +181,7 @@ class Subject:
 
     def stocks_of(self, i: int) -> list["Stock"]:
         """A species' pairs of stock and recruits, in a run or in each replicate."""
-        from sizespec_cli.analysis.stock_recruitment.from_result import stocks_of_result
+        from sizespec_cli.stock_recruitment.from_result import stocks_of_result
 
         try:
             return stocks_of_result(self.result, self.names[i])
@@ -199,7 +199,7 @@ class Subject:
     @cached_property
     def fitted(self) -> tuple[list[tuple["Stock", list["Fit"]]], list[str]]:
         """The stocks with their fits, and why the others have none."""
-        from sizespec_cli.analysis.stock_recruitment import fit_stocks
+        from sizespec_cli.stock_recruitment import fit_stocks
 
         stocks = [stock for stock in self.stocks if not stock.no_verdict]
         reasons = [
@@ -219,7 +219,7 @@ class Subject:
     @cached_property
     def shapes(self) -> list[list["RampShape"]]:
         """For each result."""
-        from sizespec_cli.analysis.ramps import ramp_shapes
+        from sizespec_cli.stock_recruitment.ramps import ramp_shapes
 
         return [ramp_shapes(result, self.chosen or None) for result in self.results]
 

@@ -4,10 +4,10 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from sizespec_cli.analysis.section import listed
 from sizespec_cli.figures import canvas as c
 from sizespec_cli.figures.series import has_history
 from sizespec_cli.figures.subject import Entry, Subject
+from sizespec_cli.text import listed
 
 _SAVES_A_CYCLE = 8  # fewer do not show its shape
 

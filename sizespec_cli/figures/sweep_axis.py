@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from sizespec_cli.analysis.sweeps import KEY_UNITS, mortality_per_unit, point_label
 from sizespec_cli.figures import canvas as c
+from sizespec_cli.measures.sweeps import KEY_UNITS, mortality_per_unit, point_label
 from sizespec_cli.results.read import Result
 from sizespec_cli.scenario.keys import split_key
 

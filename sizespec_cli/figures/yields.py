@@ -11,8 +11,11 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from sizespec_cli.analysis.section import listed
-from sizespec_cli.analysis.yields import (
+from sizespec_cli.figures import canvas as c
+from sizespec_cli.figures.style import GREY, OTHER_COLOURS
+from sizespec_cli.figures.subject import Entry, Subject, evenly
+from sizespec_cli.figures.sweep_axis import SweepAxis
+from sizespec_cli.measures.yields import (
     BAND,
     YieldSurface,
     effort_word,
@@ -20,10 +23,7 @@ from sizespec_cli.analysis.yields import (
     targeted_species,
     yield_surfaces,
 )
-from sizespec_cli.figures import canvas as c
-from sizespec_cli.figures.style import GREY, OTHER_COLOURS
-from sizespec_cli.figures.subject import Entry, Subject, evenly
-from sizespec_cli.figures.sweep_axis import SweepAxis
+from sizespec_cli.text import listed
 from sizespec_cli.units import mass_text
 
 _MOST_PANELS = 25

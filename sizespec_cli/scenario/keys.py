@@ -126,3 +126,17 @@ def changed_keys(before: Any, after: Any, above: Key = ()) -> Iterator[Key]:
             yield from changed_keys(before.get(name), after.get(name), (*above, name))
     elif before != after:
         yield above
+
+
+def value_at(model: dict[str, Any], key: Key) -> Any:
+    return next((value for _, value in matches(model, key, ())), None)
+
+
+def matches(data: Any, wanted: Key, above: Key) -> Iterator[tuple[Key, Any]]:
+    """Each key and value that a key stands for, in which `*` is any name."""
+    if not wanted:
+        yield above, data
+    elif isinstance(data, dict | list):
+        for name, value in data.items() if isinstance(data, dict) else enumerate(data):
+            if wanted[0] in ("*", str(name)):
+                yield from matches(value, wanted[1:], (*above, str(name)))

@@ -6,11 +6,11 @@ from typing import Any, get_args
 
 import numpy as np
 
-from sizespec_cli.analysis.attractor import classify_end, summary_of
-from sizespec_cli.analysis.cannibalism import cannibal_mortality, density_of_most_hatchlings
 from sizespec_cli.engine import parcels as engine
 from sizespec_cli.engine.arrays import Floats
 from sizespec_cli.errors import RunError
+from sizespec_cli.measures.attractor import classify_end, summary_of
+from sizespec_cli.measures.cannibalism import cannibal_mortality, density_of_most_hatchlings
 from sizespec_cli.model.functions import power
 from sizespec_cli.model.parcels import M3_A_DAY, crowding, make_parcels, recruitment_noise, through_time
 from sizespec_cli.results.record import ROOT, Record, Variables

@@ -5,9 +5,9 @@ import random
 
 import pytest
 
-from sizespec_cli.analysis.section import Section
 from sizespec_cli.cli.console import table
 from sizespec_cli.cli.layout import width_of, wrap
+from sizespec_cli.summaries.section import Section
 from sizespec_cli.units import mass_text, number_text, unit_for
 
 

@@ -8,8 +8,8 @@ import pytest
 from numpy.testing import assert_equal
 
 from sizespec_cli import InputError, load, run
-from sizespec_cli.analysis.catch_by_length import catch_by_length
-from sizespec_cli.experiments.branch import run_steady
+from sizespec_cli.jobs.branch import run_steady
+from sizespec_cli.measures.catch_by_length import catch_by_length
 from sizespec_cli.replacing import replacing
 from sizespec_cli.results import tidy
 from sizespec_cli.results.layout import VARIABLES, is_coordinate, is_table_header

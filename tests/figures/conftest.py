@@ -3,7 +3,7 @@
 import pytest
 
 from sizespec_cli import run
-from sizespec_cli.experiments.branch import run_steady
+from sizespec_cli.jobs.branch import run_steady
 from sizespec_cli.simulation.protocol import no_progress
 from tests.figures.drawn import NET, axis
 from tests.models import FISH, MENAGERIE, POND, scenario

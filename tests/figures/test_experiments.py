@@ -6,8 +6,8 @@ from matplotlib.colors import to_rgba
 from numpy.testing import assert_allclose, assert_equal
 
 from sizespec_cli import InputError, fit_stock_recruitment
-from sizespec_cli.analysis.ramps import ramp_shapes
-from sizespec_cli.analysis.yields import yield_surfaces
+from sizespec_cli.measures.yields import yield_surfaces
+from sizespec_cli.stock_recruitment.ramps import ramp_shapes
 from tests.figures.drawn import NET, axis, drawn, legend_of, line, names, notes
 from tests.models import FISH
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_equal
 
-from sizespec_cli.analysis.overview import overview
-from sizespec_cli.analysis.summary import sections
+from sizespec_cli.summaries.overview import overview
+from sizespec_cli.summaries.summary import sections
 from tests.figures.drawn import NET, axis, drawn, grams, legend_of, line, names, notes
 from tests.models import FISH, POND
 

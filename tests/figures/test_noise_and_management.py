@@ -6,13 +6,13 @@ from numpy.testing import assert_allclose
 
 import sizespec_cli
 from sizespec_cli import simulate
-from sizespec_cli.analysis.overview import comparison_overview, overview
-from sizespec_cli.analysis.replicates import Replicates
-from sizespec_cli.analysis.section import Section
-from sizespec_cli.analysis.summary import sections
+from sizespec_cli.summaries.overview import comparison_overview, overview
+from sizespec_cli.summaries.replicates import Replicates
+from sizespec_cli.summaries.section import Section
+from sizespec_cli.summaries.summary import sections
+from tests.advice.stocks import CLASSIC, PAIR
 from tests.figures.drawn import line
 from tests.models import scenario
-from tests.reference_points.stocks import CLASSIC, PAIR
 
 NOISE = {"recruitment_noise": {"sd": 0.5}, "time": {"years": 30, "dt": 0.1, "save_every": 1}}
 

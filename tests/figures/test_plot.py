@@ -10,10 +10,10 @@ from base64 import b64decode
 import pytest
 
 from sizespec_cli import InputError
-from sizespec_cli.analysis.stock_recruitment import verdict
 from sizespec_cli.figures.catalogue import figures_for
 from sizespec_cli.figures.publish import publish
 from sizespec_cli.figures.subject import Entry, Subject
+from sizespec_cli.stock_recruitment import verdict
 from tests.helpers import sizespec
 from tests.models import FISH, POND
 

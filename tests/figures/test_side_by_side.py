@@ -10,11 +10,11 @@ from numpy.testing import assert_allclose, assert_equal
 
 import sizespec_cli
 from sizespec_cli import InputError, simulate
-from sizespec_cli.analysis.replicates import Replicates, replicate_rows, replicates_of
-from sizespec_cli.analysis.summary import sections
 from sizespec_cli.figures import images
 from sizespec_cli.figures.catalogue import figures_for
 from sizespec_cli.figures.subject import Subject
+from sizespec_cli.summaries.replicates import Replicates, replicate_rows, replicates_of
+from sizespec_cli.summaries.summary import sections
 from tests.figures.drawn import NET, axis, drawn, grams, line
 from tests.helpers import wait_until
 from tests.models import FISH, POND, scenario

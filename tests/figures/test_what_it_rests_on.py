@@ -8,10 +8,10 @@ import pytest
 from numpy.testing import assert_allclose
 
 from sizespec_cli import load, run
-from sizespec_cli.analysis.overview import overview
-from sizespec_cli.analysis.summary import sections
-from sizespec_cli.analysis.yields import YieldSurface
 from sizespec_cli.cli.summary import print_summary
+from sizespec_cli.measures.yields import YieldSurface
+from sizespec_cli.summaries.overview import overview
+from sizespec_cli.summaries.summary import sections
 from tests.figures.drawn import drawn, grams, legend_of, notes
 
 

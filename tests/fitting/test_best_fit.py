@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 from sizespec_cli import RunError, load, simulate
-from sizespec_cli.experiments.fitting.approximation import StandIn, approximation
-from sizespec_cli.experiments.fitting.draws import fitted_scenarios
-from sizespec_cli.experiments.fitting.posterior import first_trial, posterior_of
-from sizespec_cli.experiments.fitting.problem import problem_of
-from sizespec_cli.experiments.fitting.search import climb
-from sizespec_cli.experiments.fitting.trials import Trials
-from sizespec_cli.experiments.workers import Workers
+from sizespec_cli.fitting.approximation import StandIn, approximation
+from sizespec_cli.fitting.posterior import first_trial, posterior_of
+from sizespec_cli.fitting.problem import problem_of
+from sizespec_cli.fitting.search import climb
+from sizespec_cli.fitting.trials import Trials
+from sizespec_cli.inputs.draws import fitted_scenarios
+from sizespec_cli.jobs.workers import Workers
 from tests.fitting.north_sea import north_sea
 from tests.fitting.small import CATCHABILITY, CEILING, fitted, flags, small, warned
 from tests.fitting.twins import twin

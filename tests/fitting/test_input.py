@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from sizespec_cli import InputError, load
-from sizespec_cli.experiments.fitting.problem import problem_of
+from sizespec_cli.fitting.problem import problem_of
 from sizespec_cli.scenario.load import parse_scenario
 from tests.fitting.small import CEILING, fitted, small, warned
 from tests.helpers import sizespec

@@ -7,15 +7,15 @@ import pytest
 from typer.testing import CliRunner
 
 from sizespec_cli import InputError, load, open_result, simulate
-from sizespec_cli.analysis.fit_summary import overview
 from sizespec_cli.cli.main import app
-from sizespec_cli.experiments.fitting.api import fit_scenario
-from sizespec_cli.experiments.fitting.draws import fitted_scenarios
-from sizespec_cli.experiments.fitting.estimates import chain_record
-from sizespec_cli.experiments.fitting.problem import problem_of
-from sizespec_cli.experiments.fitting.sampling import Stretch
-from sizespec_cli.experiments.fitting.trials import Trials
-from sizespec_cli.experiments.workers import Workers
+from sizespec_cli.fitting.api import fit_scenario
+from sizespec_cli.fitting.estimates import chain_record
+from sizespec_cli.fitting.problem import problem_of
+from sizespec_cli.fitting.sampling import Stretch
+from sizespec_cli.fitting.trials import Trials
+from sizespec_cli.inputs.draws import fitted_scenarios
+from sizespec_cli.jobs.workers import Workers
+from sizespec_cli.summaries.fit_summary import overview
 from tests.figures.drawn import drawn, line, names
 from tests.fitting.small import CATCHABILITY, CEILING, fitted, small, warned
 from tests.helpers import assert_same_numbers, journal_of
@@ -51,7 +51,7 @@ def test_chains_that_have_not_mixed_are_said_to():
 
 def test_the_summary_says_so_too(sampled, monkeypatch):
     assert "not mixed" not in " ".join(overview(sampled))
-    monkeypatch.setattr("sizespec_cli.analysis.fit_summary.MIXED", sampled.attributes["r_hat"])
+    monkeypatch.setattr("sizespec_cli.summaries.fit_summary.MIXED", sampled.attributes["r_hat"])
     assert "not mixed" in " ".join(overview(sampled))
 
 
@@ -75,7 +75,7 @@ def test_an_interrupted_fit_goes_on_with_other_workers_to_the_same_numbers(tmp_p
 
 @pytest.mark.parametrize("worth_processes", [0, 1000])
 def test_threads_and_processes_give_the_runs_of_one_core(monkeypatch, worth_processes):
-    monkeypatch.setattr("sizespec_cli.experiments.fitting.trials._WORTH_PROCESSES", worth_processes)
+    monkeypatch.setattr("sizespec_cli.fitting.trials._WORTH_PROCESSES", worth_processes)
     problem = problem_of(small())
     points, trials = problem.parameters.drawn(np.random.default_rng(0), 12), Trials(problem, Workers(2))
     alone = [trials.each([point])[0] for point in points]

@@ -6,10 +6,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import signal, special, stats
 
-from sizespec_cli.experiments.fitting.likelihood import Likelihood
-from sizespec_cli.experiments.fitting.mixing import effective_size, r_hat
-from sizespec_cli.experiments.fitting.parameters import parameters_of
-from sizespec_cli.experiments.fitting.sampling import Stretch, sample, walk
+from sizespec_cli.fitting.likelihood import Likelihood
+from sizespec_cli.fitting.mixing import effective_size, r_hat
+from sizespec_cli.fitting.parameters import parameters_of
+from sizespec_cli.fitting.sampling import Stretch, sample, walk
 from sizespec_cli.scenario.fit import Fit
 from tests.fitting.twins import autoregressive
 

@@ -12,7 +12,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import numpy as np
 
 import sizespec_cli
-from sizespec_cli.experiments.workers import Workers
+from sizespec_cli.jobs.workers import Workers
 
 MODEL = {"time.dt": 0.25, "time.spin_up": 10, "species.sprat.reproduction.limit.maximum": 2e10}
 GIVEN = {

@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 
 from sizespec_cli import InputError, import_mizer, simulate
-from sizespec_cli.experiments.importing import from_mizer
+from sizespec_cli.inputs.importing import from_mizer
 
 
 @pytest.fixture

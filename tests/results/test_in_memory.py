@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_equal
 
 from sizespec_cli import InputError, load, open_result, run, simulate
-from sizespec_cli.experiments import checkpoints
+from sizespec_cli.jobs import checkpoints
 from sizespec_cli.results import output
 from sizespec_cli.results.hdf5 import Hdf5Arrays
 from sizespec_cli.results.tidy import table_variables, tidy_table

@@ -8,9 +8,9 @@ import pytest
 
 from sizespec_cli import InputError, load, open_result, run
 from sizespec_cli.engine.arrays import CLOCK
-from sizespec_cli.experiments import checkpoints
-from sizespec_cli.experiments.running import run_scenario
-from sizespec_cli.experiments.workers import Workers
+from sizespec_cli.jobs import checkpoints
+from sizespec_cli.jobs.running import run_scenario
+from sizespec_cli.jobs.workers import Workers
 from tests.helpers import assert_same_numbers, journal_of, posix_only, sizespec, started, wait_until
 from tests.models import MENAGERIE, POND, scenario
 

@@ -4,9 +4,9 @@ import csv
 
 import numpy as np
 
-from sizespec_cli.analysis.stock_recruitment import Stock, fit_stocks, verdict
-from sizespec_cli.analysis.stock_recruitment.curves import BASELINES
-from sizespec_cli.analysis.stock_recruitment.verdicts import favoured_model
+from sizespec_cli.stock_recruitment import Stock, fit_stocks, verdict
+from sizespec_cli.stock_recruitment.curves import BASELINES
+from sizespec_cli.stock_recruitment.verdicts import favoured_model
 
 
 def proportional_stocks(count, feedback, years=30, seed=1):

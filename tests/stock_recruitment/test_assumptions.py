@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 
 from sizespec_cli import InputError, fit_stock_recruitment, load, run, simulate
-from sizespec_cli.analysis.stock_recruitment import Stock, fit_stock, verdict
-from sizespec_cli.analysis.stock_recruitment.fit import in_plain_units
 from sizespec_cli.figures.stock_recruitment import fits_figure
+from sizespec_cli.stock_recruitment import Stock, fit_stock, verdict
+from sizespec_cli.stock_recruitment.fit import in_plain_units
 from tests.stock_recruitment.invented import false_verdicts, proportional_stocks
 
 DATA = Path(__file__).parent / "data"

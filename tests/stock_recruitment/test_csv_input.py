@@ -3,8 +3,8 @@ import json
 import numpy as np
 import pytest
 
-from sizespec_cli.analysis.stock_recruitment import fit_stock_recruitment
 from sizespec_cli.errors import InputError
+from sizespec_cli.stock_recruitment import fit_stock_recruitment
 from tests.helpers import sizespec
 
 SSB = [12.0, 80, 33, 51, 7, 95, 64, 21, 44, 72]

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from sizespec_cli.analysis.stock_recruitment import Stock, fit_stock
 from sizespec_cli.errors import InputError
 from sizespec_cli.figures.save import save_figure
 from sizespec_cli.figures.stock_recruitment import fits_figure
+from sizespec_cli.stock_recruitment import Stock, fit_stock
 
 
 @pytest.fixture(scope="module")

@@ -4,14 +4,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import optimize, stats
 
-from sizespec_cli.analysis.stock_recruitment import (
+from sizespec_cli.errors import InputError
+from sizespec_cli.stock_recruitment import (
     Stock,
     fit_stock,
     fit_stock_recruitment,
     fit_stocks,
     verdict,
 )
-from sizespec_cli.errors import InputError
 
 # Each curve as the manual prints it, and parameters for stocks up to 100.
 TRUTH = {

@@ -6,8 +6,8 @@ import pytest
 from typer.testing import CliRunner
 
 from sizespec_cli import InputError, fit_stock_recruitment
-from sizespec_cli.analysis.stock_recruitment import Stock, fit_stock, fit_stocks
 from sizespec_cli.cli.main import app
+from sizespec_cli.stock_recruitment import Stock, fit_stock, fit_stocks
 from tests.stock_recruitment.invented import read_rows, write_export
 
 DATA = Path(__file__).parent / "data"

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from sizespec_cli.analysis.stock_recruitment import fit_stock_recruitment
+from sizespec_cli.stock_recruitment import fit_stock_recruitment
 from tests.helpers import sizespec
 
 # file, lag, pairs, Ricker (a, b), Beverton-Holt (a, b), η1

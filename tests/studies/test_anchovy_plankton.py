@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from sizespec_cli import fit_stock_recruitment, run
-from sizespec_cli.analysis.stock_recruitment import verdict
+from sizespec_cli.stock_recruitment import verdict
 from tests.models import ages_at_leaving, equilibrium, scenario, simulate
 from tests.validation.anchovy_plankton import median_spearman
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from sizespec_cli import run
-from sizespec_cli.analysis.yields import yield_surfaces
+from sizespec_cli.measures.yields import yield_surfaces
 from tests.models import equilibrium, scenario, simulate
 
 CASE = "spatial-dispersal/case-"

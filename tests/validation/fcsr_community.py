@@ -6,7 +6,7 @@ import numpy as np
 from scipy.stats import linregress
 
 from sizespec_cli import open_result
-from sizespec_cli.analysis.ramps import ramp_shapes
+from sizespec_cli.stock_recruitment.ramps import ramp_shapes
 from tests.validation import rules
 from tests.validation.finding import Finding
 from tests.validation.tables import sensitivity_table

@@ -3,7 +3,7 @@
 import numpy as np
 
 from sizespec_cli import open_result
-from sizespec_cli.analysis.yields import yield_surfaces
+from sizespec_cli.measures.yields import yield_surfaces
 from tests.validation import rules
 from tests.validation.finding import Finding
 

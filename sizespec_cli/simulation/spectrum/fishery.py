@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sizespec_cli.analysis.lengths import by_length, length_shares
 from sizespec_cli.engine import fields as f
 from sizespec_cli.engine.arrays import Floats
 from sizespec_cli.engine.integrator import Batch
+from sizespec_cli.measures.lengths import by_length, length_shares
 from sizespec_cli.model.build import Built
 from sizespec_cli.results.record import Variables
 from sizespec_cli.scenario.management import QUOTA_MET

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from sizespec_cli.analysis.community import ratio
 from sizespec_cli.engine import fields as f
 from sizespec_cli.engine.arrays import Floats, Stage
 from sizespec_cli.engine.integrator import Rates
+from sizespec_cli.measures.community import ratio
 from sizespec_cli.model.build import Built
 from sizespec_cli.model.feeding import kernel_rows, sums_over_prey
 from sizespec_cli.model.grid import Classes

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from sizespec_cli.analysis.community import ratio, spectrum_slope
-from sizespec_cli.analysis.lengths import length_labels
 from sizespec_cli.engine import fields as f
 from sizespec_cli.engine.arrays import KEEP, SAVE, YEAR, Floats, Stops
 from sizespec_cli.engine.integrator import Batch
+from sizespec_cli.measures.community import ratio, spectrum_slope
+from sizespec_cli.measures.lengths import length_labels
 from sizespec_cli.model.build import Built
 from sizespec_cli.model.functions import value_of
 from sizespec_cli.model.integrals import NamedIntegrals

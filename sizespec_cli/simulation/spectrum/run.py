@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from sizespec_cli.analysis.attractor import EndState, classify_end, summary_of
 from sizespec_cli.engine import arrays as a
 from sizespec_cli.engine import fields as f
 from sizespec_cli.engine.integrator import TRACE_SAMPLES, TRACED_INTEGRALS, Batch, Integrator
 from sizespec_cli.errors import RunError
+from sizespec_cli.measures.attractor import EndState, classify_end, summary_of
 from sizespec_cli.model.build import Built, build
 from sizespec_cli.model.integrals import NamedIntegrals, make_integrals
 from sizespec_cli.model.timeline import last_change, timeline

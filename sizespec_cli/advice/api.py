@@ -1,0 +1,238 @@
+"""From a scenario or a fit to a result with reference points."""
+
+import logging
+import math
+import os
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from sizespec_cli.advice.community import Community
+from sizespec_cli.advice.means import UNSETTLED
+from sizespec_cli.advice.nash import together as nash_equilibrium
+from sizespec_cli.advice.records import (
+    Search,
+    findings_as,
+    stacked,
+    stock_variables,
+)
+from sizespec_cli.advice.sources import Source, draw_variables, source_of
+from sizespec_cli.errors import InputError, RunError, suggest
+from sizespec_cli.jobs.dispatch import Failure
+from sizespec_cli.jobs.workers import Workers
+from sizespec_cli.paths import user_path
+from sizespec_cli.results.output import output_for
+from sizespec_cli.results.read import Result
+from sizespec_cli.results.record import ROOT, Record, Variables
+from sizespec_cli.scenario.common import Scenario
+from sizespec_cli.scenario.load import Settings
+from sizespec_cli.scenario.spectrum import SpectrumScenario
+from sizespec_cli.simulation.protocol import Progress, no_progress
+from sizespec_cli.simulation.spectrum.recorder import Recorder
+from sizespec_cli.simulation.steady.holding import holding_notes
+from sizespec_cli.simulation.steady.records import one_thread
+from sizespec_cli.text import listed
+
+_FAR = 2.0  # the factor between a model and its observations that is worth a warning
+_WORTH_SPREADING = 4.0  # seconds of work left, for which processes are worth starting unasked
+
+
+@dataclass(frozen=True)
+class Question:
+    species: Sequence[str] = ()
+    together: bool = False
+    size_limit: bool = False
+    max_f: float = 10.0
+
+    def __post_init__(self) -> None:
+        if not 0.01 <= self.max_f <= 1000:
+            raise InputError(
+                f"--max-f {self.max_f:g}: give the highest F to search, from 0.01 to 1000 a year."
+            )
+
+
+def msy(
+    scenario: str | os.PathLike[str] | Scenario | Result,
+    settings: Settings = (),
+    output: str | os.PathLike[str] | None = None,
+    *,
+    species: str | Sequence[str] = (),
+    together: bool = False,
+    size_limit: bool = False,
+    max_f: float = 10.0,
+    draws: int | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+) -> Result:
+    """Reference points for these species or all: see `result.table("msy")`.
+
+    `together` adds the Nash equilibrium, and `size_limit` the best size limits. Given the result of a fit,
+    the points are also found for so many `draws` from it. The result stays in memory unless there is an `output`.
+    """
+    question = Question([species] if isinstance(species, str) else species, together, size_limit, max_f)
+    source, path = source_of(scenario, settings, draws), None if output is None else user_path(output)
+    return run_msy(source, question, path, Workers(jobs, scheduler), no_progress)
+
+
+def run_msy(
+    source: Source, question: Question, path: Path | None, workers: Workers, progress: Progress
+) -> Result:
+    """With no path, the result stays in memory."""
+    if path and source.fit_file and path.exists() and path.samefile(source.fit_file):
+        raise InputError(f"{path}: is the fit itself, which would be lost. Choose another file with -o.")
+    scenario = source.scenario
+    community = Community(scenario)
+    chosen = _chosen(community, question)
+    with output_for(scenario, "msy", path) as output, one_thread():
+        record = _opening(community, chosen, question) | Record(warnings=source.notes)
+        if not community.today.equilibrium:
+            logging.getLogger("sizespec").warning(
+                f"{scenario.source}: no equilibrium was found, so each point of each curve needs a long run. To wait"
+                " less, choose species with --species, or raise grid.dx and time.dt."
+            )
+        search = Search(community, question.max_f, question.size_limit)
+        record |= Record(stacked(_each(stock_variables, search, chosen, workers, progress, "species")))
+        if question.together:
+            record |= _together(community, chosen, question.max_f, progress)
+        if source.draws:
+            record |= _drawn(source, chosen, question.max_f, workers, progress)
+        with output.publishing() as writer:
+            writer.append(record)
+        return output.result()
+
+
+def _chosen(community: Community, question: Question) -> list[int]:
+    names, source = community.names, community.scenario.source
+    for name in question.species:
+        if name not in names:
+            raise InputError(f"{source}: has no species '{name}'. {suggest(name, names)}")
+    chosen = [names.index(name) for name in dict.fromkeys(question.species or names)]
+    if not community.fishing.dead[chosen].any() and (question.together or not question.size_limit):
+        whom = f"'{names[chosen[0]]}'" if len(chosen) == 1 else "any of these species"
+        raise InputError(
+            f"{source}: no gear catches {whom}, so there is no pattern of selection whose F could be varied. Add a"
+            " gear, for example with `--set gears.trawl.selectivity.type=sigmoid-mass` and"
+            " `--set gears.trawl.selectivity.fraction=0.25`, or use --size-limit alone to find the best one."
+        )
+    return chosen
+
+
+def _opening(community: Community, chosen: list[int], question: Question) -> Record:
+    now = community.today.means
+    opening = Recorder(community.built, community.integrals, False, False).opening()
+    known = np.where(now.state == UNSETTLED, math.nan, 1)
+    variables = {
+        "stock": opening["species"][chosen],
+        "present/yield": known * now.landings,
+        "present/ssb": known * now.ssb,
+    }
+    about = {"max_f": question.max_f, "recruits": opening.attributes["stock_recruitment"]["definition"]}
+    own = Record(
+        variables,
+        {"msy": about},
+        (*_cautions(community.scenario), *_unmatched(community), *_lost(community, chosen)),
+    )
+    kept = {
+        ROOT: opening.attributes[ROOT],
+        "stock_recruitment": {"units": opening.attributes["stock_recruitment"]["units"]},
+    }
+    return Record(opening.only(["species", "traits/w_"]).variables, kept) | own
+
+
+def _cautions(scenario: SpectrumScenario) -> Iterator[str]:
+    yield from scenario.cautions()
+    yield from (note.replace("This equilibrium", "msy", 1) for note in holding_notes(scenario))
+    for part in ("sweep", "ramp"):
+        if getattr(scenario, part):
+            yield f"msy leaves out the scenario's {part}, and uses the values that are written outside it."
+
+
+def _lost(community: Community, chosen: list[int]) -> Iterator[str]:
+    """The chosen species have flags for this."""
+    states = community.today.means.state
+    if lost := [
+        name for i, name in enumerate(community.names) if states[i] == "collapsed" and i not in chosen
+    ]:
+        yield f"Under the present fishing, {listed(lost)} would die out. The numbers for now are those after that."
+
+
+def _unmatched(community: Community) -> Iterator[str]:
+    """Where the present fishing leads far from what was observed, as it does in a model that is not calibrated."""
+    scenario, now, far = community.scenario, community.today.means, []
+    for i, (name, one) in enumerate(scenario.species.items()):
+        if one.observed is None or now.state[i] == UNSETTLED:
+            continue
+        seen, catch = one.observed, one.observed.catch
+        if isinstance(catch, dict):
+            gears = {gear for gear, its in scenario.gears.items() if its.catchability_of(name)}
+            catch = sum(catch.values()) if gears <= catch.keys() else None
+        pairs = {
+            "biomass": (now.biomass[i], None if seen.above else seen.biomass),
+            "SSB": (now.ssb[i], seen.ssb),
+            "catch": (now.landings[i], catch),
+        }
+        far += [
+            f"{modelled / observed:.2g} times the observed {what} of '{name}'"
+            for what, (modelled, observed) in pairs.items()
+            if observed and not 1 / _FAR <= modelled / observed <= _FAR
+        ]
+    if far:
+        yield (
+            f"The present fishing leads to {listed(far, 6)}. Unless the stocks or the fishing have changed since,"
+            " the model does not match its data. Run `sizespec calibrate`, and correct any target that it cannot meet."
+        )
+
+
+def _together(community: Community, chosen: list[int], max_f: float, progress: Progress) -> Record:
+    outcome, findings = nash_equilibrium(community, chosen, max_f, progress)
+    total, lost = math.nan, []
+    if outcome:
+        states = outcome.means.state
+        total = math.nan if UNSETTLED in states[outcome.fishing.f > 0] else outcome.means.landings.sum()
+        gone = (states == "collapsed") & (community.today.means.state != "collapsed")
+        lost = [community.names[i] for i in np.flatnonzero(gone)]
+    variables = stacked([findings_as("together", found) for found in findings])
+    warnings = (f"With the species at their MSY together, {listed(lost)} would die out.",) if lost else ()
+    return Record(variables | {"together/community_yield": np.array(total)}, warnings=warnings)
+
+
+def _drawn(source: Source, chosen: list[int], max_f: float, workers: Workers, progress: Progress) -> Record:
+    rows = _each(draw_variables, (chosen, max_f), source.draws, workers, progress, "draws")
+    variables = {path: np.array([row[path] for row in rows]) for path in rows[0]}
+    return Record(variables | {"draws/draw": np.arange(len(rows))})
+
+
+def _each(
+    task: Callable[[Any, Any], Variables],
+    shared: Any,
+    items: Sequence[Any],
+    workers: Workers,
+    progress: Progress,
+    unit: str,
+) -> list[Variables]:
+    """The task's values, in order. Unless told otherwise, it works here for as long as the rest looks quick."""
+    values: dict[int, Variables] = {}
+    began = time.perf_counter()
+    progress(0, len(items), unit)
+    while workers == Workers() and (done := len(values)) < len(items):
+        if done and (time.perf_counter() - began) / done * (len(items) - done) > _WORTH_SPREADING:
+            break
+        values[done] = task(shared, items[done])
+        progress(done + 1, len(items), unit)
+    rest = list(enumerate(items))[len(values) :]
+    with closing(workers.map(_numbered, (task, shared), rest, len(rest))) as outcomes:
+        for (number, _), value in outcomes:
+            if isinstance(value, Failure):
+                raise RunError(str(value))
+            values[number] = value
+            progress(len(values), len(items), unit)
+    return [values[number] for number in range(len(items))]
+
+
+def _numbered(work: tuple[Callable[[Any, Any], Variables], Any], pair: tuple[int, Any]) -> Variables:
+    return work[0](work[1], pair[1])

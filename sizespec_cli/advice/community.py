@@ -1,0 +1,253 @@
+"""Where a community ends up under a given fishing of each species: at an equilibrium, or on a cycle."""
+
+import math
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sizespec_cli.advice.cycles import Runner, Start
+from sizespec_cli.advice.fishing import Fishing, fishing_now
+from sizespec_cli.advice.means import Means, means_from
+from sizespec_cli.engine import fields as f
+from sizespec_cli.engine.arrays import Floats
+from sizespec_cli.engine.integrator import Rates
+from sizespec_cli.errors import RunError
+from sizespec_cli.model.build import build
+from sizespec_cli.model.integrals import make_integrals
+from sizespec_cli.scenario.spectrum import SpectrumScenario
+from sizespec_cli.simulation.steady.holding import held_still
+from sizespec_cli.simulation.steady.solve import Equilibrium, continue_from, find_equilibrium
+from sizespec_cli.simulation.steady.stability import stability_of
+from sizespec_cli.simulation.steady.system import System
+
+# The most that the leading eigenvalue is taken to move, per year, when a stock changes by a factor of e.
+_SENSITIVITY = 0.3
+# Within this of a stable equilibrium, in the logarithm of every stock, another is taken as stable too.
+_NEAR = 0.5
+_NEGLIGIBLE = 0.03  # of a present stock: below this, its size hardly matters to stability
+_BACK = 2e-3  # A run that comes to rest within this share of every stock has come back to the equilibrium.
+_ARRIVED = 0.02  # of a stock: so near to an equilibrium, a run need not be heading for it
+_STEPS_AN_UNKNOWN = 3  # The eigenvalues cost more than so many steps.
+_TOLERANCE = 1e-7
+_PROBING_DT = (0.1, 0.05)  # the longest step in seeing a push die away: if time.dt is given, and if not
+_PUSH = 1.2  # away from an unstable equilibrium
+_UNEVEN = 0.03
+_RARE = 1e-3  # of its initial biomass or of the largest stock: what an absent species starts a run with
+
+
+class Verdict(NamedTuple):
+    """How fast a disturbance grows, per year, and the stocks of the equilibrium where that was found."""
+
+    growth_rate: float
+    stocks: Means
+    damped: bool = False  # unstable, and yet a run with the scenario's own steps comes to rest there
+    tips: bool = False  # unstable with no oscillation, so the side that a run comes from decides
+
+    @property
+    def at_rest(self) -> bool:
+        return self.growth_rate < 0 or self.damped
+
+    def covers(self, stocks: Means, usual: Means) -> bool:
+        """Whether an equilibrium with these stocks is so near that the verdict holds for it too."""
+        here, there, scale = (np.concatenate([one.biomass, one.ssb]) for one in (self.stocks, stocks, usual))
+        if ((here > 0) != (there > 0)).any():
+            return False
+        least = _NEGLIGIBLE * np.nan_to_num(scale)
+        distance = np.abs(np.log((here + least)[here > 0] / (there + least)[here > 0])).max(initial=0)
+        return bool(distance < max(abs(self.growth_rate) / _SENSITIVITY, _NEAR * self.at_rest))
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`equilibrium` may be unstable. `end` is where the run ended, if one was needed."""
+
+    fishing: Fishing
+    means: Means
+    equilibrium: Equilibrium | None
+    verdict: Verdict | None = None
+    end: Start | None = None
+
+
+class Community:
+    """A scenario held still, whose fishing can be changed species by species."""
+
+    def __init__(self, scenario: SpectrumScenario) -> None:
+        self.scenario = scenario
+        self.built = build(held_still(scenario))
+        self.names = list(self.built.scenario.species)
+        self._system = System(self.built)
+        self._rates = Rates(self.built.model)
+        self.integrals = make_integrals(self.built, False, False)
+        self.fishing = fishing_now(self.built, self._system.efforts)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Community, (self.scenario,)
+
+    @cached_property
+    def today(self) -> Outcome:
+        return self.under(self.fishing)
+
+    def under(
+        self, fishing: Fishing, *near: Outcome, guess: Equilibrium | None = None, trust: bool = False
+    ) -> Outcome:
+        """What follows when the fishing changes to this from the first of `near`; with none, from the start.
+
+        With `trust`, an equilibrium is taken as stable if that one is, however far off, until it is `judged`.
+        """
+        system = self._system.with_fishing(fishing.deaths)
+        starts = (start for start in (guess, *(one.equilibrium for one in near)) if start)
+        continued = filter(None, (continue_from(system, start, _TOLERANCE) for start in starts))
+        equilibrium = next(continued, None)
+        # A search from scratch is slow where it fails, as it is apt to beside a point that had to be run.
+        if not equilibrium and not (near and near[0].end):
+            with suppress(RunError):
+                equilibrium = find_equilibrium(system)
+        if not equilibrium:
+            run = self._run(fishing, None, near)
+            return self._destination(run) or run
+        stocks = self._means_at(equilibrium, fishing)
+        known = next((one.verdict for one in near if self._covers(one.verdict, stocks)), None)
+        if trust and not near[0].end:
+            known = near[0].verdict
+        verdict = known or self._verdict(fishing, equilibrium, stocks, near[0].verdict if near else None)
+        return self._outcome(fishing, equilibrium, stocks, verdict, near)
+
+    def checked(self, outcome: Outcome) -> Outcome:
+        """Judged, if it was taken on trust and no verdict covers it."""
+        return outcome if self._covers(outcome.verdict, outcome.means) else self.judged(outcome)
+
+    def afresh(self, fishing: Fishing) -> Outcome:
+        """What this fishing makes of the scenario's start, whatever the present fishing would have done to it."""
+        run = self._run(fishing, None, ())
+        assert run.end is not None
+        reached = Equilibrium(self._system, *self._system.flatten(*run.end), run.means.state != "collapsed")
+        return self.under(fishing, run, guess=reached)
+
+    def judged(self, outcome: Outcome) -> Outcome:
+        """By a verdict on this very equilibrium, if it was taken as stable by the verdict on another."""
+        if (
+            outcome.end
+            or not (outcome.equilibrium and outcome.verdict)
+            or outcome.verdict.stocks is outcome.means
+        ):
+            return outcome
+        verdict = self._verdict(outcome.fishing, outcome.equilibrium, outcome.means, outcome.verdict)
+        return self._outcome(outcome.fishing, outcome.equilibrium, outcome.means, verdict, (outcome,))
+
+    def is_damped(self, outcome: Outcome) -> bool:
+        """Whether it is an unstable equilibrium that the scenario's time steps hold still."""
+        if not (outcome.verdict and outcome.verdict.damped and outcome.equilibrium):
+            return False
+        return stability_of(outcome.equilibrium).growth_rate > 0
+
+    def _covers(self, verdict: Verdict | None, stocks: Means) -> bool:
+        return verdict is not None and verdict.covers(stocks, self.today.means)
+
+    def _verdict(
+        self, fishing: Fishing, equilibrium: Equilibrium, stocks: Means, beside: Verdict | None = None
+    ) -> Verdict:
+        """In a large model, seeing a push die away is far quicker than finding the eigenvalues.
+
+        Beside an equilibrium that the steps hold still, neither would spare the run that decides.
+        """
+        if beside and beside.damped:
+            return Verdict(beside.growth_rate, stocks)
+        steps = _STEPS_AN_UNKNOWN * (len(equilibrium.fish) + len(equilibrium.food))
+        rate = self._prober.recovery(fishing, equilibrium, stocks, steps)
+        if rate:
+            return Verdict(rate, stocks)
+        found = stability_of(equilibrium)
+        return Verdict(
+            found.growth_rate, stocks, tips=found.growth_rate > 0 and not found.eigenvalues[0].imag
+        )
+
+    def _outcome(
+        self,
+        fishing: Fishing,
+        equilibrium: Equilibrium,
+        stocks: Means,
+        verdict: Verdict,
+        near: tuple[Outcome, ...],
+    ) -> Outcome:
+        if verdict.at_rest:
+            return Outcome(fishing, stocks, equilibrium, verdict)
+        run = self._run(fishing, equilibrium, near, verdict.tips)
+        is_near = np.allclose(run.means.biomass, stocks.biomass, rtol=_BACK, atol=0)
+        if is_near and not verdict.tips and (run.means.state == stocks.state).all():
+            return Outcome(fishing, stocks, equilibrium, Verdict(verdict.growth_rate, stocks, damped=True))
+        return self._destination(run) or replace(run, verdict=verdict)
+
+    def _destination(self, run: Outcome) -> Outcome | None:
+        """The stable equilibrium that a run has reached or is heading for, so that its neighbours need no runs."""
+        if run.means.varies or np.isnan(run.means.biomass).any():
+            return None
+        assert run.end is not None
+        system = self._system.with_fishing(run.fishing.deaths)
+        last = Equilibrium(
+            system, *system.flatten(*self._start(None, (run,))), run.means.state != "collapsed"
+        )
+        if not (equilibrium := continue_from(system, last, _TOLERANCE)):
+            return None
+        stocks = self._means_at(equilibrium, run.fishing)
+        ended = (self.built.model.traits[f.MASS] * run.end.numbers).sum(axis=1)
+        before, after = (np.abs(biomass - stocks.biomass) for biomass in (run.means.biomass, ended))
+        if (after > before + _ARRIVED * stocks.biomass).any():
+            return None
+        verdict = self._verdict(run.fishing, equilibrium, stocks)
+        return Outcome(run.fishing, stocks, equilibrium, verdict) if verdict.growth_rate < 0 else None
+
+    @cached_property
+    def _prober(self) -> Runner:
+        """With short steps of second order, which unlike long or first-order ones hardly damp a cycle."""
+        dt = self.scenario.time.dt
+        return Runner(self.built.scenario, min(dt, _PROBING_DT[0]) if dt else _PROBING_DT[1])
+
+    @cached_property
+    def _runner(self) -> Runner:
+        return Runner(self.built.scenario)
+
+    def _run(
+        self, fishing: Fishing, equilibrium: Equilibrium | None, near: tuple[Outcome, ...], tips: bool = False
+    ) -> Outcome:
+        start = self._start(None if tips else equilibrium, near)
+        if equilibrium:  # A push that is the same for all species would leave rivals in balance.
+            uneven = np.random.default_rng(0).permutation(np.linspace(-_UNEVEN, _UNEVEN, len(self.names)))
+            start = start._replace(numbers=start.numbers * (1 + uneven[:, None]))
+        try:
+            means, end = self._runner.settle(fishing, start)
+        except RunError:
+            if not near:
+                raise
+            means, end = Means.unknown(len(self.names)), start
+        return Outcome(fishing, means, equilibrium, None, end)
+
+    def _start(self, equilibrium: Equilibrium | None, near: tuple[Outcome, ...]) -> Start:
+        """On a neighbour's cycle if there is one. Absent species start rare, to see whether they come back."""
+        first = self.built.initial[0]
+        if near and near[0].end and (near[0].means.varies or not equilibrium):
+            numbers, resource = near[0].end
+        elif source := equilibrium or (near[0].equilibrium if near else None):
+            numbers, resource = source.state()
+            numbers *= _PUSH
+        else:
+            return Start(*self.built.initial)
+        mass = self.built.model.traits[f.MASS]
+        stocks, started = (mass * numbers).sum(axis=1), (mass * first).sum(axis=1)
+        if equilibrium:
+            wanted = equilibrium.state()[0]
+            numbers = np.where(((stocks == 0) & equilibrium.present)[:, None], wanted, numbers)
+        scale = _RARE * np.minimum(1, (stocks.max() or math.inf) / np.maximum(started, 1e-300))
+        return Start(np.where(numbers.any(axis=1, keepdims=True), numbers, scale[:, None] * first), resource)
+
+    def _means_at(self, equilibrium: Equilibrium, fishing: Fishing) -> Means:
+        fields, _, totals = self._rates(*equilibrium.state(), fishing.deaths, self.built.scenario.time.start)
+        fields[f.LANDING] = fishing.landings
+        weights, (one, other) = self.integrals.arrays.weights, self.integrals.arrays.fields.T
+        readings: Floats = np.vstack(
+            [np.einsum("isk,isk,isk->is", weights, fields[one], fields[other]), totals]
+        )
+        states = np.where(equilibrium.present, "equilibrium", "collapsed")
+        return means_from(self.built.scenario, self.integrals, readings * equilibrium.present, states)

@@ -1,0 +1,167 @@
+"""From a scenario with observations to one that matches them."""
+
+import logging
+import os
+from collections.abc import Iterator
+
+import numpy as np
+
+from sizespec_cli.calibration import report
+from sizespec_cli.calibration.calibrated import Calibrated
+from sizespec_cli.calibration.matching import Matching
+from sizespec_cli.calibration.reach import match
+from sizespec_cli.calibration.rewriting import Rewriting
+from sizespec_cli.calibration.targets import Measures, targets_of
+from sizespec_cli.engine import fields as f
+from sizespec_cli.engine.arrays import Floats
+from sizespec_cli.errors import InputError, RunError, suggest
+from sizespec_cli.importers.writing import require_writable
+from sizespec_cli.inputs.loading import load
+from sizespec_cli.model.build import build
+from sizespec_cli.paths import user_path
+from sizespec_cli.scenario.calibration import Calibration
+from sizespec_cli.scenario.common import Scenario
+from sizespec_cli.scenario.community import with_community_drawn
+from sizespec_cli.scenario.keys import dotted, merged
+from sizespec_cli.scenario.load import Settings, changed, validate
+from sizespec_cli.scenario.reproduction import ConstantRecruits
+from sizespec_cli.scenario.spectrum import SpectrumScenario
+from sizespec_cli.simulation.steady.holding import held_still, holding_notes
+from sizespec_cli.simulation.steady.records import one_thread
+from sizespec_cli.simulation.steady.solve import Equilibrium
+from sizespec_cli.simulation.steady.stability import UNKNOWN, stability_of
+from sizespec_cli.simulation.steady.system import System
+
+_TRACE = 1e-20
+_AT_REST = 1e-4
+
+
+def calibrate(
+    scenario: str | os.PathLike[str] | Scenario,
+    settings: Settings = (),
+    output: str | os.PathLike[str] | None = None,
+    *,
+    stability: bool = True,
+) -> Calibrated:
+    """Match the equilibrium to each species' `observed`. The answer's `scenario` starts at that equilibrium.
+
+    It is written only if there is an `output`. Warnings also go to the logger `sizespec`. Most of the time
+    goes to telling whether the equilibrium is stable, which `stability=False` leaves out.
+    """
+    if output is not None:
+        require_writable(user_path(output))
+    calibrated = calibration_of(load(scenario, settings), stability)
+    if output is not None:
+        calibrated.save(output)
+    for warning in calibrated.warnings:
+        logging.getLogger("sizespec").warning(warning)
+    return calibrated
+
+
+def calibration_of(given: Scenario, stability: bool = True) -> Calibrated:
+    scenario = _checked(given)
+    choices = scenario.calibration or Calibration()
+    at = scenario.time.start if choices.at is None else choices.at
+    barren = [name for name, one in scenario.species.items() if not one.reproduction.efficiency]
+    fertile = {dotted(("species", name, "reproduction", "efficiency")): 1e-12 for name in barren}
+    with one_thread(), np.errstate(all="ignore"):
+        matching = Matching(
+            _system(changed(scenario, fertile) if barren else scenario, at), targets_of(scenario)
+        )
+        for row, (name, resource) in enumerate(
+            zip(matching.resource_names, scenario.resource_tables.values(), strict=True)
+        ):
+            if resource.dynamics != "fixed":
+                matching.wanted_levels[row] = choices.resource_level_of(name) or np.nan
+        warnings = [
+            *scenario.cautions(),
+            *_unused(scenario, choices),
+            *holding_notes(scenario, at),
+            *match(matching),
+        ]
+        rewriting = Rewriting(scenario, matching)
+        written = validate(merged({}, rewriting.data), {(): scenario.source}, scenario.name)
+        assert isinstance(written, SpectrumScenario)
+
+        # All that is reported is measured anew, on the scenario as it is written.
+        system = _system(written, at)
+        fish, food = system.flatten(*system.built.initial)
+        modelled = Measures(system).modelled(matching.targets, fish, food)
+        _require_at_rest(system, fish, food, matching.present)
+        growth = list(zip(system.built.grid.species, system.stage.fields[f.GROWTH].copy(), strict=True))
+        traced = np.where(matching.present[system.owner], fish, _TRACE * matching.fish)
+        found = stability_of(Equilibrium(system, traced, food, matching.present)) if stability else UNKNOWN
+    targets = report.targets_section(written, matching.targets, modelled)
+    changes = report.changes_section(scenario, written, matching, rewriting.levels)
+    warnings += report.warnings_of(matching, rewriting, targets)
+    if stability and not found.growth_rate < 0:
+        warnings.append(report.verdict(found))
+    sections = [targets, changes, report.resources_section(matching)]
+    return Calibrated(written, sections, found, warnings, growth, rewriting.data, rewriting.remarks)
+
+
+def _system(scenario: SpectrumScenario, at: float) -> System:
+    return System(build(held_still(scenario, at)))
+
+
+def _require_at_rest(system: System, fish: Floats, food: Floats, present: np.ndarray) -> None:
+    flows = system.flows(fish, food)
+    kept_up = flows.hatching * system.shares_kept_up(flows)[1] / system.by_species(system.mass * fish)
+    if (moving := present & ~(np.abs(kept_up - 1) < _AT_REST)).any():
+        scenario = system.built.scenario
+        raise RunError(
+            f"{scenario.source}: the equilibrium that was found cannot be written down, as"
+            f" '{scenario.species_names[moving.argmax()]}' would not stay at it. Check the size of its rates."
+        )
+
+
+def _checked(given: Scenario) -> SpectrumScenario:
+    if not isinstance(given, SpectrumScenario):
+        raise InputError(f"{given.source}: calibrate is for size-spectrum models, and this is none.")
+    scenario = with_community_drawn(given)
+    if not (targets_of(scenario) or scenario.calibration):
+        first = dotted(("species", next(iter(scenario.species)), "observed"))
+        raise InputError(
+            f"{scenario.source}: there is nothing to match. Give the species what is known of them, in g and years,"
+            f" as in {first} = {{ biomass = 8e9, catch = 2e9, age_at_maturity = 3.5 }}."
+        )
+    choices, resources = (
+        scenario.calibration or Calibration(),
+        [place[-1] for place in scenario.resource_tables],
+    )
+    for key, known, what in (
+        ("reproduction_level", scenario.species, "species"),
+        ("resource_level", resources, "resource"),
+    ):
+        for name in levels if isinstance(levels := getattr(choices, key), dict) else ():
+            if name not in known:
+                raise InputError(
+                    f"{scenario.source}: calibration.{key} names '{name}', which is not a {what}."
+                    f" {suggest(name, map(str, known))}"
+                )
+    for place, series in scenario.forcing_series():
+        if place[0] != "management" and choices.at is not None and choices.at < series.times[0]:
+            raise InputError(
+                f"{scenario.source}: calibration.at = {choices.at:g} is before {dotted(place)} begins,"
+                f" at {series.times[0]:g}. Make it later."
+            )
+    return scenario
+
+
+def _unused(scenario: SpectrumScenario, choices: Calibration) -> Iterator[str]:
+    for place, resource in scenario.resource_tables.items():
+        if resource.dynamics == "fixed" and choices.resource_level_of(str(place[-1])):
+            yield f"calibration.resource_level does not apply to {dotted(place)}, which is fixed."
+    for name, one in scenario.species.items():
+        levels = choices.reproduction_level
+        chosen = (
+            name in levels if isinstance(levels, dict) else "reproduction_level" in choices.model_fields_set
+        )
+        if chosen and isinstance(one.reproduction.limit, ConstantRecruits):
+            yield f"calibration.reproduction_level does not apply to '{name}', whose recruitment is constant."
+        if one.observed and one.observed.above and not one.observed.biomass:
+            yield f"{dotted(('species', name, 'observed', 'above'))} is not used: it applies only to a biomass."
+    if choices.at is not None and not any(scenario.forcing_series()):
+        yield "calibration.at is not used: the scenario has no series."
+    if scenario.sweep:
+        yield "The scenario is calibrated once, without its sweep. The sweep is kept as it is."

@@ -1,5 +1,0 @@
-"""Fitting a scenario's numbers to time series, with their uncertainty."""
-
-from sizespec_cli.experiments.fitting.api import fit
-
-__all__ = ["fit"]

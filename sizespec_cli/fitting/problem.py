@@ -1,0 +1,97 @@
+"""What a scenario asks to have fitted. It needs no engine, so that `check` can use it."""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+
+from sizespec_cli.engine.arrays import Floats
+from sizespec_cli.errors import InputError
+from sizespec_cli.fitting.observations import Observations, observations_of
+from sizespec_cli.fitting.parameters import Parameters, parameters_of
+from sizespec_cli.inputs.draws import fitted_model
+from sizespec_cli.scenario.common import Scenario
+from sizespec_cli.scenario.fit import Fit
+from sizespec_cli.scenario.keys import dotted, value_at, with_key
+from sizespec_cli.scenario.load import parse_scenario, validate
+from sizespec_cli.scenario.spectrum import SpectrumScenario
+
+_LARGEST_MASS = 1e15
+
+
+@dataclass(frozen=True)
+class Problem:
+    """`model` holds the keys of the scenario that is run for each trial."""
+
+    scenario: SpectrumScenario
+    options: Fit
+    parameters: Parameters
+    observations: Observations
+    model: dict[str, Any]
+    notes: list[str]
+
+    @cached_property
+    def _untouched(self) -> dict[str, Any]:
+        """The tables that hold no parameter, already validated."""
+        base, touched = (
+            validate(self.model, {(): self.scenario.source}, ""),
+            {key[0] for key in self.parameters.keys},
+        )
+        return {name: getattr(base, name) for name in self.model.keys() - touched}
+
+    def scenario_at(self, point: Floats) -> SpectrumScenario:
+        data = self.model | self._untouched
+        for key, value in zip(self.parameters.keys, self.parameters.values(point).tolist(), strict=True):
+            data = with_key(data, key, value)
+        trial = validate(data, {(): self.scenario.source}, self.scenario.name)
+        assert isinstance(trial, SpectrumScenario)
+        return trial
+
+
+def problem_of(scenario: Scenario) -> Problem:
+    if not isinstance(scenario, SpectrumScenario):
+        raise InputError(f"{scenario.source}: only size-spectrum models can be fitted. Choose one of those.")
+    options = scenario.fit or Fit()
+    parameters = parameters_of(options, fitted_model(scenario), scenario.source)
+    model, random = _without_noise(scenario)
+    for key in (key for key in parameters.keys if value_at(model, key) is None):
+        raise InputError(
+            f"{scenario.source}: fit.parameters: {dotted(key)} belongs to noise, which a fit leaves out. Remove it."
+        )
+    observations = observations_of(scenario)
+    windows = {name: [one.above, _LARGEST_MASS] for name, one in options.data.items() if one.above}
+    model = with_key(
+        model, ("time",), {"years": min(scenario.time.years, len(observations.years)), "settle": None}
+    )
+    model["diagnostics"] = model["diagnostics"] | {"size_windows": windows}
+    notes = [f"The fit leaves out the randomness of {', '.join(random)}."] if random else []
+    notes += [f"The fit leaves out [{name}]." for name in ("sweep", "ramp") if getattr(scenario, name)]
+    if options.spin_up is None and not scenario.time.spin_up:
+        notes.append(
+            "With no spin-up, each trial starts from the scenario's initial stocks, whether or not they suit its"
+            " parameters, and that can bias the estimates. Set fit.spin_up = 50, say, or 0 if those stocks are known."
+        )
+    outside = (parameters.given_point < parameters.low) | (parameters.given_point > parameters.high)
+    notes += [
+        f"{name} is outside its bounds in the scenario, so the search starts at the nearer one."
+        for name in np.array(parameters.names)[outside]
+    ]
+    return Problem(scenario, options, parameters, observations, model, notes + observations.notes)
+
+
+def _without_noise(scenario: SpectrumScenario) -> tuple[dict[str, Any], list[str]]:
+    """One random path is not the one that the sea took, so fitting with it would only add to the errors."""
+    data, removed = fitted_model(scenario), []
+    for (*place, _), _ in scenario.clocks():
+        if place[-2:-1] != ["mortality"]:
+            key = (*place, "assessment_sd") if place[0] == "management" else tuple(place)
+            data = with_key(data, key, None)
+            removed.append(dotted(key))
+    return data, removed
+
+
+@lru_cache(maxsize=1)
+def problem_in(text: str) -> Problem:
+    """On a worker, from the scenario's text."""
+    return problem_of(parse_scenario(text, "the fit"))

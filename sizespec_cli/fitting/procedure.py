@@ -1,0 +1,118 @@
+"""The stages of a fit in order, from its problem to the record of its result."""
+
+import logging
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from sizespec_cli.engine.arrays import Floats
+from sizespec_cli.fitting.approximation import StandIn, approximation, rough_intervals
+from sizespec_cli.fitting.comparison import Comparison, absurd_scales
+from sizespec_cli.fitting.estimates import chain_record, estimates
+from sizespec_cli.fitting.posterior import (
+    Posterior,
+    first_trial,
+    posterior_of,
+    unused_data,
+)
+from sizespec_cli.fitting.problem import Problem
+from sizespec_cli.fitting.search import Peak, climb, distinct
+from sizespec_cli.fitting.stages import RIVAL, Stages
+from sizespec_cli.fitting.trials import Trials
+from sizespec_cli.jobs.workers import Workers
+from sizespec_cli.results.journal import Journal
+from sizespec_cli.results.record import ROOT, Record
+from sizespec_cli.simulation.protocol import Progress, run_in_memory
+from sizespec_cli.simulation.spectrum.run import SpectrumRun
+from sizespec_cli.text import listed
+
+_DRAWS_FOR_BANDS = 200
+_BETTER = 0.5  # in the log-posterior: a draw that beats the best fit by this starts another search
+
+
+def fitted(problem: Problem, workers: Workers, journal: Journal, progress: Progress) -> Record:
+    with threadpool_limits(1, "blas"):  # The matrices are small, and idle threads would take the runs' cores.
+        return _fitted(problem, Trials(problem, workers), journal, progress)
+
+
+def _fitted(problem: Problem, trials: Trials, journal: Journal, progress: Progress) -> Record:
+    first, logs = first_trial(problem, trials)
+    posterior = posterior_of(problem, trials.text, logs)
+    scales = list(absurd_scales(posterior, logs))
+    for warning in scales if problem.options.samples else ():  # There is still time to stop a long fit.
+        logging.getLogger("sizespec").warning(warning)
+    stages = Stages(posterior, trials, journal, progress)
+    ends = stages.peaks(first)
+    peaks = distinct(posterior, ends)
+    stand_in, draws = approximation(posterior, trials, peaks[0])
+    if problem.options.samples:
+        peaks, record = _sampled(posterior, trials, stages, peaks, draws)
+    else:
+        record = _approximated(posterior, trials, peaks[0], stand_in, draws)
+    searches = {
+        "searches/search": np.arange(len(ends)),
+        "searches/log_posterior": np.array([peak.log for peak in ends]),
+        "searches/outcome": np.array([peak.outcome for peak in ends], object),
+        "species": np.array(problem.scenario.species_names, object),
+    }
+    attributes = {"per": problem.scenario.per, "runs": trials.runs, "bad_runs": trials.bad}
+    warnings = (*scales, *problem.scenario.cautions(), *problem.notes, *unused_data(posterior, logs))
+    return Record(searches, {ROOT: attributes}, (*warnings, *_on_search(posterior, trials, peaks))) | record
+
+
+def _approximated(
+    posterior: Posterior, trials: Trials, best: Peak, stand_in: StandIn, draws: Floats
+) -> Record:
+    rough = rough_intervals(posterior, trials, stand_in, draws)
+    drawn = [stand_in.logs_at(point) for point in draws[:_DRAWS_FOR_BANDS]]
+    found = estimates(posterior.problem.parameters, best.point, draws, rough)
+    return found | Comparison(posterior, best.logs).record(drawn) | Record(attributes={ROOT: {"samples": 0}})
+
+
+def _sampled(
+    posterior: Posterior, trials: Trials, stages: Stages, peaks: list[Peak], cloud: Floats
+) -> tuple[list[Peak], Record]:
+    """The peaks are returned too, since the chains may come upon a higher one."""
+    parameters, chains = posterior.problem.parameters, stages.chains(peaks, cloud)
+    draws = chains.points.reshape(-1, len(parameters))
+    if chains.logs.max() > peaks[0].log + _BETTER:
+        higher = stages.peak(partial(climb, posterior, trials, draws[chains.logs.argmax()]))
+        peaks = [higher, *peaks] if higher else peaks
+    draws = np.random.default_rng([posterior.problem.scenario.seed, 5]).permutation(draws)
+    drawn = [logs for logs in trials.each(draws[:_DRAWS_FOR_BANDS]) if logs is not None]
+    found = estimates(parameters, peaks[0].point, draws, np.zeros(len(parameters), bool))
+    compared = Comparison(posterior, peaks[0].logs).record(drawn)
+    return peaks, found | compared | chain_record(parameters, chains)
+
+
+def _on_run(problem: Problem, point: Floats) -> Iterator[str]:
+    """What `sizespec run` would warn of, and the species that collapse."""
+    record = run_in_memory(SpectrumRun(problem.scenario_at(point), details=False))
+    yield from record.warnings
+    if gone := record["species"][record["summary/state"] == "collapsed"].tolist():
+        yield f"At the best fit, {listed(gone)} collapsed."
+
+
+def _on_search(posterior: Posterior, trials: Trials, peaks: list[Peak]) -> Iterator[str]:
+    best, *others = peaks
+    yield from _on_run(posterior.problem, best.point)
+    idle = ~best.slopes[posterior.used].any(axis=0)
+    if idle.any():
+        names = np.array(posterior.problem.parameters.names)[idle].tolist()
+        yield (
+            f"Near the best fit, the model's series do not depend on {listed(names, 3)} at all, so those values"
+            " are not estimates. Some keys, such as `observed` and `von_bertalanffy`, are only targets for `calibrate`."
+        )
+    if best.outcome == "unfinished":
+        yield "The search was still improving when it was stopped. Fit again, from the values that it reached."
+    if others and not posterior.problem.options.samples:
+        yield (
+            f"The searches ended at {len(peaks)} different fits, so a better one may exist. Raise fit.starts to look"
+            " for it."
+        )
+        if best.log - others[0].log < RIVAL:
+            yield "Another fit is nearly as good as the best, which these intervals do not allow for. Use --samples."
+    if trials.bad:
+        yield f"{trials.bad} of {trials.runs} runs failed, and counted as impossible. The first: {trials.first_bad}"

@@ -1,0 +1,105 @@
+"""Trial runs: the model's series at any point of its parameters."""
+
+import math
+import time
+from collections.abc import Sequence
+
+import numpy as np
+
+from sizespec_cli.engine import fields as f
+from sizespec_cli.engine.arrays import SAVE, YEAR, Floats
+from sizespec_cli.errors import InputError, RunError
+from sizespec_cli.fitting.observations import Observations
+from sizespec_cli.fitting.problem import Problem, problem_in
+from sizespec_cli.jobs.workers import Workers
+from sizespec_cli.model.build import Built, build
+from sizespec_cli.model.integrals import NamedIntegrals, make_integrals
+from sizespec_cli.model.timeline import timeline
+from sizespec_cli.simulation.spectrum.run import new_integrator, require_healthy, spun_up
+
+_EXTINCT = 1e-20  # of a species' biomass in the initial state
+_WORTH_PROCESSES = 0.1  # seconds for a run; quicker ones would not repay starting them
+
+
+class Trials:
+    """Runs the model at points, and counts the runs. The numbers are the same on any workers."""
+
+    def __init__(self, problem: Problem, workers: Workers) -> None:
+        self.text, self.workers = problem.scenario.to_toml(), workers
+        self.runs = self.bad = 0
+        self.first_bad = ""
+        self._seconds = 0.0
+
+    def each(self, points: Sequence[Floats] | Floats) -> list[Floats | None]:
+        """The logarithms of the model's series at each point, or None for a bad one."""
+        if len(points) > 1 and (self.workers.scheduler or self._seconds > _WORTH_PROCESSES):
+            outcomes = self.workers.each(trial, self.text, list(points))
+        else:
+            outcomes = self.workers.in_threads(self._timed, list(points))
+        self.count([outcome if isinstance(outcome, str) else "" for outcome in outcomes])
+        return [None if isinstance(outcome, str) else outcome for outcome in outcomes]
+
+    def count(self, failures: list[str]) -> None:
+        """For each run, why it failed or an empty text."""
+        bad = list(filter(None, failures))
+        self.runs, self.bad = self.runs + len(failures), self.bad + len(bad)
+        self.first_bad = self.first_bad or next(iter(bad), "")
+
+    def _timed(self, point: Floats) -> Floats | str:
+        began = time.thread_time()
+        outcome = trial(self.text, point)
+        if self.runs and not isinstance(outcome, str):  # The first run also fills the caches.
+            self._seconds = time.thread_time() - began
+        return outcome
+
+
+def trial(text: str, point: Floats) -> Floats | str:
+    """A worker's task: the logarithms of the model's series, or why this is a bad point."""
+    try:
+        return logs_at(problem_in(text), point)
+    except (InputError, RunError, ArithmeticError) as error:
+        return str(error).removeprefix("the fit: ").splitlines()[0]
+
+
+def logs_at(problem: Problem, point: Floats) -> Floats:
+    """The logarithms of the model's series [year, series]. Raises for a trial that fails or dies out."""
+    with np.errstate(all="ignore"):
+        return np.log(_series(problem.observations, build(problem.scenario_at(point))))
+
+
+def _series(observed: Observations, built: Built) -> Floats:
+    scenario = built.scenario
+    windows = list(scenario.diagnostics.size_windows)
+    integrals = make_integrals(built, details=bool(windows), signals=False)
+    readings, catches = _yearly(built, integrals)
+    quantities = {name: integrals.one(readings, name) for name in ("biomass", "ssb")} | {
+        "catch": catches,
+        "recruits": integrals.one(readings, scenario.diagnostics.stock_recruitment.recruits),
+    }
+    counted = dict(zip(windows, integrals.many(readings, "window").swapaxes(0, 1), strict=True))
+    names, count = list(scenario.species), len(observed.years)
+    floor = _EXTINCT * (built.initial[0] * built.model.traits[f.MASS]).sum(axis=1)
+    gone = quantities["biomass"][:count] <= floor
+    series = np.full(observed.logs.shape, np.nan)
+    for column, one in enumerate(observed.series):
+        i = names.index(one.species)
+        if (gone[:, i] & np.isfinite(observed.logs[:, column])).any():
+            raise RunError(f"'{one.species}' has died out in years in which it was observed.")
+        values = counted.get(one.data, quantities[one.quantity])[:count, i]
+        series[: len(values), column] = values
+    return series
+
+
+def _yearly(built: Built, integrals: NamedIntegrals) -> tuple[Floats, Floats]:
+    """The readings at the start of each year, and each year's landings [year, species]."""
+    integrator = new_integrator(built, integrals, 0, 1)
+    integrator.clock["next_sample"] = math.inf
+    if built.scenario.time.spin_up:
+        integrator.start_from(*spun_up(built, integrals))
+    readings, catches = [], []
+    for batch in integrator.run(timeline(built, False, None)):
+        require_healthy(built, integrator, batch.outcome)
+        flags = batch.stops.flags[batch.stops.flags & (SAVE | YEAR) > 0]
+        readings.append(batch.readings[flags & YEAR > 0])
+        catches.append(batch.catches[:, f.LANDINGS].sum(axis=1))
+    return np.concatenate(readings), np.concatenate(catches)[1:]

@@ -1,0 +1,166 @@
+"""Carrying a fit on: its best values and its draws, as scenarios and as the replicates of a sweep."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from sizespec_cli.errors import InputError
+from sizespec_cli.importers.writing import write_scenario
+from sizespec_cli.results.read import Result, open_result
+from sizespec_cli.scenario.common import Scenario
+from sizespec_cli.scenario.keys import changed_keys, dotted, split_key, value_at, with_key
+from sizespec_cli.scenario.load import Settings, changed, validate
+from sizespec_cli.scenario.spectrum import SpectrumScenario
+from sizespec_cli.text import listed
+from sizespec_cli.units import number_text
+
+_USUAL_DRAWS = 100
+
+
+class Fitted(NamedTuple):
+    best: SpectrumScenario
+    draws: list[SpectrumScenario]
+    notes: tuple[str, ...]  # what they rest on
+
+
+def fitted_scenarios(result: Result, count: int, settings: Settings = ()) -> Fitted:
+    """The scenarios of the best fit and of the first `count` draws, changed by the settings."""
+    drawn, model = _first_draws(result, count), _model(result)
+    best, *draws = (_with_values(result, model, values) for values in (result["parameters/value"], *drawn))
+    notes = [*_on_fit(result), *(_on_draws(result) if count else ())]
+    if settings:
+        before = best.to_dict()
+        best, *draws = (changed(one, settings) for one in (best, *draws))
+        if fixed := [
+            dotted(key) for key in changed_keys(before, best.to_dict()) if dotted(key) in result["parameter"]
+        ]:
+            notes.append(f"The settings replace the fitted {listed(fixed, 3)}, in the draws too.")
+    return Fitted(best, draws, tuple(notes))
+
+
+def best_fit_path(result: Path) -> Path:
+    return result.parent / f"{result.stem}-best.toml"
+
+
+def write_best_fit(result: Result, path: Path) -> None:
+    columns = (result[f"parameters/{name}"] for name in ("low", "high", "given", "flags"))
+    remarks = {
+        split_key(
+            name
+        ): f"fitted, 95 % from {number_text(low, 3)} to {number_text(high, 3)}, was {number_text(given, 3)}"
+        + f" ({flags.replace(' ', ', ')})" * bool(flags)
+        for name, low, high, given, flags in zip(result["parameter"], *columns, strict=True)
+    }
+    kind = "come from the posterior" if result.attributes["samples"] else "are approximate"
+    header = (
+        f"The best fit that `sizespec fit` found. The intervals beside the fitted values {kind}, and"
+        f" {result.path.name} holds the data, the priors and the draws."
+    )
+    doubts = [*_on_hold_out(result), *["Heed the warnings that are kept there too."] * bool(result.warnings)]
+    write_scenario(fitted_scenarios(result, 0).best, path, " ".join([header, *doubts]), remarks)
+
+
+def with_draws_read(scenario: Scenario) -> Scenario:
+    """The scenario with the draws that its sweep names copied in, so that it repeats without the fit's file."""
+    sweep = scenario.sweep
+    assert sweep and sweep.draws and sweep.draws.result
+    count = sweep.replicates if "replicates" in sweep.model_fields_set else _USUAL_DRAWS
+    try:
+        with open_result(sweep.draws.result) as result:
+            values, keys, model = _first_draws(result, count), result["parameter"].tolist(), _model(result)
+            notes = [*_on_fit(result), *_on_draws(result)]
+            expected = zip(result["parameters/value"], result["parameters/given"], strict=True)
+        own = scenario.to_dict()
+        for key in (key for key in keys if value_at(own, split_key(key)) is None):
+            raise InputError(
+                f"has draws of {key}, which this scenario lacks. Extend the fit's best-fit scenario."
+            )
+    except InputError as error:
+        raise InputError(f"{scenario.source}: sweep.draws.result: {error}") from None
+    if replaced := [
+        key for key, usual in zip(keys, expected, strict=True) if value_at(own, split_key(key)) not in usual
+    ]:
+        notes.append(f"This scenario has its own {listed(replaced, 3)}, but each member takes the draw's.")
+    draws = {"result": None, "keys": keys, "values": values, "notes": notes}
+    settings: dict[str, Any] = {"sweep.replicates": count, "sweep.draws": draws}
+    if (own["time"]["start"], own.get("start")) != (model["time"]["start"], model.get("start")):
+        notes.append(
+            "This sweep does not start where the fit did, so its bands lack the uncertainty of the stock at its"
+            " start. To have that, run from the fit's first year."
+        )
+    elif (years := model["time"].get("spin_up")) and "spin_up" not in own["time"]:
+        logging.getLogger("sizespec").warning(f"Each draw is spun up for {years} years, as in the fit.")
+        settings["time.spin_up"] = years
+    return changed(scenario, settings)
+
+
+def _first_draws(result: Result, count: int) -> list[list[float]]:
+    """An approximate draw can break a rule between two keys, such as `l25` below `l50`, and is then passed over."""
+    if result.kind != "fit":
+        raise InputError(
+            f"{result.path}: is a {result.kind}, and has no draws. Name a result of `sizespec fit`."
+        )
+    model, found = _model(result), list[list[float]]()
+    for values in result["posterior/value"]:
+        if len(found) == count:
+            break
+        with suppress(InputError):
+            _with_values(result, model, values)
+            found.append(values.tolist())
+    if len(found) < count:
+        raise InputError(
+            f"{result.path}: holds {len(found)} draws, which is fewer than {count}. Ask for fewer."
+        )
+    return found
+
+
+def _model(result: Result) -> dict[str, Any]:
+    assert isinstance(result.scenario, SpectrumScenario)
+    return fitted_model(result.scenario)
+
+
+def _with_values(result: Result, model: dict[str, Any], values: Any) -> SpectrumScenario:
+    for name, value in zip(result["parameter"], map(float, values), strict=True):
+        model = with_key(model, split_key(name), value)
+    scenario = validate(model, {(): str(result.path)}, result.scenario.name)
+    assert isinstance(scenario, SpectrumScenario)
+    return scenario
+
+
+def _on_fit(result: Result) -> Iterator[str]:
+    """Whatever was doubtful in the fit is so in all that follows from it."""
+    own = result.scenario.cautions()
+    yield from (f"From the fit: {warning}" for warning in result.warnings if warning not in own)
+    yield from _on_hold_out(result)
+    if names := _flagged(result, "on-bound"):
+        yield f"The fit ended on a bound of {listed(names, 3)}, so it rests on that bound."
+
+
+def _on_hold_out(result: Result) -> Iterator[str]:
+    if "hold_out" in result:
+        yield f"The fit did not use its data from {result.attributes_of('hold_out')['from']:g} on."
+
+
+def _on_draws(result: Result) -> Iterator[str]:
+    if not result.attributes["samples"]:
+        yield "The draws are approximate. For draws from the posterior itself, fit with --samples."
+    if names := _flagged(result, "rough"):
+        yield f"The approximation is poor for {listed(names, 3)}, so some draws may not suit the data at all."
+    if names := _flagged(result, "open"):
+        yield f"The data left {listed(names, 3)} open, so the spread of the draws depends on the priors."
+    yield "The draws differ only in the fitted parameters. All else in the model is taken as known."
+
+
+def _flagged(result: Result, flag: str) -> list[str]:
+    pairs = zip(result["parameter"], result["parameters/flags"], strict=True)
+    return [name for name, flags in pairs if flag in flags.split()]
+
+
+def fitted_model(scenario: SpectrumScenario) -> dict[str, Any]:
+    """The keys of one run of the model, with the fit's spin-up as its own."""
+    data = {name: value for name, value in scenario.to_dict().items() if name not in ("fit", "sweep", "ramp")}
+    if scenario.fit and scenario.fit.spin_up is not None:
+        data = with_key(data, ("time", "spin_up"), int(scenario.fit.spin_up) or None)
+    return data

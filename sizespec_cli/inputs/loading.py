@@ -1,0 +1,165 @@
+"""Loading a scenario together with the results that it starts from or draws on."""
+
+import logging
+import math
+import os
+import pickle
+from collections.abc import Mapping
+from contextlib import nullcontext
+from typing import TYPE_CHECKING, Any
+
+from sizespec_cli.errors import InputError
+from sizespec_cli.scenario.common import Scenario
+from sizespec_cli.scenario.community import with_community_drawn
+from sizespec_cli.scenario.keys import dotted
+from sizespec_cli.scenario.load import Settings, changed, read_scenario, settled
+from sizespec_cli.scenario.spectrum import SpectrumScenario
+
+if TYPE_CHECKING:
+    from sizespec_cli.results.read import Result
+
+_log = logging.getLogger("sizespec")
+
+
+def load(scenario: str | os.PathLike[str] | Scenario, settings: Settings = ()) -> Scenario:
+    """Read a TOML file or a bundled scenario, or change one that is already loaded.
+
+    `settings` maps dotted keys to values, or lists texts like `"time.years=10"`. The value of
+    `start.result` may be a result itself.
+    """
+    settings, start = _apart_from_a_result(settled(settings))
+    if isinstance(scenario, Scenario):
+        # Always a copy: a result in memory keeps its scenario, and Python lets anyone edit a dict inside one.
+        loaded = changed(scenario, settings) if settings else pickle.loads(pickle.dumps(scenario))
+    elif isinstance(scenario, str | os.PathLike):
+        loaded = read_scenario(os.fspath(scenario), settings)
+    else:
+        raise InputError(
+            f"A {type(scenario).__name__} is not a scenario. Give a scenario, its file or a bundled name. A"
+            " calibration or a result has one as `.scenario`."
+        )
+    if isinstance(loaded, SpectrumScenario) and loaded.start and loaded.start.result:
+        loaded = _with_start_read(loaded, loaded.start.result if start is None else start)
+    if loaded.sweep and loaded.sweep.draws and loaded.sweep.draws.result:
+        from sizespec_cli.inputs.draws import with_draws_read
+
+        loaded = with_draws_read(loaded)
+    return loaded
+
+
+def _apart_from_a_result(settings: Settings) -> "tuple[Settings, Result | None]":
+    """A result to start from is no value for a key, so its name stands in for it."""
+    if isinstance(settings, Mapping) and not isinstance(start := settings.get("start.result", ""), str):
+        from sizespec_cli.results.read import Result
+
+        if isinstance(start, Result):
+            others = {key: value for key, value in settings.items() if key != "start.result"}
+            return others | {"start": {"result": str(start.path)}}, start
+    return settings, None
+
+
+def _with_start_read(scenario: SpectrumScenario, start: "str | Result") -> SpectrumScenario:
+    from sizespec_cli.results.read import lacks_details, open_result
+
+    path = start if isinstance(start, str) else str(start.path)
+    try:
+        with open_result(start) if isinstance(start, str) else nullcontext(start) as result:
+            if "state/numbers" not in result:
+                remedy = "Name a single size-spectrum run or steady state."
+                if lacks_details(result):
+                    remedy = "`simulate` keeps one only with details=True."
+                raise InputError(f"{path}: holds no last state. {remedy}")
+            state = saved_state({name: result[name] for name in STATE_VARIABLES if name in result})
+            _compare_species(scenario, dict(zip(result.species, result["traits/w_inf"], strict=True)), path)
+            if new := [name for name in scenario.resources if name not in state.get("resources", ())]:
+                _log.warning(f"Resources not in {path}, and so starting afresh: {', '.join(new)}.")
+            goes_on = result.kind != "steady" and abs(result.read("time", -1) - scenario.time.start) < 1e-9
+            settings = (
+                _as_if_unbroken(scenario, result.scenario) | _last_advice(scenario, result) if goes_on else {}
+            )
+            settings["time.spin_up"] = None if goes_on else scenario.time.spin_up
+    except InputError as error:
+        raise InputError(f"{scenario.source}: start.result: {error}") from None
+    return started_from(scenario, state, settings)
+
+
+def _compare_species(scenario: SpectrumScenario, saved_w_inf: dict[str, float], path: str) -> None:
+    species = with_community_drawn(scenario).species
+    absent = [name for name in species if name not in saved_w_inf]
+    if len(absent) == len(species):
+        raise InputError(f"{path} has none of this scenario's species. Name them alike.")
+    if absent:
+        _log.warning(f"Not in {path}, and so starting from their `initial`: {', '.join(absent)}.")
+    if resized := [name for name, one in species.items() if saved_w_inf.get(name, one.w_inf) != one.w_inf]:
+        _log.warning(f"With another w_inf in {path}, so only their numbers are kept: {', '.join(resized)}.")
+
+
+def _as_if_unbroken(scenario: SpectrumScenario, earlier: Scenario) -> dict[str, Any]:
+    """Settings by which no event strikes twice, and noise and rising mortality go on from where they were."""
+    assert isinstance(earlier, SpectrumScenario)
+    now, before = scenario.time.start, dict(earlier.clocks())
+    coming = [one for one in scenario.events if one.at > now or (one.at == now and one not in earlier.events)]
+    restarted = [place for place, since in scenario.clocks() if since == now]
+    return {
+        "events": [event.model_dump(exclude_none=True) for event in coming],
+        **{dotted(place): before[place] for place in restarted if place in before},
+    }
+
+
+def _last_advice(scenario: SpectrumScenario, result: "Result") -> dict[str, Any]:
+    """Settings by which a harvest rule's limit on yearly change counts from the F that it last advised."""
+    if "management/advised_f" not in result or not len(advised := result["management/advised_f"]):
+        return {}
+    last = dict(zip(result.species, advised[-1], strict=True))
+    earlier = result.scenario
+    assert isinstance(earlier, SpectrumScenario)
+    inherited = {name: plan.rule.last_f for name, plan in earlier.management.items() if plan.rule}
+    return {
+        dotted(("management", name, "rule", "last_f")): last[name]
+        for name, plan in scenario.management.items()
+        if plan.rule
+        and plan.rule.max_change is not None
+        and plan.rule.last_f in (None, inherited.get(name))
+        and math.isfinite(last.get(name, math.nan))
+    }
+
+
+STATE_VARIABLES = (
+    "species",
+    "w",
+    "state/mass",
+    "state/numbers",
+    "state/resource",
+    "resources/resource",
+    "resources/state",
+)
+
+
+def saved_state(record: dict[str, Any]) -> dict[str, Any]:
+    """A scenario's `[start]`, from those of these variables that a result has."""
+    import numpy as np
+
+    names, w, masses, numbers, resource = (record[name] for name in STATE_VARIABLES[:5])
+    named = dict(zip(record.get("resources/resource", ()), record.get("resources/state", ()), strict=True))
+    grazed = np.any([*resource, *named.values()], axis=0)
+    species = {
+        name: {
+            "w": mass[mass > 0].tolist(),
+            "numbers": held[mass > 0].tolist(),
+            "resource": food[grazed].tolist(),
+        }
+        for name, mass, held, food in zip(names, masses, numbers, resource, strict=True)
+    }
+    state = {"resource_w": w[grazed].tolist(), "species": species}
+    return state | (
+        {"resources": {name: row[grazed].tolist() for name, row in named.items()}} if named else {}
+    )
+
+
+def started_from(
+    scenario: SpectrumScenario, state: dict[str, Any], settings: dict[str, Any]
+) -> SpectrumScenario:
+    """It goes on from the state with no spin-up, unless the settings give one."""
+    return changed(
+        scenario.model_copy(update={"start": None}), {"start": state, "time.spin_up": None} | settings
+    )

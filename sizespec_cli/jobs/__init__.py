@@ -1,0 +1,1 @@
+"""Workers, clusters and checkpoints, and the runs, sweeps and ramps that use them."""

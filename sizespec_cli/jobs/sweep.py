@@ -1,0 +1,36 @@
+"""A sweep: its members run as tasks, and are put in order at the end."""
+
+from functools import lru_cache
+
+from sizespec_cli.jobs.tasks import run_tasks
+from sizespec_cli.jobs.workers import Workers
+from sizespec_cli.results.members import write_members
+from sizespec_cli.results.output import Output
+from sizespec_cli.results.record import Record
+from sizespec_cli.scenario.common import Scenario
+from sizespec_cli.scenario.load import parse_scenario
+from sizespec_cli.scenario.members import Members
+from sizespec_cli.scenario.spectrum import SpectrumScenario
+from sizespec_cli.simulation.protocol import Progress, run_in_memory, simulation_of
+
+
+def run_sweep(scenario: Scenario, output: Output, workers: Workers, progress: Progress) -> None:
+    assert scenario.sweep is not None
+    journal, count = output.journal, scenario.sweep.count
+    starts = run_tasks(run_member, scenario.to_toml(), count, output, workers, progress, "members")
+    with output.publishing() as writer:
+        write_members(writer, scenario, lambda number: journal.read(int(starts[number])), journal.size)
+
+
+@lru_cache(maxsize=1)
+def _members(text: str) -> Members:
+    return Members.of(parse_scenario(text, "the sweep"))
+
+
+def run_member(text: str, number: int) -> Record:
+    member = _members(text)[number]
+    if isinstance(member, SpectrumScenario) and member.sweep and member.sweep.use_steady:
+        from sizespec_cli.simulation.steady.records import member_by_equilibrium
+
+        return member_by_equilibrium(member)
+    return run_in_memory(simulation_of(member, details=False))

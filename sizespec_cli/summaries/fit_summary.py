@@ -1,0 +1,161 @@
+"""The summary of a fit to time series."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from sizespec_cli.results.read import Result
+from sizespec_cli.summaries.replicates import percent
+from sizespec_cli.summaries.section import Section, rows_of
+from sizespec_cli.text import listed
+
+MIXED = 1.05  # R-hat
+_FLAGS = {
+    "open": "the data say little about it, so its interval is largely its prior's.",
+    "on-bound": "the best fit is on a bound. Widen that, or look for what the model lacks.",
+    "reaches-bound": "one end of the interval is set by a bound, and not by the data.",
+    "trades-off": "a change in it can be made up for by changes in others.",
+    "far-from-prior": "the data pull it over 3 standard deviations from the middle of its prior.",
+    "rough": "the approximation is poor over this interval, so check it with --samples.",
+}
+
+
+def sections(result: Result) -> list[Section]:
+    return [_parameters(result), _series(result), *([_hold_out(result)] if "hold_out" in result else [])]
+
+
+def overview(result: Result) -> list[str]:
+    about = result.attributes
+    count = result.shape("parameter")[0]
+    fitted = f"{count} parameter{' was' if count == 1 else 's were'} fitted to {about['observations']} observations."
+    return [fitted, _error(result), _method(result), *([_verdict(result)] if "hold_out" in result else [])]
+
+
+def by_name(result: Result) -> dict[str, dict[str, Any]]:
+    """Each parameter's row, under its key."""
+    return {row.pop("parameter"): row for row in _parameters(result).rows}
+
+
+def _columns(result: Result, group: str) -> dict[str, Any]:
+    return {path.partition("/")[2]: result[path] for path in result if path.startswith(f"{group}/")}
+
+
+def _parameters(result: Result) -> Section:
+    rows = rows_of(parameter=result["parameter"], **_columns(result, "parameters"))
+    for row in rows:
+        row |= {"flags": row["flags"].split(), "trades_with": row["trades_with"].splitlines()}
+        row["interval"] = [row["low"], row["high"]]
+    columns = {
+        "parameter": "parameter",
+        "value": "best fit",
+        "low": "2.5 %",
+        "high": "97.5 %",
+    }
+    sampled, cells = result.attributes["samples"], None
+    if sampled:
+        columns |= {"r_hat": "R-hat", "effective_size": "effective draws"}
+        cells = [
+            row | {"r_hat": round(row["r_hat"], 3), "effective_size": round(row["effective_size"])}
+            for row in rows
+        ]
+    title = "Parameters, with " + (
+        "95 % intervals from the posterior" if sampled else "approximate 95 % intervals"
+    )
+    notes = [*_on_flags(rows), _method(result)]
+    return Section("parameters", title, columns | {"flags": "flags"}, rows, notes=notes, cells=cells)
+
+
+def _on_flags(rows: list[dict[str, Any]]) -> Iterator[str]:
+    for flag, meaning in _FLAGS.items():
+        if any(flag in row["flags"] for row in rows):
+            yield f"{flag}: {meaning}" + (_trades(rows) if flag == "trades-off" else "")
+
+
+def _trades(rows: list[dict[str, Any]]) -> str:
+    """Parameters that trade off, directly or through others, are named together."""
+    groups: list[set[str]] = []
+    for row in (row for row in rows if row["trades_with"]):
+        own = {row["parameter"], *row["trades_with"]}
+        groups = [one for one in groups if not one & own] + [own.union(*(one for one in groups if one & own))]
+    order = [row["parameter"] for row in rows]
+    return "".join(f" {listed(sorted(group, key=order.index), 4)} move together." for group in groups)
+
+
+def _method(result: Result) -> str:
+    about, outcomes = result.attributes, result["searches/outcome"]
+    searches = f"{len(outcomes)} search{'es' * (len(outcomes) > 1)}"
+    if not about["samples"]:
+        return (
+            f"This took {searches} and {about['runs']} runs. The intervals come from a curve through runs near"
+            " the best fit; --samples draws from the posterior itself."
+        )
+    return (
+        f"This took {searches} and {about['runs']} runs. {result.shape('chains/chain')[0]} chains gave"
+        f" {about['samples']} draws, and accepted {percent(about['accepted'])} of their moves. R-hat is at most"
+        f" {about['r_hat']:.3f}, and the effective sample size is at least {about['effective_size']:.0f}."
+        + " The chains have not mixed, so do not rely on the intervals."
+        * (about["r_hat"] >= MIXED)
+    )
+
+
+def _error(result: Result) -> str:
+    about = result.attributes
+    return (
+        f"Over all {about['observations']} observations, the root-mean-square error in the logarithms is"
+        f" {about['error']:.3f}, which is a factor of {np.exp(about['error']):.3g}."
+    )
+
+
+def _rounded(rows: list[dict[str, Any]], *keys: str) -> list[dict[str, Any]]:
+    return [row | {key: float(f"{row[key]:.2g}") for key in keys} for row in rows]
+
+
+def _series(result: Result) -> Section:
+    rows = rows_of(**_columns(result, "errors"))
+    columns = {
+        "data": "data",
+        "species": "species",
+        "count": "years",
+        "error": "log error",
+        "ratio": "data / model",
+        "sd": "spread",
+        "autocorrelation": "autocorrelation",
+    }
+    cells = _rounded(rows, "error", "ratio", "sd", "autocorrelation")
+    cells = [row | {"ratio": None} if row["units"] == "index" else row for row in cells]
+    return Section(
+        "series", "How the best fit follows each series", columns, rows, {}, [_error(result)], 2, cells
+    )
+
+
+def _hold_out(result: Result) -> Section:
+    total = result.attributes_of("hold_out")
+    names = {name: result[f"errors/{name}"] for name in ("data", "species")}
+    rows = [row for row in rows_of(**names, **_columns(result, "hold_out")) if row["count"]]
+    rows.append(
+        {"data": "all", "species": "all"} | {name: total[name] for name in _columns(result, "hold_out")}
+    )
+    errors = {"forecast_error": "forecast", "model_error": "model alone", "naive_error": "same as last year"}
+    columns = (
+        {"data": "data", "species": "species", "count": "years"} | errors | {"inside": "within the 95 % band"}
+    )
+    cells = [row | {"inside": percent(row["inside"])} for row in _rounded(rows, *errors)]
+    notes = [
+        _verdict(result),
+        "The forecast is the model, run with the known efforts, plus what the autocorrelation keeps of the last fitted"
+        ' residual. "Same as last year" repeats the last fitted observation through all the years held out.',
+    ]
+    title = f"Log errors in the years held out, from {total['from']:g} on"
+    return Section("hold_out", title, columns, rows, {}, notes, 2, cells)
+
+
+def _verdict(result: Result) -> str:
+    total = result.attributes_of("hold_out")
+    ours, naive = total["forecast_error"], total["naive_error"]
+    count = np.count_nonzero(result["hold_out/count"])
+    better = int((result["hold_out/forecast_error"] < result["hold_out/naive_error"]).sum())
+    return (
+        f'The forecast {"beats" if ours < naive else "does not beat"} "same as last year": its error is {ours:.3f}'
+        f" against {naive:.3f}. It is the better one in {better} of {count} series."
+    )

@@ -1,0 +1,269 @@
+"""The tables of a result with reference points, and the sentences that say what they rest on."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from sizespec_cli.measures.lengths import length_at, length_laws
+from sizespec_cli.results.read import Result
+from sizespec_cli.summaries.msy_flags import FLAGS, SIZE_LIMIT_FLAGS, TOGETHER_FLAGS, WITHHOLDING
+from sizespec_cli.summaries.section import Section, rows_of
+from sizespec_cli.text import listed
+from sizespec_cli.units import mass_text
+
+Row = dict[str, Any]
+
+_DRAWN = {
+    "f_msy": "F at MSY (1/year)",
+    "msy": "MSY",
+    "ssb_msy": "SSB at MSY",
+    "ssb_unfished": "unfished SSB",
+    "f_ratio": "F now / F at MSY",
+    "ssb_ratio": "SSB now / SSB at MSY",
+}
+_MOST_MISSING = 0.025  # of the draws: with more, the ends of a 95 % interval are not known
+_ENOUGH_DRAWS = 100
+_AT_MSY = 0.02  # of F at MSY: a present F this near is neither above nor below
+_DEPLETED = 0.1  # of the unfished SSB
+_RECRUITMENT = ("constant recruitment", "imposed recruitment")
+_STATUS = ("not settled now", "collapsed now")
+
+
+def stock_rows(result: Result) -> list[Row]:
+    """Everything about each stock, as `msy --json` prints it."""
+    rows = rows_in(result, "msy")
+    for group in ("together", "size_limit"):
+        for row, more in zip(rows, rows_in(result, group), strict=True) if group in result else ():
+            row[group] = {key: value for key, value in more.items() if key != "species"}
+    for row in rows if "together" in result else ():
+        row["together"]["community_yield"] = float(result["together/community_yield"])
+    for n, row in enumerate(rows) if "draws" in result else ():
+        row["intervals"] = {name: interval(result, name, n) for name in _DRAWN}
+        row["share_of_draws_with_msy"] = float(np.isfinite(result["draws/f_msy"][:, n]).mean())
+    return rows
+
+
+def rows_in(result: Result, group: str) -> list[Row]:
+    paths = [path for path in result if path.startswith(f"{group}/") and result.axes(path) == ("stock",)]
+    rows = rows_of(
+        species=result["stock"], **{path.partition("/")[2]: result[path] for path in sorted(paths)}
+    )
+    for row in rows:
+        row["flags"], row["notes"] = (
+            row["flags"].split(", ") if row["flags"] else [],
+            row["notes"].splitlines(),
+        )
+    return rows
+
+
+def interval(result: Result, name: str, n: int) -> list[float] | None:
+    """The middle 95 % of the nth stock's draws; None if too many of them have no such number."""
+    values = result[f"draws/{name}"][:, n]
+    return None if np.isnan(values).mean() > _MOST_MISSING else np.nanpercentile(values, [2.5, 97.5]).tolist()
+
+
+def sections(result: Result) -> list[Section]:
+    rows = rows_in(result, "msy")
+    found = [_points(result, rows), _status(result, rows), _recruitment(result, rows)]
+    optional = {"draws": _intervals, "together": _together, "size_limit": _size_limits}
+    found += [make(result) for group, make in optional.items() if group in result]
+    return [section for section in found if section.rows]
+
+
+def overview(result: Result) -> list[str]:
+    rows = rows_in(result, "msy")
+    over, under = (
+        [row["species"] for row in rows if side * (row["f_ratio"] - 1) > _AT_MSY] for side in (1, -1)
+    )
+    at = [row["species"] for row in rows if abs(row["f_ratio"] - 1) <= _AT_MSY]
+    sentences = ["Each species' fishing mortality was varied in turn, with the others fished as now."]
+    sentences += [f"The present F is above F at MSY for {listed(over)}."] if over else []
+    sentences += [f"The present F is below F at MSY for {listed(under)}."] if under else []
+    sentences += [f"The present F is within {100 * _AT_MSY:g} % of F at MSY for {listed(at)}."] if at else []
+    said = (*WITHHOLDING, "collapsed now", "on the brink")
+    return sentences + list(_explained(result, rows, {flag: FLAGS[flag] for flag in FLAGS if flag in said}))
+
+
+def _units(result: Result) -> tuple[str, str]:
+    return result.attributes_of("msy/ssb_msy")["units"], result.attributes_of("msy/msy")["units"]
+
+
+def _explained(result: Result, rows: list[Row], sentences: dict[str, str]) -> Iterator[str]:
+    """Each flag once, with the species that have it."""
+    max_f = f"{result.attributes_of('msy')['max_f']:g}"
+    for flag, sentence in sentences.items():
+        if names := [row["species"] for row in rows if flag in row["flags"]]:
+            whom = "these species" if len(names) == len(rows) > 3 else listed(names, 12)
+            yield sentence.format(species=whom, max_f=max_f)
+
+
+def _own_notes(rows: list[Row]) -> list[str]:
+    return [f"{row['species']}: {' '.join(row['notes'])}" for row in rows if row["notes"]]
+
+
+def _with_remarks(rows: list[Row], shown: Any) -> list[Row]:
+    return [row | {"remarks": [flag for flag in row["flags"] if flag in shown]} for row in rows]
+
+
+def _points(result: Result, rows: list[Row]) -> Section:
+    stock, rate = _units(result)
+    here = {flag: text for flag, text in FLAGS.items() if flag not in (*_RECRUITMENT, *_STATUS)}
+    notes = [
+        "F is the highest fishing mortality over a species' sizes, per year, with its present pattern of selection."
+        + " The other species are fished as now, and respond." * (len(result.species) > 1)
+    ]
+    notes += [*_explained(result, rows, here), *_own_notes(rows)]
+    columns = {
+        "species": "species",
+        "f_msy": "F at MSY",
+        "msy": "MSY",
+        "ssb_msy": "SSB at MSY",
+        "ssb_unfished": "unfished SSB",
+        "f_collapse": "F at collapse",
+        "remarks": "remarks",
+    }
+    cells = _with_remarks(rows, {*here, "not settled", "two peaks", "jump", "others lost"} - {"no collapse"})
+    masses = {"msy": rate, ("ssb_msy", "ssb_unfished"): stock}
+    return Section(
+        "reference_points", "Maximum sustainable yield (MSY)", columns, rows, masses, notes, cells=cells
+    )
+
+
+def _status(result: Result, rows: list[Row]) -> Section:
+    columns = {
+        "species": "species",
+        "f_now": "F now",
+        "f_low": "95 % of MSY from F",
+        "f_high": "up to F",
+        "f_ratio": "F now / F at MSY",
+        "ssb_ratio": "SSB now / SSB at MSY",
+        "depletion": "SSB now / unfished SSB",
+    }
+    notes = ["SSB now is where the present fishing leads in the long run, and not the stock at the start."]
+    if low := [row["species"] for row in rows if 0 < row["depletion"] < _DEPLETED]:
+        notes.append(
+            f"For {listed(low, 12)}, the unfished SSB is over {1 / _DEPLETED:g} times the SSB now. Data from the"
+            " present stock say little about one so much larger."
+        )
+    notes += _explained(result, rows, {flag: FLAGS[flag] for flag in _STATUS})
+    kept = [{key: row[key] for key in columns} for row in rows if "not fished" not in row["flags"]]
+    return Section("status", "The present fishing beside those points", columns, kept, notes=notes)
+
+
+def _recruitment(result: Result, rows: list[Row]) -> Section:
+    about = result.attributes_of("msy")
+    rows = [row for row in rows if {"not fished", "extinct"}.isdisjoint(row["flags"])]
+    notes = [
+        "Steepness is the recruitment at a fifth of the unfished SSB, as a share of the unfished recruitment. Here"
+        f" recruits are the {about['recruits']}."
+    ]
+    if "hatch" not in about["recruits"]:
+        notes[0] += " Fish that are caught before they recruit lower it too."
+    if humped := [row["species"] for row in rows if row["steepness"] > 1.005]:
+        notes.append(
+            f"It is above 1 for {listed(humped, 12)}: the smaller stock gives more recruits than the unfished one,"
+            " as on a Ricker curve."
+        )
+    if unread := [
+        r["species"] for r in rows if math.isnan(r["steepness"]) and _RECRUITMENT[0] not in r["flags"]
+    ]:
+        notes += [
+            f"No F up to {about['max_f']:g} was found to hold {listed(unread, 12)} at a fifth of the unfished SSB."
+        ]
+    notes += _explained(result, rows, {flag: FLAGS[flag] for flag in _RECRUITMENT})
+    kept = [{key: row[key] for key in ("species", "steepness", "eggs_lost")} for row in rows]
+    cells = [row | {"eggs_lost": 100 * row["eggs_lost"]} for row in kept]
+    columns = {
+        "species": "species",
+        "steepness": "steepness",
+        "eggs_lost": "eggs lost to an imposed limit (%)",
+    }
+    return Section(
+        "recruitment", "Recruitment along the yield curves", columns, kept, notes=notes, cells=cells
+    )
+
+
+def _together(result: Result) -> Section:
+    (stock, rate), rows = _units(result), rows_in(result, "together")
+    total, now = float(result["together/community_yield"]), result["present/yield"].sum()
+    notes = []
+    if not math.isnan(total):
+        beside = "" if math.isnan(now) else f", against {mass_text(now, rate)} under the present fishing"
+        notes += [
+            f"The community's yield there is {mass_text(total, rate)}{beside}. No species could give more by a change"
+            " in its own F alone, but the community as a whole might."
+        ]
+    if others := [name for name in result.species if name not in result["stock"]]:
+        notes += [f"The fishing of {listed(others)} stays as it is now."]
+    notes += [*_explained(result, rows, TOGETHER_FLAGS), *_own_notes(rows)]
+    columns = {
+        "species": "species",
+        "f_msy": "F at MSY",
+        "yield": "yield",
+        "ssb": "SSB",
+        "remarks": "remarks",
+    }
+    cells = [row | {"remarks": row["flags"]} for row in rows]
+    title = "Every species at its own MSY, given the rest (the Nash equilibrium)"
+    return Section("together", title, columns, rows, {"yield": rate, "ssb": stock}, notes, cells=cells)
+
+
+def _size_limits(result: Result) -> Section:
+    rows = rows_in(result, "size_limit")
+    w_mat = dict(zip(result.species, result["traits/w_mat"].tolist(), strict=True))
+    laws = length_laws(result.scenario)
+    unit = "cm" if all(row["species"] in laws for row in rows) else "g"
+    columns = {
+        "species": "species",
+        "limit": "best limit (g)",
+        "length": "best limit (cm)",
+        "f": "F there",
+        "yield": "yield",
+        "low": f"90 % of it from ({unit})",
+        "high": f"up to ({unit})",
+        "w_mat": f"mature at ({unit})",
+        "at_maturity": "share with the limit there",
+        "remarks": "remarks",
+    }
+    remarks = {"no maximum": "F at its bound"}
+    cells: list[Row] = [
+        row | {"w_mat": w_mat[row["species"]], "remarks": [remarks.get(flag, flag) for flag in row["flags"]]}
+        for row in rows
+    ]
+    for row in cells:
+        law = laws.get(row["species"])
+        row["length"] = length_at(row["limit"], law) if law else math.nan
+        if law and unit == "cm":
+            row |= {key: length_at(row[key], law) for key in ("low", "high", "w_mat")}
+    notes = ["Each limit has its own best F, and all fish that are caught are landed."]
+    if any(math.isnan(row["low"] + row["high"]) for row in rows if row["limit"] > 0):
+        notes[0] += " Where the 90 % band has no end, it goes on beyond the limits tried."
+    notes += [*_explained(result, rows, SIZE_LIMIT_FLAGS), *_own_notes(rows)]
+    title = "The size limit that gives the highest yield"
+    return Section("size_limits", title, columns, rows, {"yield": _units(result)[1]}, notes, cells=cells)
+
+
+def _intervals(result: Result) -> Section:
+    rows, cells, notes = [], [], []
+    for n, species in enumerate(result["stock"]):
+        ends = {name: interval(result, name, n) or [math.nan] * 2 for name in _DRAWN}
+        rows.append({"species": species} | ends)
+        for side, label in enumerate(("2.5 %", "97.5 %")):
+            cells.append(
+                {"species": species, "end": label} | {name: pair[side] for name, pair in ends.items()}
+            )
+        flags = Counter(flag for draw in result["draws/flags"][:, n] for flag in draw.split(", "))
+        if reasons := [f"{flag} in {count}" for flag, count in flags.items() if flag in WITHHOLDING]:
+            notes.append(f"{species}: {listed(reasons)} of the draws.")
+    if notes:
+        notes.append("An interval is given only if at least 97.5 % of the draws have that number.")
+    if len(result["draws/draw"]) < _ENOUGH_DRAWS:
+        notes.append("With so few draws, the intervals are rough and tend to be too narrow. Raise --draws.")
+    stock, rate = _units(result)
+    title = f"95 % intervals, from {len(result['draws/draw'])} draws from the fit"
+    masses = {"msy": rate, ("ssb_msy", "ssb_unfished"): stock}
+    columns = {"species": "species", "end": "end"} | _DRAWN
+    return Section("intervals", title, columns, rows, masses, notes, keys=2, cells=cells)

@@ -1,0 +1,152 @@
+"""What happened, in a few sentences."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from sizespec_cli.measures.community import ratio
+from sizespec_cli.measures.sweeps import has_noise, sweep_axes
+from sizespec_cli.results.read import Result
+from sizespec_cli.summaries.comparison import compared_series, end_cautions, end_values
+from sizespec_cli.summaries.end_states import FLUCTUATING, STATES, cause, states_for_people
+from sizespec_cli.summaries.replicates import Replicates, has_replicates, percent, replicates_of, trend_notes
+from sizespec_cli.summaries.section import Section
+from sizespec_cli.summaries.summary import own_summary
+from sizespec_cli.text import listed
+from sizespec_cli.units import mass_text
+
+_FATES = {
+    "equilibrium": "had settled at an equilibrium",
+    "cycle": "had entered a regular cycle",
+    "irregular": "kept varying irregularly",
+    "drifting": "had not settled",
+    FLUCTUATING: "kept moving with the noise",
+    "collapsed": "had collapsed",
+}
+
+
+_MOST_RISKS = 3
+_TOLD = ("collapsed", "drifting", "cycle")
+
+
+def overview(result: Result, sections: Sequence[Section]) -> list[str]:
+    """`sections` are the result's summary."""
+    if module := own_summary(result):
+        return list(module.overview(result)) if hasattr(module, "overview") else []
+    rows = {section.name: section.rows for section in sections}
+    sentences = [_what(result), *(_sweep(result) if sweep_axes(result) else _run(result, rows["species"]))]
+    if len(best := rows.get("yields", [])) == 1 and best[0]["msy"] > 0:
+        most = mass_text(best[0]["msy"], result.attributes_of("summary/yield")["units"])
+        whose = " of all species together" * (len(result.species) > 1)
+        sentences += [f"The highest yield{whose} is {most}, at {best[0]['key']} = {best[0]['effort']:.4g}."]
+        sentences += best[0]["cautions"]
+    if has_replicates(result):
+        sentences += trend_notes(replicates_of(result), result.species)
+    if risky := [row for row in rows.get("replicates", []) if np.isfinite(row["risk_highest"])]:
+        row = max(risky, key=lambda row: row["risk_highest"])
+        who = row["species"] + f" ({row['case']})" * bool(row["case"])
+        sentences.append(
+            f"From year {row['from']:g} on, the highest yearly risk of a spawning stock below its limit is"
+            f" {percent(row['risk_highest'])}{f', for {who}' * (row['risk_highest'] > 0)}."
+        )
+    sentences += [f"The equilibrium {row['change']} at {row['at']:.4g}." for row in rows.get("crossings", [])]
+    if ramps := rows.get("ramps"):
+        extinct = sum(row["status"] == "extinct" for row in ramps)
+        sentences.append(
+            f"Then {len(ramps)} species in turn met a rising mortality, and {extinct} died out under it."
+        )
+    return sentences
+
+
+def _what(result: Result) -> str:
+    names, gears, axes = result.species, result.scenario.gear_names, sweep_axes(result)
+    who = listed(names) if len(names) <= 4 else f"{len(names)} species"
+    fished = ""
+    if gears and (result["summary/yield"] > 0).any():
+        fished = f", fished by {listed(gears) if len(gears) <= 3 else f'{len(gears)} gears'}"
+    if axes:
+        count, kind = (
+            np.prod(result.shape("members/status")),
+            "equilibria" if result.kind == "branch" else "runs",
+        )
+        varied = [axis for axis in axes if axis != "replicate"]
+        sweep = result.scenario.sweep
+        drawn = "their draws of the fitted parameters" if sweep and sweep.draws else "their random numbers"
+        differences = listed([*varied, drawn] if "replicate" in axes else varied)
+        return f"These are {count} {kind} of {who}{fished}. They differ in {differences}."
+    if result.kind == "steady":
+        return f"This is {'a stable' if result['steady/stable'] else 'an unstable'} equilibrium of {who}{fished}."
+    return f"This run follows {who} for {np.ptp(result['time']):.4g} years{fished}."
+
+
+def _run(result: Result, rows: list[dict[str, Any]]) -> Iterator[str]:
+    fates, states = [], states_for_people(result)
+    for state in (FLUCTUATING, *STATES) if result.kind != "steady" else ("collapsed",):
+        if those := [row for row, own in zip(rows, states, strict=True) if own == state]:
+            causes = [cause(row["collapse_reason"]) for row in those if row["collapse_reason"]]
+            why = f" ({'; '.join(dict.fromkeys(causes))})" * bool(causes)
+            who = "the species" if len(those) == len(rows) > 1 else listed([row["species"] for row in those])
+            fates.append(f"{who} {_FATES[state]}{why}")
+    if fates:
+        yield f"By the end, {'; '.join(fates)}."
+    biomass, caught = result["summary/biomass"], result["summary/yield"].sum()
+    if (result["summary/state"] != "collapsed").any() and biomass.sum() > 0:
+        mass, rate = (result.attributes_of(f"summary/{name}")["units"] for name in ("biomass", "yield"))
+        most = f", of which {percent(biomass.max() / biomass.sum())} is {result.species[biomass.argmax()]}"
+        catch = f", and the yield is {mass_text(caught, rate)}" * bool(caught > 0)
+        yield f"The fish then weigh {mass_text(biomass.sum(), mass)}{most * (len(rows) > 1)}{catch}."
+
+
+def _sweep(result: Result) -> Iterator[str]:
+    states = states_for_people(result).reshape(-1, len(result.species))
+    # Over replicates, the trend that they share tells more than those of single runs.
+    told = ("collapsed", "cycle") if has_replicates(result) and has_noise(result) else _TOLD
+    counts = Counter(state for row in states for state in set(row))
+    who = "the stock" if len(result.species) == 1 else "some species"
+    for state in told:
+        if counts[state]:
+            yield f"In {counts[state]} of them, {who} {_FATES[state]}."
+    if counts[""]:
+        yield f"{counts['']} of them failed."
+
+
+def comparison_overview(
+    results: Sequence[Result], labels: Sequence[str], species: Sequence[int]
+) -> list[str]:
+    ssb, caught = (end_values(results, measure)[:, list(species)] for measure in ("ssb", "yield"))
+    names = [results[0].species[i] for i in species]
+    units = results[0].attributes_of("summary/yield")["units"]
+    sentences = [f"This compares {listed(labels[1:])} with {labels[0]}, at the end of each run."]
+    for n, label in enumerate(labels[1:], start=1):
+        changes = np.nan_to_num(ratio(ssb[n], ssb[0]) - 1)
+        most = int(np.abs(changes).argmax())
+        change = f"{names[most]} ({percent(changes[most], '+')})"
+        stock = f"the spawning stock changes{' most' * (len(names) > 1)} for {change}"
+        totals = [mass_text(caught[place].sum(), units) for place in (n, 0)]
+        catch = f", and the {'total ' * (len(names) > 1)}yield is {totals[0]} against {totals[1]}" * bool(
+            caught[[0, n]].any()
+        )
+        saved = [name for name, was, now in zip(names, ssb[0], ssb[n], strict=True) if now > 0 and not was]
+        unchanged = f"no {'other ' * bool(saved)}spawning stock changes"
+        if saved:
+            sentences.append(f"The stock of {listed(saved)} collapses in {labels[0]}, but not in {label}.")
+        sentences.append(f"In {label}, {stock if changes.any() else unchanged}{catch}.")
+    return [
+        *sentences,
+        *_risks(compared_series(results, labels), names, species),
+        *end_cautions(results, labels),
+    ]
+
+
+def _risks(cases: Sequence[Replicates], names: Sequence[str], species: Sequence[int]) -> Iterator[str]:
+    """For the few species whose risks differ most between the cases."""
+    if not cases or min(map(len, cases)) < 2:
+        return
+    risks = np.array([one.last_risks.mean(axis=0)[list(species)] for one in cases])
+    limits = np.array([one.limit[list(species)] for one in cases])
+    comparable = np.flatnonzero(np.ptp(limits, axis=0) == 0).tolist()
+    for k in sorted(comparable, key=lambda k: -np.ptp(risks[:, k]))[:_MOST_RISKS]:
+        each = [f"{percent(risk)} in {one.label}" for risk, one in zip(risks[:, k], cases, strict=True)]
+        yield f"In the last years, the mean risk that {names[k]} is below its limit is {listed(each)}."
