@@ -1,6 +1,5 @@
 """From a scenario or a fit to a result with reference points."""
 
-import logging
 import math
 import os
 import time
@@ -25,7 +24,9 @@ from sizespec_cli.advice.sources import Source, draw_variables, source_of
 from sizespec_cli.errors import InputError, RunError, suggest
 from sizespec_cli.jobs.dispatch import Failure
 from sizespec_cli.jobs.workers import Workers
+from sizespec_cli.model.holding import hold
 from sizespec_cli.paths import user_path
+from sizespec_cli.remarks import Remark, tell
 from sizespec_cli.results.output import output_for
 from sizespec_cli.results.read import Result
 from sizespec_cli.results.record import ROOT, Record, Variables
@@ -34,7 +35,6 @@ from sizespec_cli.scenario.load import Settings
 from sizespec_cli.scenario.spectrum import SpectrumScenario
 from sizespec_cli.simulation.protocol import Progress, no_progress
 from sizespec_cli.simulation.spectrum.recorder import Recorder
-from sizespec_cli.simulation.steady.holding import holding_notes
 from sizespec_cli.simulation.steady.records import one_thread
 from sizespec_cli.text import listed
 
@@ -91,9 +91,12 @@ def run_msy(
     with output_for(scenario, "msy", path) as output, one_thread():
         record = _opening(community, chosen, question) | Record(warnings=source.notes)
         if not community.today.equilibrium:
-            logging.getLogger("sizespec").warning(
-                f"{scenario.source}: no equilibrium was found, so each point of each curve needs a long run. To wait"
-                " less, choose species with --species, or raise grid.dx and time.dt."
+            tell(
+                Remark(
+                    "slow",
+                    f"{scenario.source}: no equilibrium was found, so each point of each curve needs a long run. To"
+                    " wait less, choose species with --species, or raise grid.dx and time.dt.",
+                )
             )
         search = Search(community, question.max_f, question.size_limit)
         record |= Record(stacked(_each(stock_variables, search, chosen, workers, progress, "species")))
@@ -144,24 +147,31 @@ def _opening(community: Community, chosen: list[int], question: Question) -> Rec
     return Record(opening.only(["species", "traits/w_"]).variables, kept) | own
 
 
-def _cautions(scenario: SpectrumScenario) -> Iterator[str]:
-    yield from scenario.cautions()
-    yield from (note.replace("This equilibrium", "msy", 1) for note in holding_notes(scenario))
+def _cautions(scenario: SpectrumScenario) -> Iterator[Remark]:
+    yield from scenario.cautions("msy")
+    yield from hold(scenario, who="msy").remarks
     for part in ("sweep", "ramp"):
         if getattr(scenario, part):
-            yield f"msy leaves out the scenario's {part}, and uses the values that are written outside it."
+            yield Remark(
+                "left-out",
+                f"msy leaves out the scenario's {part}, and uses the values that are written outside it.",
+                part,
+            )
 
 
-def _lost(community: Community, chosen: list[int]) -> Iterator[str]:
+def _lost(community: Community, chosen: list[int]) -> Iterator[Remark]:
     """The chosen species have flags for this."""
     states = community.today.means.state
     if lost := [
         name for i, name in enumerate(community.names) if states[i] == "collapsed" and i not in chosen
     ]:
-        yield f"Under the present fishing, {listed(lost)} would die out. The numbers for now are those after that."
+        yield Remark(
+            "dies-out",
+            f"Under the present fishing, {listed(lost)} would die out. The numbers for now are those after that.",
+        )
 
 
-def _unmatched(community: Community) -> Iterator[str]:
+def _unmatched(community: Community) -> Iterator[Remark]:
     """Where the present fishing leads far from what was observed, as it does in a model that is not calibrated."""
     scenario, now, far = community.scenario, community.today.means, []
     for i, (name, one) in enumerate(scenario.species.items()):
@@ -183,8 +193,12 @@ def _unmatched(community: Community) -> Iterator[str]:
         ]
     if far:
         yield (
-            f"The present fishing leads to {listed(far, 6)}. Unless the stocks or the fishing have changed since,"
-            " the model does not match its data. Run `sizespec calibrate`, and correct any target that it cannot meet."
+            Remark(
+                "not-calibrated",
+                f"The present fishing leads to {listed(far, 6)}. Unless the stocks or the fishing have changed since,"
+                " the model does not match its data. Run `sizespec calibrate`, and correct any target that it"
+                " cannot meet.",
+            )
         )
 
 
@@ -197,7 +211,11 @@ def _together(community: Community, chosen: list[int], max_f: float, progress: P
         gone = (states == "collapsed") & (community.today.means.state != "collapsed")
         lost = [community.names[i] for i in np.flatnonzero(gone)]
     variables = stacked([findings_as("together", found) for found in findings])
-    warnings = (f"With the species at their MSY together, {listed(lost)} would die out.",) if lost else ()
+    warnings = (
+        (Remark("dies-out", f"With the species at their MSY together, {listed(lost)} would die out."),)
+        if lost
+        else ()
+    )
     return Record(variables | {"together/community_yield": np.array(total)}, warnings=warnings)
 
 

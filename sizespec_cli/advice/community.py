@@ -8,20 +8,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sizespec_cli.advice.cycles import Runner, Start
+from sizespec_cli.advice.cycles import Runner
 from sizespec_cli.advice.fishing import Fishing, fishing_now
 from sizespec_cli.advice.means import Means, means_from
 from sizespec_cli.engine import fields as f
 from sizespec_cli.engine.arrays import Floats
-from sizespec_cli.engine.integrator import Rates
+from sizespec_cli.engine.evaluation import Rates
 from sizespec_cli.errors import RunError
 from sizespec_cli.model.build import build
+from sizespec_cli.model.holding import hold
 from sizespec_cli.model.integrals import make_integrals
 from sizespec_cli.scenario.spectrum import SpectrumScenario
-from sizespec_cli.simulation.steady.holding import held_still
 from sizespec_cli.simulation.steady.solve import Equilibrium, continue_from, find_equilibrium
 from sizespec_cli.simulation.steady.stability import stability_of
 from sizespec_cli.simulation.steady.system import System
+from sizespec_cli.simulation.trajectory import State
 
 # The most that the leading eigenvalue is taken to move, per year, when a stock changes by a factor of e.
 _SENSITIVITY = 0.3
@@ -68,7 +69,7 @@ class Outcome:
     means: Means
     equilibrium: Equilibrium | None
     verdict: Verdict | None = None
-    end: Start | None = None
+    end: State | None = None
 
 
 class Community:
@@ -76,7 +77,7 @@ class Community:
 
     def __init__(self, scenario: SpectrumScenario) -> None:
         self.scenario = scenario
-        self.built = build(held_still(scenario))
+        self.built = build(hold(scenario).scenario)
         self.names = list(self.built.scenario.species)
         self._system = System(self.built)
         self._rates = Rates(self.built.model)
@@ -123,7 +124,9 @@ class Community:
         """What this fishing makes of the scenario's start, whatever the present fishing would have done to it."""
         run = self._run(fishing, None, ())
         assert run.end is not None
-        reached = Equilibrium(self._system, *self._system.flatten(*run.end), run.means.state != "collapsed")
+        reached = Equilibrium(
+            self._system, *self._system.flatten(*run.end[:2]), run.means.state != "collapsed"
+        )
         return self.under(fishing, run, guess=reached)
 
     def judged(self, outcome: Outcome) -> Outcome:
@@ -187,7 +190,7 @@ class Community:
         assert run.end is not None
         system = self._system.with_fishing(run.fishing.deaths)
         last = Equilibrium(
-            system, *system.flatten(*self._start(None, (run,))), run.means.state != "collapsed"
+            system, *system.flatten(*self._start(None, (run,))[:2]), run.means.state != "collapsed"
         )
         if not (equilibrium := continue_from(system, last, _TOLERANCE)):
             return None
@@ -224,26 +227,28 @@ class Community:
             means, end = Means.unknown(len(self.names)), start
         return Outcome(fishing, means, equilibrium, None, end)
 
-    def _start(self, equilibrium: Equilibrium | None, near: tuple[Outcome, ...]) -> Start:
+    def _start(self, equilibrium: Equilibrium | None, near: tuple[Outcome, ...]) -> State:
         """On a neighbour's cycle if there is one. Absent species start rare, to see whether they come back."""
         first = self.built.initial[0]
         if near and near[0].end and (near[0].means.varies or not equilibrium):
-            numbers, resource = near[0].end
+            numbers, resource, _ = near[0].end
         elif source := equilibrium or (near[0].equilibrium if near else None):
-            numbers, resource = source.state()
+            numbers, resource, _ = source.state()
             numbers *= _PUSH
         else:
-            return Start(*self.built.initial)
+            return State(*self.built.initial)
         mass = self.built.model.traits[f.MASS]
         stocks, started = (mass * numbers).sum(axis=1), (mass * first).sum(axis=1)
         if equilibrium:
             wanted = equilibrium.state()[0]
             numbers = np.where(((stocks == 0) & equilibrium.present)[:, None], wanted, numbers)
         scale = _RARE * np.minimum(1, (stocks.max() or math.inf) / np.maximum(started, 1e-300))
-        return Start(np.where(numbers.any(axis=1, keepdims=True), numbers, scale[:, None] * first), resource)
+        return State(np.where(numbers.any(axis=1, keepdims=True), numbers, scale[:, None] * first), resource)
 
     def _means_at(self, equilibrium: Equilibrium, fishing: Fishing) -> Means:
-        fields, _, totals = self._rates(*equilibrium.state(), fishing.deaths, self.built.scenario.time.start)
+        fields, _, totals = self._rates(
+            *equilibrium.state()[:2], fishing.deaths, self.built.scenario.time.start
+        )
         fields[f.LANDING] = fishing.landings
         weights, (one, other) = self.integrals.arrays.weights, self.integrals.arrays.fields.T
         readings: Floats = np.vstack(

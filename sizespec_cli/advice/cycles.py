@@ -1,7 +1,6 @@
 """Runs under a given fishing: to see a push die away, or until the means over whole cycles stand still."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
@@ -15,8 +14,8 @@ from sizespec_cli.model.integrals import make_integrals
 from sizespec_cli.model.timeline import timeline
 from sizespec_cli.scenario.fishing import Gear
 from sizespec_cli.scenario.spectrum import SpectrumScenario
-from sizespec_cli.simulation.spectrum.run import new_integrator, require_healthy
 from sizespec_cli.simulation.steady.solve import Equilibrium
+from sizespec_cli.simulation.trajectory import State, Trajectory
 
 LONGEST_YEARS = 960
 _STRETCH = 30  # years
@@ -28,11 +27,6 @@ _SAME_MEAN = {"cycle": 3e-3, "equilibrium": 3e-3, "irregular": 2e-2}  # between 
 _DECLINES = 6  # A stock is dying out if it is lower in each of so many parts than in the one before,
 _STEADY_DECLINE = 0.9  # and its rate of decline in the last is at least this share of that in the first,
 _LOST = 0.01  # and all of the last is below this share of its peak.
-
-
-class Start(NamedTuple):
-    numbers: Floats
-    resource: Floats
 
 
 class Runner:
@@ -50,7 +44,7 @@ class Runner:
         self._stops = [_with_first_gear(stops, len(gears)) for stops in timeline(built, True, None)]
         self._step = 1 / samples
 
-    def settle(self, fishing: Fishing, start: Start) -> tuple[Means, Start]:
+    def settle(self, fishing: Fishing, start: State) -> tuple[Means, State]:
         """The means, and the last state without the species that died out."""
         stretches: list[Floats] = []
         for count in _JUDGED_AFTER:
@@ -67,7 +61,7 @@ class Runner:
         system, present = equilibrium.system, equilibrium.present
         random = np.random.default_rng(0)
         push = random.uniform(-1, 1, len(present))[system.owner] + random.uniform(-1, 1, len(system.owner))
-        start = Start(*system.unflatten(equilibrium.fish * (1 + _PROBE * push), equilibrium.food))
+        start = State(*system.unflatten(equilibrium.fish * (1 + _PROBE * push), equilibrium.food))
         for left in reversed(range(min(int(steps / self._steps), _MOST_PROBED) if present.any() else 0)):
             try:
                 readings, start = self._stretch(fishing, start)
@@ -86,16 +80,12 @@ class Runner:
                 break
         return None
 
-    def _stretch(self, fishing: Fishing, start: Start) -> tuple[Floats, Start]:
+    def _stretch(self, fishing: Fishing, start: State) -> tuple[Floats, State]:
         causes = self._built.causes
         causes.gears[0], causes.landed[0] = fishing.deaths, fishing.landings
-        integrator = new_integrator(self._built, self._integrals, 0, 1)
-        integrator.start_from(*start)
-        readings = []
-        for batch in integrator.run(self._stops):
-            require_healthy(self._built, integrator, batch.outcome)
-            readings.append(batch.readings.copy())
-        return np.concatenate(readings)[1:], Start(*integrator.present_state())
+        trajectory = Trajectory(self._built, start, self._integrals)
+        readings = [batch.readings.copy() for batch in trajectory.run(self._stops)]
+        return np.concatenate(readings)[1:], trajectory.state
 
     def _means(self, readings: Floats) -> Means:
         peaks = self._integrals.one(readings, "biomass").max(axis=0)

@@ -10,6 +10,7 @@ from sizespec_cli.advice.points import Findings
 from sizespec_cli.advice.records import Search, drawn_variables, findings_as, stacked
 from sizespec_cli.errors import InputError, RunError
 from sizespec_cli.inputs.loading import load
+from sizespec_cli.remarks import Remark
 from sizespec_cli.results.read import Result, open_result
 from sizespec_cli.results.record import Variables
 from sizespec_cli.scenario.common import Scenario
@@ -22,7 +23,7 @@ _USUAL_DRAWS, _FEWEST_DRAWS = 100, 20
 class Source(NamedTuple):
     scenario: SpectrumScenario
     draws: Sequence[SpectrumScenario] = ()
-    notes: tuple[str, ...] = ()
+    notes: tuple[Remark, ...] = ()
     fit_file: Path | None = None
 
 

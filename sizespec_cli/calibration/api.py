@@ -1,6 +1,5 @@
 """From a scenario with observations to one that matches them."""
 
-import logging
 import os
 from collections.abc import Iterator
 
@@ -18,7 +17,9 @@ from sizespec_cli.errors import InputError, RunError, suggest
 from sizespec_cli.importers.writing import require_writable
 from sizespec_cli.inputs.loading import load
 from sizespec_cli.model.build import build
+from sizespec_cli.model.holding import hold
 from sizespec_cli.paths import user_path
+from sizespec_cli.remarks import Remark, tell
 from sizespec_cli.scenario.calibration import Calibration
 from sizespec_cli.scenario.common import Scenario
 from sizespec_cli.scenario.community import with_community_drawn
@@ -26,7 +27,6 @@ from sizespec_cli.scenario.keys import dotted, merged
 from sizespec_cli.scenario.load import Settings, changed, validate
 from sizespec_cli.scenario.reproduction import ConstantRecruits
 from sizespec_cli.scenario.spectrum import SpectrumScenario
-from sizespec_cli.simulation.steady.holding import held_still, holding_notes
 from sizespec_cli.simulation.steady.records import one_thread
 from sizespec_cli.simulation.steady.solve import Equilibrium
 from sizespec_cli.simulation.steady.stability import UNKNOWN, stability_of
@@ -54,7 +54,7 @@ def calibrate(
     if output is not None:
         calibrated.save(output)
     for warning in calibrated.warnings:
-        logging.getLogger("sizespec").warning(warning)
+        tell(warning)
     return calibrated
 
 
@@ -74,9 +74,9 @@ def calibration_of(given: Scenario, stability: bool = True) -> Calibrated:
             if resource.dynamics != "fixed":
                 matching.wanted_levels[row] = choices.resource_level_of(name) or np.nan
         warnings = [
-            *scenario.cautions(),
+            *scenario.cautions("calibrate"),
             *_unused(scenario, choices),
-            *holding_notes(scenario, at),
+            *hold(scenario, at).remarks,
             *match(matching),
         ]
         rewriting = Rewriting(scenario, matching)
@@ -95,13 +95,15 @@ def calibration_of(given: Scenario, stability: bool = True) -> Calibrated:
     changes = report.changes_section(scenario, written, matching, rewriting.levels)
     warnings += report.warnings_of(matching, rewriting, targets)
     if stability and not found.growth_rate < 0:
-        warnings.append(report.verdict(found))
+        warnings.append(
+            Remark("unstable" if found.growth_rate >= 0 else "stability-unknown", report.verdict(found))
+        )
     sections = [targets, changes, report.resources_section(matching)]
     return Calibrated(written, sections, found, warnings, growth, rewriting.data, rewriting.remarks)
 
 
 def _system(scenario: SpectrumScenario, at: float) -> System:
-    return System(build(held_still(scenario, at)))
+    return System(build(hold(scenario, at).scenario))
 
 
 def _require_at_rest(system: System, fish: Floats, food: Floats, present: np.ndarray) -> None:
@@ -148,20 +150,36 @@ def _checked(given: Scenario) -> SpectrumScenario:
     return scenario
 
 
-def _unused(scenario: SpectrumScenario, choices: Calibration) -> Iterator[str]:
+def _unused(scenario: SpectrumScenario, choices: Calibration) -> Iterator[Remark]:
     for place, resource in scenario.resource_tables.items():
         if resource.dynamics == "fixed" and choices.resource_level_of(str(place[-1])):
-            yield f"calibration.resource_level does not apply to {dotted(place)}, which is fixed."
+            yield Remark(
+                "no-effect",
+                f"calibration.resource_level does not apply to {dotted(place)}, which is fixed.",
+                "calibration.resource_level",
+            )
     for name, one in scenario.species.items():
         levels = choices.reproduction_level
         chosen = (
             name in levels if isinstance(levels, dict) else "reproduction_level" in choices.model_fields_set
         )
         if chosen and isinstance(one.reproduction.limit, ConstantRecruits):
-            yield f"calibration.reproduction_level does not apply to '{name}', whose recruitment is constant."
+            yield Remark(
+                "no-effect",
+                f"calibration.reproduction_level does not apply to '{name}', whose recruitment is constant.",
+                "calibration.reproduction_level",
+            )
         if one.observed and one.observed.above and not one.observed.biomass:
-            yield f"{dotted(('species', name, 'observed', 'above'))} is not used: it applies only to a biomass."
+            yield Remark(
+                "no-effect",
+                f"{dotted(('species', name, 'observed', 'above'))} is not used: it applies only to a biomass.",
+                name,
+            )
     if choices.at is not None and not any(scenario.forcing_series()):
-        yield "calibration.at is not used: the scenario has no series."
+        yield Remark("no-effect", "calibration.at is not used: the scenario has no series.", "calibration.at")
     if scenario.sweep:
-        yield "The scenario is calibrated once, without its sweep. The sweep is kept as it is."
+        yield Remark(
+            "left-out",
+            "The scenario is calibrated once, without its sweep. The sweep is kept as it is.",
+            "sweep",
+        )

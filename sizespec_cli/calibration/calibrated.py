@@ -12,6 +12,7 @@ from sizespec_cli.errors import InputError, suggest
 from sizespec_cli.importers.writing import write_scenario
 from sizespec_cli.model.grid import Classes
 from sizespec_cli.paths import user_path
+from sizespec_cli.remarks import Remark
 from sizespec_cli.scenario.base import Key
 from sizespec_cli.scenario.spectrum import SpectrumScenario
 from sizespec_cli.simulation.spectrum.last_state import mass_at_age
@@ -31,7 +32,7 @@ class Calibrated:
     scenario: SpectrumScenario
     sections: list[Section]
     stability: Stability
-    warnings: list[str]
+    warnings: list[Remark]
     _growth: list[tuple[Classes, Floats]]  # each species' classes, and its growth on the whole grid
     _keys: dict[str, Any]
     _remarks: dict[Key, str]

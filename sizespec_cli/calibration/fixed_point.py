@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from sizespec_cli.engine.arrays import Floats
+from sizespec_cli.simulation.steady.anderson import Anderson
 
 TOLERANCE = 1e-8
 _NEAR = 0.2
@@ -20,9 +21,7 @@ def fixed_point(
 
     `step` was last called with the x that is returned.
     """
-    pace, best, stalled = 0.5, np.inf, 0
-    points: list[Floats] = []
-    steps: list[Floats] = []
+    anderson, best, stalled = Anderson(len(x), _REMEMBERED, damping=0.5), np.inf, 0
     for left in reversed(range(rounds)):
         asked = np.clip(x + step(x), low, high) - x
         size = np.abs(asked).max()
@@ -30,17 +29,14 @@ def fixed_point(
             break
         best, stalled = (size, 0) if size < 0.9 * best else (best, stalled + 1)
         if stalled == _PATIENCE:
-            pace, best, stalled, points, steps = max(0.6 * pace, _SLOWEST), size, 0, [], []
+            anderson.damping, best, stalled = max(0.6 * anderson.damping, _SLOWEST), size, 0
+            anderson.forget()
         if size > min(_NEAR, 5 * best):
-            points, steps = [], []
-        points, steps = [*points[-_REMEMBERED:], x], [*steps[-_REMEMBERED:], asked]
-        move = pace * asked
-        if len(points) > 2:
-            moved, changed = np.diff(points, axis=0), np.diff(steps, axis=0)
-            products = changed @ changed.T
-            products[np.diag_indices(len(products))] *= 1 + 1e-9
-            weights = np.linalg.solve(products + 1e-40 * np.eye(len(products)), changed @ asked)
-            move -= weights @ (moved + pace * changed)
+            anderson.forget()
+        move = anderson.move(x, asked)
+        if anderson.count > 1:
             move /= max(1, np.abs(move).max() / _NEAR)
+        else:
+            move = anderson.damping * asked
         x = np.clip(x + move, low, high)
     return x, bool(size <= TOLERANCE)

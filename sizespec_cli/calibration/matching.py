@@ -17,7 +17,7 @@ from sizespec_cli.simulation.steady.solve import find_equilibrium
 from sizespec_cli.simulation.steady.system import Flows, System
 
 HIGHEST_F = 5.0
-WIDEST_PACE = 30.0  # the most by which a species' rates are multiplied or divided
+WIDEST_RATES = 30.0  # the most by which a species' rates are multiplied or divided
 # What the young assimilate over their metabolism: below the first they starve, and more search gives the second.
 STARVING, FED = 1.02, 1.3
 _ROUNDS = 500
@@ -30,7 +30,7 @@ class Unknowns(NamedTuple):
 
     stock: Floats  # biomass [species]
     recruits: Floats  # Followed only so that the larvae settle too, whose shares are tiny. [species]
-    pace: Floats  # on intake, search and metabolism together [species]
+    rates: Floats  # on intake, search and metabolism together [species]
     search: Floats  # on search alone [species]
     catchability: Floats  # [gear, species]
     turnover: Floats  # [resource]
@@ -49,8 +49,8 @@ class Matching:
         self.wanted_levels = np.full(len(self.resource_names), np.nan)
         self.searching = np.zeros(count, bool)  # those whose search is raised until their young are fed
         self.held = np.zeros(count, bool)  # those with no target for their size that stay at their start
-        self.eased = np.zeros(count)  # ln of a factor on catchabilities that have no target
-        self.hastened = np.zeros(count)  # ln of a factor on the rates of those whose age has been given up
+        self.lighter = np.zeros(count)  # ln of a factor on catchabilities that have no target
+        self.faster = np.zeros(count)  # ln of a factor on the rates of those whose age has been given up
 
         self.rested = False  # whether `start_at_rest` has been tried
         self.lifted = np.zeros(count, bool)  # by `lift_limit`
@@ -75,15 +75,15 @@ class Matching:
         self.rested = True
         with suppress(RunError):
             found = find_equilibrium(System(build(self.system.built.scenario)))
-            self._start, self._trusted[:] = self.system.flatten(*found.state()), True
+            self._start, self._trusted[:] = self.system.flatten(*found.state()[:2]), True
 
     def restart(self) -> None:
         """From the spectra that the start keeps up."""
         system, (fish, food) = self.system, self._start
         stocks = system.by_species(system.mass * fish)
         self._started = np.log(np.where(stocks > 0, stocks, 1e-6 * (stocks.max() or 1.0)))
-        pace, search = np.zeros((2, len(stocks)))
-        factors = pace, search, np.zeros(self._gears.shape[:2]), np.zeros(len(self.resource_names))
+        rates, search = np.zeros((2, len(stocks)))
+        factors = rates, search, np.zeros(self._gears.shape[:2]), np.zeros(len(self.resource_names))
         self.now = Unknowns(self._started.copy(), 0 * stocks, *factors, 0 * fish, food / system.capacity)
         self._aim()
         self.now.stock[self.rested & self.free & (stocks == 0)] += math.log(_RAREST)
@@ -156,27 +156,27 @@ class Matching:
         """What has no target is pinned between equal bounds."""
         peak = np.where(self._catch > 0, self.fishing_mortality_as_given, self._gears.max(axis=2))
         self.most_catchability = np.maximum(np.log(HIGHEST_F / peak), 0)
-        pace = math.log(WIDEST_PACE) * ~np.isnan(self._age)
+        rates = math.log(WIDEST_RATES) * ~np.isnan(self._age)
         turnover = 2 * _WIDEST * ~np.isnan(self.wanted_levels)
         rarest = np.where(self.free, self._started + math.log(_RAREST), -np.inf)
         low = Unknowns(
-            np.where(self.held, self._started, rarest), np.full_like(pace, -np.inf), self.hastened - pace, 0 * pace,
-            np.where(self._steered, -2 * _WIDEST, self.eased), -turnover,
+            np.where(self.held, self._started, rarest), np.full_like(rates, -np.inf), self.faster - rates, 0 * rates,
+            np.where(self._steered, -2 * _WIDEST, self.lighter), -turnover,
             np.zeros_like(self.now.shares), np.zeros_like(self.now.food),
         )  # fmt: skip
         high = Unknowns(
-            np.where(self.held, self._started, np.inf), np.full_like(pace, np.inf), self.hastened + pace,
+            np.where(self.held, self._started, np.inf), np.full_like(rates, np.inf), self.faster + rates,
             _WIDEST * self.searching,
-            np.where(self._steered, np.minimum(self.most_catchability, 2 * _WIDEST), self.eased), turnover,
+            np.where(self._steered, np.minimum(self.most_catchability, 2 * _WIDEST), self.lighter), turnover,
             np.ones_like(self.now.shares), np.full_like(self.now.food, np.inf),
         )  # fmt: skip
         return low, high
 
     def _apply(self, now: Unknowns) -> None:
-        system, traits, pace = self.system, self.system.built.model.traits, np.exp(now.pace)[:, None]
-        search = pace * np.exp(now.search)[:, None]
-        factors = {f.SEARCH: search, f.CROWDED_SEARCH: search, f.PER_INTAKE: 1 / pace}
-        for trait, factor in (factors | {f.METABOLISM: pace, f.EXTERNAL_FOOD: pace}).items():
+        system, traits, rates = self.system, self.system.built.model.traits, np.exp(now.rates)[:, None]
+        search = rates * np.exp(now.search)[:, None]
+        factors = {f.SEARCH: search, f.CROWDED_SEARCH: search, f.PER_INTAKE: 1 / rates}
+        for trait, factor in (factors | {f.METABOLISM: rates, f.EXTERNAL_FOOD: rates}).items():
             np.multiply(self._traits[trait], factor, out=traits[trait])
         system.turnover = self._turnover * np.exp(now.turnover)[self._resource]
         system.fishing = np.einsum("gi,gik->ik", self.catchability(now), self._gears)
@@ -190,7 +190,7 @@ class Matching:
         system, juvenile = self.system, self._aided
         flows = system.flows(fish, food)
         energy, growth = (system.by_class(system.stage.fields[field]) for field in (f.ENERGY, f.GROWTH))
-        needs = self._metabolism * np.exp(now.pace)[system.owner] + 1e-6 * system.mass
+        needs = self._metabolism * np.exp(now.rates)[system.owner] + 1e-6 * system.mass
         self.nourishment = 1 + np.minimum.reduceat(
             np.where(juvenile, energy / needs, np.inf), system.egg_class
         )
@@ -231,7 +231,7 @@ class Matching:
         return Unknowns(
             stock=_bounded(stock),
             recruits=np.log(self.recruits) - now.recruits,
-            pace=_bounded(np.log(self.measures.ages(self._growth) / self._age)),
+            rates=_bounded(np.log(self.measures.ages(self._growth) / self._age)),
             search=_bounded(np.log(FED / np.maximum(self.nourishment, 1e-3))),
             catchability=_bounded(catchability),
             turnover=_bounded(_logit(self.wanted_levels) - _logit(np.clip(self.levels, 1e-12, 1 - 1e-12))),

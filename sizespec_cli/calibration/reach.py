@@ -6,20 +6,21 @@ from statistics import median
 
 import numpy as np
 
-from sizespec_cli.calibration.matching import HIGHEST_F, STARVING, WIDEST_PACE, Matching
+from sizespec_cli.calibration.matching import HIGHEST_F, STARVING, WIDEST_RATES, Matching
 from sizespec_cli.calibration.targets import AGE, CATCH, STOCK, Target, pursued
 from sizespec_cli.errors import RunError
+from sizespec_cli.remarks import Remark
 from sizespec_cli.scenario.reproduction import ConstantRecruits
 
 RELIEVED_LEVEL = 0.5  # of a resource that cannot feed the observed fish as it is
 _MOST_CATCH_PER_STOCK = 30
 _TINY_STOCK, _HUGE_STOCK = 1e-4, 100  # of the median stock, and of all other stocks together
 _LIGHT_F = 0.1
-_MOST_HASTENED = 2.0
+_MOST_FASTER = 2.0
 _AT_BOUND = 1e-6
 
 
-def match(matching: Matching) -> list[str]:
+def match(matching: Matching) -> list[Remark]:
     """Solve for all that can be met. Targets that cannot get their causes; the warnings about the rest are returned."""
     warnings = list(_screen(matching))
     for one in pursued(matching.targets, CATCH):
@@ -39,7 +40,7 @@ def _give_up(targets: list[Target], cause: str) -> bool:
     return bool(targets)
 
 
-def _screen(matching: Matching) -> Iterator[str]:
+def _screen(matching: Matching) -> Iterator[Remark]:
     """What is plainly out of reach, or plainly in other units."""
     targets, measures, gears = matching.targets, matching.measures, matching.system.built.scenario.gear_names
     everywhere = np.ones_like(matching.system.mass)
@@ -65,8 +66,13 @@ def _screen(matching: Matching) -> Iterator[str]:
                 one.cause = f"{said}. The {one.label} is probably a survey index, or not in g."
         elif len(others) > 1 and one.observed < _TINY_STOCK * median(others):
             yield (
-                f"The {one.label} of '{one.species}' is {median(others) / one.observed:.3g} times smaller than that of"
-                " the median species. If it is a survey index and not a mass in g, remove it from `observed`."
+                Remark(
+                    "wrong-units",
+                    f"The {one.label} of '{one.species}' is {median(others) / one.observed:.3g} times smaller than"
+                    " that of the median species. If it is a survey index and not a mass in g, remove it from"
+                    " `observed`.",
+                    one.species,
+                )
             )
     for one in pursued(targets, CATCH):
         landed = caught[:, one.i].sum() if one.gear is None else caught[gears.index(one.gear), one.i]
@@ -77,15 +83,15 @@ def _screen(matching: Matching) -> Iterator[str]:
             )
 
 
-def _concede(matching: Matching, settled: bool, warnings: list[str]) -> bool:
+def _concede(matching: Matching, settled: bool, warnings: list[Remark]) -> bool:
     """Make the mildest change that may help. False if none is needed."""
     targets, now, scenario = matching.targets, matching.now, matching.system.built.scenario
     names, present = list(scenario.species), matching.present
     starving = present & ~(matching.nourishment > STARVING)
-    stretched = np.abs(now.pace) > math.log(WIDEST_PACE) - _AT_BOUND
+    stretched = np.abs(now.rates) > math.log(WIDEST_RATES) - _AT_BOUND
     bred = [not isinstance(one.reproduction.limit, ConstantRecruits) for one in scenario.species.values()]
     needed = np.where(bred & ~matching.free, np.nan_to_num(matching.least_efficiency, nan=np.inf), 0.0)
-    hungry = not settled or starving.any() or (stretched & (now.pace > 0)).any()
+    hungry = not settled or starving.any() or (stretched & (now.rates > 0)).any()
 
     if hungry and matching.free.any() and not matching.rested:
         matching.start_at_rest()
@@ -99,12 +105,12 @@ def _concede(matching: Matching, settled: bool, warnings: list[str]) -> bool:
         matching.searching |= unhelped
         return True
     for i in np.flatnonzero(stretched).tolist():
-        way = "faster" if now.pace[i] > 0 else "slower"
-        cause = f"it needs rates over {WIDEST_PACE:g} times {way}. Check the age, which is in years."
+        way = "faster" if now.rates[i] > 0 else "slower"
+        cause = f"it needs rates over {WIDEST_RATES:g} times {way}. Check the age, which is in years."
         if _give_up(pursued(targets, AGE, i), cause):
             return True
     if _drop_heavy_catches(matching) or (
-        needed.max() > 1 and _ease(matching, int(needed.argmax()), needed.max())
+        needed.max() > 1 and _help_to_breed(matching, int(needed.argmax()), needed.max())
     ):
         return True
     if not settled and (loose := matching.free & ~matching.lifted).any():
@@ -137,13 +143,17 @@ def _drop_huge_stock(targets: list[Target]) -> bool:
     )
 
 
-def _relieve_resources(matching: Matching, warnings: list[str]) -> bool:
+def _relieve_resources(matching: Matching, warnings: list[Remark]) -> bool:
     bare = np.isnan(matching.wanted_levels) & (matching.levels < RELIEVED_LEVEL / 2)
     matching.wanted_levels[bare] = RELIEVED_LEVEL
     warnings += [
-        f"The observed fish graze '{matching.resource_names[row]}' too bare to live on, so its turnover was raised"
-        f" until they leave {RELIEVED_LEVEL:g} of it. Choose another share with calibration.resource_level, or raise"
-        " its capacity."
+        Remark(
+            "resource-raised",
+            f"The observed fish graze '{matching.resource_names[row]}' too bare to live on, so its turnover was raised"
+            f" until they leave {RELIEVED_LEVEL:g} of it. Choose another share with calibration.resource_level, or"
+            " raise its capacity.",
+            matching.resource_names[row],
+        )
         for row in np.flatnonzero(bare)
     ]
     return bool(bare.any())
@@ -165,7 +175,7 @@ def _drop_heavy_catches(matching: Matching) -> bool:
     )
 
 
-def _ease(matching: Matching, i: int, needed: float) -> bool:
+def _help_to_breed(matching: Matching, i: int, needed: float) -> bool:
     """For a species that cannot lay enough eggs. Its catch goes first, then its growth instead, and last its size."""
     targets, mortality = matching.targets, matching.fishing_mortality[i]
     catches = [one for one in targets if one.i == i and one.quantity in CATCH and one.observed]
@@ -175,19 +185,19 @@ def _ease(matching: Matching, i: int, needed: float) -> bool:
         " says, or the stock may be larger than observed."
     )
     unaged = any(one.i == i and one.quantity in AGE and one.cause for one in targets)
-    if unaged and matching.hastened[i] < math.log(_MOST_HASTENED) - _AT_BOUND:
-        matching.hastened[i] += math.log(_MOST_HASTENED) / 4
+    if unaged and matching.faster[i] < math.log(_MOST_FASTER) - _AT_BOUND:
+        matching.faster[i] += math.log(_MOST_FASTER) / 4
         return True
     if mortality > _LIGHT_F and _give_up(pursued(catches, CATCH), cause):
         return True
     youth = f"{said} Too few would live to that age. Check it, the size of maturity and the mortality."
-    if matching.now.pace[i] < -0.1 and _give_up(pursued(targets, AGE, i), youth):
+    if matching.now.rates[i] < -0.1 and _give_up(pursued(targets, AGE, i), youth):
         for one in catches:
             one.cause = None if one.worth_retrying else one.cause
-        matching.eased[i] = 0
+        matching.lighter[i] = 0
         return True
-    if mortality > _LIGHT_F and catches and matching.eased[i] > -10:
-        matching.eased[i] -= math.log(2)
+    if mortality > _LIGHT_F and catches and matching.lighter[i] > -10:
+        matching.lighter[i] -= math.log(2)
         return True
     cause = f"{said} Its mortality may be too high, or its food too scarce, for such a stock."
     _give_up(pursued(targets, STOCK, i) + pursued(catches, CATCH), cause)

@@ -9,6 +9,7 @@ import numpy as np
 from sizespec_cli.calibration.matching import Matching
 from sizespec_cli.calibration.rewriting import Rewriting
 from sizespec_cli.calibration.targets import AGE, CATCH, STOCK, Target
+from sizespec_cli.remarks import Remark
 from sizespec_cli.scenario.calibration import REPRODUCTION_LEVEL
 from sizespec_cli.scenario.spectrum import SpectrumScenario
 from sizespec_cli.simulation.steady.stability import Stability
@@ -37,7 +38,7 @@ def targets_section(scenario: SpectrumScenario, targets: list[Target], modelled:
         cells.append(
             {
                 "species": one.species,
-                "quantity": one.label + above + " *" * one.from_curve,
+                "quantity": one.label + above + (" *" if one.from_curve else ""),
                 "met": "yes" if met else "NO",
             }
             | {"observed": _amount(scenario, one, one.observed), "modelled": _amount(scenario, one, value)}
@@ -48,7 +49,7 @@ def targets_section(scenario: SpectrumScenario, targets: list[Target], modelled:
         "Observed and modelled",
         {name: name for name in ("species", "quantity", "observed", "modelled", "met")},
         rows,
-        notes=notes * any(one.from_curve for one in targets),
+        notes=notes if any(one.from_curve for one in targets) else [],
         keys=2,
         cells=cells,
     )
@@ -56,10 +57,9 @@ def targets_section(scenario: SpectrumScenario, targets: list[Target], modelled:
 
 def _amount(scenario: SpectrumScenario, target: Target, value: float) -> str:
     if target.quantity in AGE:
-        return number_text(value) + " years" * math.isfinite(value)
-    return mass_text(
-        value, "g" + f"/{scenario.per}" * bool(scenario.per) + "/year" * (target.quantity in CATCH), 4
-    )
+        return f"{number_text(value)} years" if math.isfinite(value) else number_text(value)
+    units = f"g/{scenario.per}" if scenario.per else "g"
+    return mass_text(value, f"{units}/year" if target.quantity in CATCH else units, 4)
 
 
 def changes_section(
@@ -68,7 +68,7 @@ def changes_section(
     now, was = matching.now, matching.fishing_mortality_as_given
     rows = rows_of(
         species=list(after.species),
-        rates_factor=np.exp(now.pace),
+        rates_factor=np.exp(now.rates),
         search_factor=np.exp(now.search),
         f_before=was,
         f=matching.fishing_mortality,
@@ -118,31 +118,53 @@ def resources_section(matching: Matching) -> Section:
     )
 
 
-def warnings_of(matching: Matching, rewriting: Rewriting, targets: Section) -> Iterator[str]:
+def warnings_of(matching: Matching, rewriting: Rewriting, targets: Section) -> Iterator[Remark]:
     for one, row in zip(matching.targets, targets.rows, strict=True):
         if not row["met"]:
-            yield f"The {one.label} of '{one.species}' is not met: {one.cause or 'the species dies out.'}"
+            yield Remark(
+                "missed-target",
+                f"The {one.label} of '{one.species}' is not met: {one.cause or 'the species dies out.'}",
+                one.species,
+            )
     missed = {row["species"] for row in targets.rows if row["quantity"] in CATCH and not row["met"]}
     for i, name in enumerate(matching.system.built.scenario.species):
         if name in missed and matching.present[i] and (f := matching.fishing_mortality[i]):
             yield (
-                f"'{name}' is left at F = {f:.3g}, which does not give its observed catch. Its reference points and"
-                " projections will rest on that F, so correct the data or its catchability first."
+                Remark(
+                    "missed-target",
+                    f"'{name}' is left at F = {f:.3g}, which does not give its observed catch. Its reference points and"
+                    " projections will rest on that F, so correct the data or its catchability first.",
+                    name,
+                )
             )
         if not matching.present[i]:
-            yield f"'{name}' dies out in this community, so the scenario starts without it."
+            yield Remark(
+                "dies-out", f"'{name}' dies out in this community, so the scenario starts without it.", name
+            )
         elif matching.held[i]:
-            yield f"Nothing sets the size of '{name}', so it is held as it was. Give it an observed biomass."
+            yield Remark(
+                "unknown-size",
+                f"Nothing sets the size of '{name}', so it is held as it was. Give it an observed biomass.",
+                name,
+            )
         if matching.present[i] and matching.now.search[i] > 0:
             yield (
-                f"The young of '{name}' would starve, so its search rate was raised"
-                f" {math.exp(matching.now.search[i]):.3g} times beside its other rates. Check its kernel, and the food"
-                " that it can reach."
+                Remark(
+                    "raised-search",
+                    f"The young of '{name}' would starve, so its search rate was raised"
+                    f" {math.exp(matching.now.search[i]):.3g} times beside its other rates. Check its kernel, and"
+                    " the food that it can reach.",
+                    name,
+                )
             )
         if rewriting.levels[i] < rewriting.wanted_levels[i]:
             yield (
-                f"The reproduction level of '{name}' is {rewriting.levels[i]:.3g}, because"
-                f" {rewriting.wanted_levels[i]:g} would need an egg efficiency above 1. It will bear less fishing."
+                Remark(
+                    "reproduction-level",
+                    f"The reproduction level of '{name}' is {rewriting.levels[i]:.3g}, because"
+                    f" {rewriting.wanted_levels[i]:g} would need an egg efficiency above 1. It will bear less fishing.",
+                    name,
+                )
             )
 
 

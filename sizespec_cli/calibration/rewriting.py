@@ -14,7 +14,7 @@ from sizespec_cli.scenario.base import Key
 from sizespec_cli.scenario.calibration import Calibration
 from sizespec_cli.scenario.spectrum import SpectrumScenario
 
-_PACED = ("max_intake", "metabolism", "activity", "external_food")
+_RATES = ("max_intake", "metabolism", "activity", "external_food")
 _UNCHANGED = 2e-6  # A factor this near to 1 is only the rounding of an earlier calibration.
 
 
@@ -60,13 +60,13 @@ class Rewriting:
 
     def _set_rates(self, i: int, name: str) -> None:
         place, now = ("species", name), self._matching.now
-        for rate in _PACED:
-            self._scale((*place, rate), math.exp(now.pace[i]))
+        for rate in _RATES:
+            self._scale((*place, rate), math.exp(now.rates[i]))
         if level := self._table(place)["search"].get("feeding_level"):  # It follows max_intake by itself.
             odds = level / (1 - level) * math.exp(now.search[i])
             self._set((*place, "search", "feeding_level"), min(odds / (1 + odds), 1 - 1e-7))
         else:
-            self._scale((*place, "search"), math.exp(now.pace[i] + now.search[i]))
+            self._scale((*place, "search"), math.exp(now.rates[i] + now.search[i]))
 
     def _affordable_levels(self) -> Floats:
         """A higher level wastes more eggs, so it is lowered where it would take an efficiency above 1."""

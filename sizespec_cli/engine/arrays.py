@@ -14,6 +14,7 @@ Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.int64]
 Records = NDArray[np.void]
 
+TRACED_INTEGRALS = 4
 LANES = 16
 MARGIN = 2 * LANES
 
@@ -52,16 +53,19 @@ TRAIT, INVERSE_TRAIT, TERM, CAPACITY, STARVING, RISING, EGGS_PER_ENERGY, RECRUIT
 # stops' columns. A single number becomes the weight in `first_column`.
 TARGET = _record("kind row index first stop first_column stop_column")
 
-# A species' quota, or else its harvest rule. The `_column`s are those of the stops. `max_change` is 0 for none.
+# A species' quota, or else its harvest rule. The `_column`s are those of the stops. `max_change` is 0 for none, and
+# `last_f` is −1. `closed_column` holds the time for which the plan's gears will still be idle this year.
 PLAN = _record(
-    "species alone has_quota active_column quota_column error_column",
-    "target trigger limit max_change max_effort highest_f",
+    "species alone has_quota active_column quota_column error_column closed_column",
+    "target trigger limit max_change last_f max_effort highest_f",
 )
 # A plan's state. `wanted` is the year's quota or F, and `peak` the F that the gears' own efforts would give.
-# `factor` is on those efforts, and `used` the sum of the efforts that are set.
+# `factor` is on those efforts, and `used` the sum of the efforts that are set. The gears work for the share
+# `season` of the year, and would be done at `deadline` if no closure came between.
 # The `past_` fields are those of the year that has just ended.
 DECISION = _record(
-    "active", "wanted assessed taken peak correction factor used past_wanted past_assessed past_taken"
+    "active",
+    "wanted assessed taken peak correction factor used season deadline past_wanted past_assessed past_taken",
 )
 
 # A sum over a kernel, out[k] = Σ_j source[j] × table[origin + stride × j + k], for k from `first` to
@@ -120,6 +124,7 @@ class Forcing(NamedTuple):
 class Management(NamedTuple):
     plans: Records  # PLAN
     gears: Floats  # 1 for each gear that a plan manages [plan, gear]
+    reopened: Floats  # stands in for the efforts of gears that are idle in all of a plan's years [plan, gear]
     spawning: Floats  # w Ω [plan, class]
 
 
@@ -193,6 +198,21 @@ class Output(NamedTuple):
     catches: Floats  # at YEAR stops [year, sum, gear, species]
     landed: Floats  # numbers [year, gear, species, class], or with no classes
     decisions: Floats  # [year, plan, quota or F and assessed SSB and landings]
+
+
+class Batch(NamedTuple):
+    """What one call of the loop recorded. Its arrays are overwritten by the next. See `Output`."""
+
+    stops: Stops  # those that were passed
+    readings: Floats
+    snapshots: Floats
+    resources: Floats
+    catches: Floats
+    landed: Floats
+    decisions: Floats
+    first_cohort: int
+    cohorts: Floats  # those that were completed [cohort, age, species, quantity]
+    outcome: int
 
 
 def aligned_zeros(*shape: int) -> Floats:

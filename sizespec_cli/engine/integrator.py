@@ -3,7 +3,6 @@
 import math
 import time
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
@@ -11,53 +10,13 @@ import numpy as np
 
 from sizespec_cli.engine import arrays as a
 from sizespec_cli.engine import fields as f
-from sizespec_cli.engine.arrays import Floats, aligned_zeros
-from sizespec_cli.engine.loop import advance, find_rates
+from sizespec_cli.engine.arrays import TRACED_INTEGRALS, Batch, Floats, aligned_zeros
+from sizespec_cli.engine.evaluation import Rates, new_stage
+from sizespec_cli.engine.loop import advance
 
 TRACE_SAMPLES = 4096  # in the span that the trace is meant to cover
-TRACED_INTEGRALS = 4
 _BUFFER_VALUES = 1_500_000
 _SECONDS_A_CALL = 0.1
-
-
-class Rates:
-    """Finds the rates of any state of a model."""
-
-    def __init__(self, model: a.Model) -> None:
-        _, count, classes = model.traits.shape
-        self.model = model
-        self.stage = _new_stage(model)
-        self.alive = np.ones(count, np.int64)
-        self.work = a.Work(
-            aligned_zeros(f.WORK_ROWS, count, classes),
-            aligned_zeros(len(model.resources), classes),
-            aligned_zeros(2 * classes + 4 * a.LANES),
-            np.zeros(count, np.int64),
-        )
-
-    def __call__(self, numbers: Floats, resource: Floats, fishing: Floats | float, at: float) -> a.Stage:
-        """The stage is reused by the next call."""
-        fields = self.stage.fields
-        fields[f.NUMBERS], fields[f.FISHING] = numbers, fishing
-        self.stage.resources[f.DENSITY] = resource
-        find_rates(self.model, self.stage, self.alive, self.work, float(at))
-        return self.stage
-
-
-@dataclass(frozen=True)
-class Batch:
-    """What one call of the loop recorded. Its arrays are overwritten by the next. See `arrays.Output`."""
-
-    stops: a.Stops  # those that were passed
-    readings: Floats
-    snapshots: Floats
-    resources: Floats
-    catches: Floats
-    landed: Floats
-    decisions: Floats
-    first_cohort: int
-    cohorts: Floats  # those that were completed [cohort, age, species, quantity]
-    outcome: int
 
 
 class Integrator:
@@ -78,7 +37,7 @@ class Integrator:
         _, count, classes = model.traits.shape
         settings, rates = model.settings[0], Rates(model)
         self._inputs = (model, causes, forcing, management, integrals)
-        self.now, self._later, self._work = rates.stage, _new_stage(model), rates.work
+        self.now, self._later, self._work = rates.stage, new_stage(model), rates.work
         self.start_from(*initial)
         self.state = _new_state(settings, causes.gears.shape, len(management.plans))
         self.clock: Any = self.state.clock[0]
@@ -170,13 +129,6 @@ class Integrator:
         return a.Output(
             np.zeros(3, np.int64), readings, *room(self._kept, a.KEEP), *room(self._yearly, a.YEAR)
         )
-
-
-def _new_stage(model: a.Model) -> a.Stage:
-    _, count, classes = model.traits.shape
-    fields = aligned_zeros(f.STAGE_FIELDS, count, classes)
-    fields[f.ONE] = 1.0
-    return a.Stage(fields, aligned_zeros(2, len(model.resources), classes), aligned_zeros(f.TOTALS, count))
 
 
 def _new_state(settings: Any, gears: tuple[int, ...], plans: int) -> a.State:

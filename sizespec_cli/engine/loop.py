@@ -9,7 +9,6 @@ from sizespec_cli.engine.arrays import (
     PAUSE,
     PAUSED,
     RUNNING,
-    YEAR,
     Causes,
     Cohorts,
     Floats,
@@ -27,7 +26,7 @@ from sizespec_cli.engine.arrays import (
 from sizespec_cli.engine.cohorts import follow_cohorts
 from sizespec_cli.engine.fishing import count_catch
 from sizespec_cli.engine.forcing import force
-from sizespec_cli.engine.management import finish_quotas, steer
+from sizespec_cli.engine.management import finish_quotas, is_a_quota_due, steer
 from sizespec_cli.engine.rates import evaluate_inline
 from sizespec_cli.engine.recording import record, sample
 from sizespec_cli.engine.step_control import chosen_step, count_step, given_step
@@ -72,7 +71,7 @@ def advance(
             dt, outcome = chosen_step(model, state, now, later, work, until)
             if outcome != RUNNING:
                 return outcome
-        if settings.has_quota and clock.steps_left == 1 and stops.flags[clock.stop] & YEAR:
+        if settings.has_quota and clock.steps_left == 1 and is_a_quota_due(management, state, until):
             finish_quotas(model, causes, management, state, now, later, work, dt)
         accept(model, state, now, later, work, dt)
         count_step(clock, dt, until)

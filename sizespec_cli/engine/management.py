@@ -15,6 +15,20 @@ _SETTLED = 1e-7  # a relative change in effort
 
 
 @inlined
+def _own_effort(management: Management, state: State, plan: int, gear: int) -> float:
+    """The effort that a plan scales; 0 for a gear that it does not manage."""
+    return management.gears[plan, gear] * state.scheduled[gear] + management.reopened[plan, gear]
+
+
+@inlined
+def note_closures(management: Management, state: State, weight: Floats) -> None:
+    for number in range(len(management.plans)):
+        state.decisions[number].deadline = (
+            state.clock[0].year_end - weight[management.plans[number].closed_column]
+        )
+
+
+@inlined
 def measure_pressure(model: Model, causes: Causes, management: Management, state: State) -> None:
     """Each plan's `peak`: the highest fishing mortality that its gears' own efforts give its species."""
     for plan in range(len(management.plans)):
@@ -22,9 +36,7 @@ def measure_pressure(model: Model, causes: Causes, management: Management, state
         for first in range(model.species[i].first, model.species[i].stop, LANES):
             fishing = zeros()
             for gear in range(len(causes.gears)):
-                fishing += (
-                    management.gears[plan, gear] * state.scheduled[gear] * causes.gears[gear, i, span(first)]
-                )
+                fishing += _own_effort(management, state, plan, gear) * causes.gears[gear, i, span(first)]
             peak = max(peak, largest(fishing))
         state.decisions[plan].peak = peak
 
@@ -34,7 +46,8 @@ def decide_year(model: Model, management: Management, state: State, weight: Floa
     state.clock[0].year_end = state.clock[0].time + 1.0
     for number in range(len(management.plans)):
         plan, decision = management.plans[number], state.decisions[number]
-        last_f = decision.wanted if decision.active else decision.peak
+        last_f = decision.wanted if decision.active else _f_before(management, number, decision.peak)
+        decision.season = 1.0 - weight[plan.closed_column]
         decision.past_wanted = decision.wanted if decision.active else math.nan
         decision.past_assessed = decision.assessed if decision.active else math.nan
         decision.past_taken, decision.taken, decision.correction = decision.taken, 0.0, 1.0
@@ -46,6 +59,15 @@ def decide_year(model: Model, management: Management, state: State, weight: Floa
         decision.wanted = (
             weight[plan.quota_column] if plan.has_quota else _advised(plan, decision.assessed, last_f)
         )
+
+
+@inlined
+def _f_before(management: Management, number: int, peak: float) -> float:
+    """The F of the year before a rule's first."""
+    for gear in range(management.gears.shape[1]):
+        if management.reopened[number, gear]:
+            peak = 0.0
+    return management.plans[number].last_f if management.plans[number].last_f >= 0.0 else peak
 
 
 @inlined
@@ -64,17 +86,17 @@ def steer(
 ) -> float:
     """Set the efforts, and the mortality that follows. Returns the largest relative change in a plan's effort.
 
-    A quota's effort is that which lands what is left of it at an even rate over the rest of the year.
+    A quota's effort is that which lands what is left of it at an even rate over the rest of the season.
     """
-
-    for gear in range(len(causes.gears)):
-        for i in range(len(state.alive)):
-            state.effort[gear, i] = state.scheduled[gear]
     for number in range(len(management.plans)):
+        for gear in range(len(causes.gears)):
+            state.effort[gear, management.plans[number].species] = _own_effort(
+                management, state, number, gear
+            )
         state.decisions[number].factor = _factor(model, causes, management, state, number, now)
     for gear in range(len(causes.gears)):
         for i in range(len(state.alive)):
-            state.effort[gear, i] *= _strictest(management, state, gear, i)
+            state.effort[gear, i] = _strictest(management, state, gear, i)
     set_fishing(model, causes, state, now, later)
     change = 0.0
     for number in range(len(management.plans)):
@@ -91,28 +113,44 @@ def _factor(
 ) -> float:
     """What a plan asks of its gears' own efforts, which are those in `state.effort`."""
     plan, decision, clock = management.plans[number], state.decisions[number], state.clock[0]
-    if decision.peak == 0.0:
+    if decision.peak == 0.0 or decision.deadline <= clock.time:
         return 1.0
     if plan.has_quota:
         rate = landings(model, causes, management, number, state.effort, now[f.NUMBERS])
-        needed = max(decision.wanted - decision.taken, 0.0) / (clock.year_end - clock.time)
+        needed = max(decision.wanted - decision.taken, 0.0) / (decision.deadline - clock.time)
         factor = decision.correction * needed / (rate + 1e-280)
     else:
-        factor = decision.wanted / decision.peak
+        factor = decision.wanted / (decision.peak * decision.season)
     for gear in range(len(causes.gears)):
-        if management.gears[number, gear] and state.scheduled[gear] > 0.0:
-            factor = min(factor, plan.max_effort / state.scheduled[gear])
-    return min(factor, plan.highest_f / decision.peak)
+        own = _own_effort(management, state, number, gear)
+        if own > 0.0:
+            factor = min(factor, plan.max_effort / own)
+    return min(factor, plan.highest_f / (decision.peak * decision.season))
 
 
 @inlined
 def _strictest(management: Management, state: State, gear: int, i: int) -> float:
-    factor = math.inf
+    """The least effort that any plan allows the gear on a species, or else its own."""
+    effort = math.inf
     for number in range(len(management.plans)):
         plan, decision = management.plans[number], state.decisions[number]
         if decision.active and management.gears[number, gear] and (plan.species == i or not plan.alone):
-            factor = min(factor, decision.factor)
-    return factor if factor < math.inf else 1.0
+            effort = min(effort, decision.factor * _own_effort(management, state, number, gear))
+    return effort if effort < math.inf else state.scheduled[gear]
+
+
+@inlined
+def is_a_quota_due(management: Management, state: State, time: float) -> bool:
+    """Whether the step that ends at this time is some quota's last chance."""
+    due = False
+    for number in range(len(management.plans)):
+        due |= _is_due(management, state, number, time)
+    return due
+
+
+@inlined
+def _is_due(management: Management, state: State, number: int, time: float) -> bool:
+    return management.plans[number].has_quota != 0 and abs(state.decisions[number].deadline - time) < 1e-8
 
 
 @unfolded
@@ -126,7 +164,7 @@ def finish_quotas(
     work: Work,
     dt: float,
 ) -> None:
-    """Repeat the year's last step until it lands just what is left of each quota, or effort can change no more."""
+    """Repeat the season's last step until it lands just what is left of each quota, or effort can change no more."""
     for _ in range(_MOST_CORRECTIONS):
         _correct_efforts(model, causes, management, state, later, work, dt)
         change = steer(model, causes, management, state, now.fields, later.fields)
@@ -143,7 +181,7 @@ def _correct_efforts(
     """By what is left of each quota over what the attempted step landed."""
     for number in range(len(management.plans)):
         plan, decision = management.plans[number], state.decisions[number]
-        if plan.has_quota and state.alive[plan.species]:
+        if _is_due(management, state, number, state.clock[0].time + dt) and state.alive[plan.species]:
             i = plan.species
             for first in range(model.species[i].first, model.species[i].stop, LANES):
                 work.rows[f.EXPOSED, i, span(first)] = exposed(model, later.fields, work.rows, i, span(first))

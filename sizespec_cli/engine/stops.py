@@ -20,7 +20,7 @@ from sizespec_cli.engine.arrays import (
 )
 from sizespec_cli.engine.fishing import count_catch
 from sizespec_cli.engine.forcing import force
-from sizespec_cli.engine.management import decide_year, measure_pressure, steer
+from sizespec_cli.engine.management import decide_year, measure_pressure, note_closures, steer
 
 
 @kernel
@@ -52,6 +52,7 @@ def apply_stop(
         _remove_extinct(model, state, now)
         decide_year(model, management, state, weight, now.fields)
     if flags & EFFORT or (flags & YEAR and len(management.plans)):
+        note_closures(management, state, weight)
         steer(model, causes, management, state, now.fields, later.fields)
 
 

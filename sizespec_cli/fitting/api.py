@@ -1,6 +1,5 @@
 """A whole fit, from a scenario to its result and its best-fit scenario."""
 
-import logging
 import os
 from pathlib import Path
 
@@ -10,6 +9,7 @@ from sizespec_cli.inputs.draws import best_fit_path, write_best_fit
 from sizespec_cli.inputs.loading import load
 from sizespec_cli.jobs.workers import Workers
 from sizespec_cli.paths import user_path
+from sizespec_cli.remarks import Remark, tell
 from sizespec_cli.results.output import output_for
 from sizespec_cli.results.read import Result
 from sizespec_cli.scenario.common import Scenario
@@ -53,7 +53,7 @@ def fit_scenario(
     if path is not None:
         require_writable(best_fit_path(path))
     elif resume:
-        logging.getLogger("sizespec").warning("resume is not used: only a fit with an output can be resumed.")
+        tell(Remark("no-effect", "resume is not used: only a fit with an output can be resumed.", "resume"))
     with output_for(scenario, "fit", path, resume) as output:
         if not output.done:
             from sizespec_cli.fitting.procedure import fitted

@@ -12,7 +12,7 @@ import numpy as np
 from sizespec_cli.engine.arrays import Floats
 from sizespec_cli.fitting.posterior import Posterior
 from sizespec_cli.fitting.proposals import Proposal
-from sizespec_cli.fitting.sampling import ENOUGH_TO_SHAPE, STEPS_A_ROUND, Stretch, sample, walk
+from sizespec_cli.fitting.sampling import ENOUGH_TO_SHAPE, STEPS_A_ROUND, ChainPart, sample, walk
 from sizespec_cli.fitting.search import Peak, curvature
 from sizespec_cli.fitting.trials import Trials
 
@@ -119,9 +119,9 @@ def _draws(posterior: Posterior, stand_in: StandIn, cloud: Floats, rounds: tuple
     """After so many rounds of warm-up, and from so many more."""
     parameters, seed = posterior.problem.parameters, [posterior.problem.scenario.seed, 2, rounds[1]]
 
-    def advance(number: int, proposal: Proposal, latest: Stretch, steps: int) -> Stretch:
+    def advance(number: int, proposal: Proposal, latest: ChainPart, steps: int) -> ChainPart:
         return walk(stand_in.log, proposal, latest, steps, [*seed, number])
 
-    start = Stretch(cloud[None, :_CHAINS], stand_in.log(cloud[:_CHAINS])[None])
+    start = ChainPart(cloud[None, :_CHAINS], stand_in.log(cloud[:_CHAINS])[None])
     chains = sample(parameters, cloud, start, (rounds[0] * STEPS_A_ROUND, rounds[1] * STEPS_A_ROUND), advance)
     return np.random.default_rng(seed).permutation(chains.points.reshape(-1, len(parameters)))

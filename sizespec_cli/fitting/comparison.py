@@ -11,6 +11,7 @@ from sizespec_cli.fitting.estimates import ENDS
 from sizespec_cli.fitting.likelihood import Errors
 from sizespec_cli.fitting.observations import SIZES, Series
 from sizespec_cli.fitting.posterior import Posterior
+from sizespec_cli.remarks import Remark
 from sizespec_cli.results.record import ROOT, Record, Variables
 from sizespec_cli.scenario.fit import COUNTS, MASSES
 from sizespec_cli.text import listed
@@ -109,15 +110,18 @@ class Comparison:
         variables["fit/forecast"] = np.where(held, np.exp(forecast), np.nan)
         return Record(variables, {"hold_out": scores(None) | {"from": self._years[held.any(axis=1)][0]}})
 
-    def _on_levels(self) -> Iterator[str]:
+    def _on_levels(self) -> Iterator[Remark]:
         gaps = np.abs(_mean(self._residuals, self._used, 0))
         if far := [one.label for one, gap in zip(self._series, gaps, strict=True) if gap > np.log(_MISSED)]:
             yield (
-                f"The best fit misses the level of {listed(far)}, by a factor of up to"
-                f" {number_text(np.exp(min(gaps.max(), 700)), 2)} on average. Do not rely on its masses for those."
+                Remark(
+                    "missed-level",
+                    f"The best fit misses the level of {listed(far)}, by a factor of up to"
+                    f" {number_text(np.exp(min(gaps.max(), 700)), 2)} on average. Do not rely on its masses for those.",
+                )
             )
 
-    def _on_memory(self) -> Iterator[str]:
+    def _on_memory(self) -> Iterator[Remark]:
         errors = self._posterior.problem.options.errors
         residuals = np.where(self._used, self._residuals, np.nan)
         pairs = self._used[1:] & self._used[:-1]
@@ -127,11 +131,15 @@ class Comparison:
             memory = _correlation(residuals[1:][pairs], residuals[:-1][pairs])
             if memory > _REMEMBERED:
                 yield (
-                    f'A year\'s residual has a correlation of {memory:.2f} with the next, but errors = "{errors}" takes'
-                    " them as independent, so the intervals and bands are too narrow. The default allows for it."
+                    Remark(
+                        "autocorrelated",
+                        f"A year's residual has a correlation of {memory:.2f} with the next, but errors ="
+                        f' "{errors}" takes'
+                        " them as independent, so the intervals and bands are too narrow. The default allows for it.",
+                    )
                 )
 
-    def _on_twins(self) -> Iterator[str]:
+    def _on_twins(self) -> Iterator[Remark]:
         """Two series of a species often come from one assessment, and then share their errors."""
         residuals = np.where(self._used, self._residuals, np.nan)
         news, alike = residuals[1:] - self._errors.autocorrelation * residuals[:-1], {}
@@ -145,12 +153,15 @@ class Comparison:
                     alike[one.species] = True
         if alike:
             yield (
-                f"The series of {listed(list(alike))} err in step with each other, as when they come from one"
-                " assessment. The fit counts them as separate evidence, so its intervals may be too narrow."
+                Remark(
+                    "errors-in-step",
+                    f"The series of {listed(list(alike))} err in step with each other, as when they come from one"
+                    " assessment. The fit counts them as separate evidence, so its intervals may be too narrow.",
+                )
             )
 
 
-def absurd_scales(posterior: Posterior, logs: Floats) -> Iterator[str]:
+def absurd_scales(posterior: Posterior, logs: Floats) -> Iterator[Remark]:
     """A warning for each table with series that are far from the model's `logs`."""
     observed = posterior.problem.observations
     gaps = {
@@ -168,12 +179,14 @@ def absurd_scales(posterior: Posterior, logs: Floats) -> Iterator[str]:
             }
             nearest = min(misses, key=misses.__getitem__)
             suits = misses[nearest] < np.log(_ABSURD) / 2 and 2 * len(far) > len(table)
-            yield (
+            yield Remark(
+                "wrong-units",
                 f'{place}: with units = "{units}", the values of {listed([one.species for one in far])} are about'
                 f" {number_text(np.exp(min(abs(gap), 700)), 1)} times {'larger' if gap > 0 else 'smaller'} than"
                 " those of the scenario as given. "
                 + (f'They would agree with units = "{nearest}". ' if suits else "Check their units. ")
-                + 'If they are only relative, they need a table with units = "index".'
+                + 'If they are only relative, they need a table with units = "index".',
+                place,
             )
 
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from sizespec_cli.engine.arrays import Floats
 from sizespec_cli.fitting.parameters import Parameters
-from sizespec_cli.fitting.sampling import Stretch
+from sizespec_cli.fitting.sampling import ChainPart
+from sizespec_cli.remarks import Remark
 from sizespec_cli.results.record import ROOT, Record
 from sizespec_cli.summaries.fit_summary import MIXED
 from sizespec_cli.text import listed
@@ -71,7 +72,7 @@ def _partners(names: list[str], draws: Floats) -> list[list[str]]:
     return found
 
 
-def chain_record(parameters: Parameters, chains: Stretch) -> Record:
+def chain_record(parameters: Parameters, chains: ChainPart) -> Record:
     from sizespec_cli.fitting.mixing import effective_size, r_hat
 
     steps, count, _ = chains.points.shape
@@ -96,17 +97,23 @@ def chain_record(parameters: Parameters, chains: Stretch) -> Record:
     )
 
 
-def _on_mixing(names: list[str], ratios: Floats, sizes: Floats, samples: int) -> Iterator[str]:
+def _on_mixing(names: list[str], ratios: Floats, sizes: Floats, samples: int) -> Iterator[Remark]:
     more = f"--samples {float(f'{samples * np.clip(1.2 * _ENOUGH / sizes.min(), 2, 10):.2g}'):.0f}"
     if ratios.max() >= MIXED:
         worst = [names[i] for i in np.argsort(-ratios) if ratios[i] >= MIXED]
         yield (
-            f"The chains have not mixed, so do not rely on the intervals or the draws. R-hat should be below {MIXED},"
-            f" and is up to {ratios.max():.2f}, for {listed(worst, 3)}. Try `{more}`, narrower priors or fewer"
-            " parameters."
+            Remark(
+                "not-mixed",
+                "The chains have not mixed, so do not rely on the intervals or the draws. R-hat should be below"
+                f" {MIXED}, and is up to {ratios.max():.2f}, for {listed(worst, 3)}. Try `{more}`, narrower priors"
+                " or fewer parameters.",
+            )
         )
     elif sizes.min() < _ENOUGH:
         yield (
-            f"The draws of {names[sizes.argmin()]} are worth only {sizes.min():.0f} independent ones, so the ends of"
-            f" its interval are rough. For {_ENOUGH}, try `{more}`."
+            Remark(
+                "few-draws",
+                f"The draws of {names[sizes.argmin()]} are worth only {sizes.min():.0f} independent ones, so the"
+                f" ends of its interval are rough. For {_ENOUGH}, try `{more}`.",
+            )
         )

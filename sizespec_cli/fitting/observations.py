@@ -8,6 +8,7 @@ import numpy as np
 
 from sizespec_cli.engine.arrays import Floats
 from sizespec_cli.errors import InputError, did_you_mean, suggest
+from sizespec_cli.remarks import Remark
 from sizespec_cli.scenario.fit import COUNTS, MASSES, Data
 from sizespec_cli.scenario.keys import dotted
 from sizespec_cli.scenario.spectrum import SpectrumScenario
@@ -42,7 +43,7 @@ class Observations:
     years: Floats
     series: list[Series]
     logs: Floats
-    notes: list[str]
+    notes: list[Remark]
 
     @property
     def is_index(self) -> Any:
@@ -57,7 +58,7 @@ def observations_of(scenario: SpectrumScenario) -> Observations:
             ' file = "catch.csv", quantity = "catch" and units = "t".'
         )
     found: dict[Series, dict[int, float]] = {}
-    notes: list[str] = []
+    notes: list[Remark] = []
     for name, data in scenario.fit.data.items():
         place = dotted(("fit", "data", name))
         try:
@@ -75,9 +76,12 @@ def observations_of(scenario: SpectrumScenario) -> Observations:
         found |= {
             Series(name, species, data.quantity, data.units): rows for species, rows in usable.items() if rows
         }
-        notes += [f"{place}: {remark}" for remark in (*remarks, *_left_out(named, data, scenario))]
+        notes += [
+            Remark("data-left-out", f"{place}: {remark}", place)
+            for remark in (*remarks, *_left_out(named, data, scenario))
+        ]
         if data.quantity == "recruits":
-            notes.append(f"{place}: {_on_recruits(scenario)}")
+            notes.append(Remark("recruits-measure", f"{place}: {_on_recruits(scenario)}", place))
     logs = np.full((1 + max(map(max, found.values())), len(found)), np.nan)
     for column, (series, rows) in enumerate(found.items()):
         logs[list(rows), column] = np.log(list(rows.values())) + np.log(SIZES[series.units])

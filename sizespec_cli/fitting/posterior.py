@@ -12,6 +12,7 @@ from sizespec_cli.errors import InputError, RunError
 from sizespec_cli.fitting.likelihood import Likelihood
 from sizespec_cli.fitting.problem import Problem, problem_in
 from sizespec_cli.fitting.trials import Trials
+from sizespec_cli.remarks import Remark
 from sizespec_cli.text import listed
 
 _TRIES = 20  # draws from the priors, if the scenario's own values are a bad point
@@ -94,14 +95,20 @@ def posterior_of(problem: Problem, text: str, logs: Floats) -> Posterior:
     return Posterior(text, used, usable & late & used.any(axis=0))
 
 
-def unused_data(posterior: Posterior, logs: Floats) -> Iterator[str]:
+def unused_data(posterior: Posterior, logs: Floats) -> Iterator[Remark]:
     observed = posterior.problem.observations
     labels = np.array([one.label for one in observed.series])
     absent = np.isfinite(observed.logs) & ~np.isfinite(logs)
     if absent.any():
         yield (
-            f"Left out {absent.sum()} values from years in which the scenario as given has exactly 0, as for a catch"
-            f" without effort ({listed(labels[absent.any(axis=0)].tolist())})."
+            Remark(
+                "data-left-out",
+                f"Left out {absent.sum()} values from years in which the scenario as given has exactly 0, as for a"
+                f" catch without effort ({listed(labels[absent.any(axis=0)].tolist())}).",
+            )
         )
     if (late := ~posterior.fitted & (np.isfinite(observed.logs) & ~absent).any(axis=0)).any():
-        yield f"Left out series that only begin in the years held out: {listed(labels[late].tolist())}."
+        yield Remark(
+            "data-left-out",
+            f"Left out series that only begin in the years held out: {listed(labels[late].tolist())}.",
+        )

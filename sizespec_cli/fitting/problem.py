@@ -11,6 +11,7 @@ from sizespec_cli.errors import InputError
 from sizespec_cli.fitting.observations import Observations, observations_of
 from sizespec_cli.fitting.parameters import Parameters, parameters_of
 from sizespec_cli.inputs.draws import fitted_model
+from sizespec_cli.remarks import Remark
 from sizespec_cli.scenario.common import Scenario
 from sizespec_cli.scenario.fit import Fit
 from sizespec_cli.scenario.keys import dotted, value_at, with_key
@@ -29,7 +30,7 @@ class Problem:
     parameters: Parameters
     observations: Observations
     model: dict[str, Any]
-    notes: list[str]
+    notes: list[Remark]
 
     @cached_property
     def _untouched(self) -> dict[str, Any]:
@@ -65,16 +66,33 @@ def problem_of(scenario: Scenario) -> Problem:
         model, ("time",), {"years": min(scenario.time.years, len(observations.years)), "settle": None}
     )
     model["diagnostics"] = model["diagnostics"] | {"size_windows": windows}
-    notes = [f"The fit leaves out the randomness of {', '.join(random)}."] if random else []
-    notes += [f"The fit leaves out [{name}]." for name in ("sweep", "ramp") if getattr(scenario, name)]
+    notes = (
+        [Remark("left-out", f"The fit leaves out the randomness of {', '.join(random)}.", ", ".join(random))]
+        if random
+        else []
+    )
+    notes += [
+        Remark("left-out", f"The fit leaves out [{name}].", name)
+        for name in ("sweep", "ramp")
+        if getattr(scenario, name)
+    ]
     if options.spin_up is None and not scenario.time.spin_up:
         notes.append(
-            "With no spin-up, each trial starts from the scenario's initial stocks, whether or not they suit its"
-            " parameters, and that can bias the estimates. Set fit.spin_up = 50, say, or 0 if those stocks are known."
+            Remark(
+                "no-spin-up",
+                "With no spin-up, each trial starts from the scenario's initial stocks, whether or not they suit its"
+                " parameters, and that can bias the estimates. Set fit.spin_up = 50, say, or 0 if those stocks are"
+                " known.",
+                "fit.spin_up",
+            )
         )
     outside = (parameters.given_point < parameters.low) | (parameters.given_point > parameters.high)
     notes += [
-        f"{name} is outside its bounds in the scenario, so the search starts at the nearer one."
+        Remark(
+            "outside-bounds",
+            f"{name} is outside its bounds in the scenario, so the search starts at the nearer one.",
+            str(name),
+        )
         for name in np.array(parameters.names)[outside]
     ]
     return Problem(scenario, options, parameters, observations, model, notes + observations.notes)

@@ -1,6 +1,5 @@
 """The stages of a fit in order, from its problem to the record of its result."""
 
-import logging
 from collections.abc import Iterator
 from functools import partial
 
@@ -22,6 +21,7 @@ from sizespec_cli.fitting.search import Peak, climb, distinct
 from sizespec_cli.fitting.stages import RIVAL, Stages
 from sizespec_cli.fitting.trials import Trials
 from sizespec_cli.jobs.workers import Workers
+from sizespec_cli.remarks import Remark, tell
 from sizespec_cli.results.journal import Journal
 from sizespec_cli.results.record import ROOT, Record
 from sizespec_cli.simulation.protocol import Progress, run_in_memory
@@ -42,7 +42,7 @@ def _fitted(problem: Problem, trials: Trials, journal: Journal, progress: Progre
     posterior = posterior_of(problem, trials.text, logs)
     scales = list(absurd_scales(posterior, logs))
     for warning in scales if problem.options.samples else ():  # There is still time to stop a long fit.
-        logging.getLogger("sizespec").warning(warning)
+        tell(warning)
     stages = Stages(posterior, trials, journal, progress)
     ends = stages.peaks(first)
     peaks = distinct(posterior, ends)
@@ -58,7 +58,7 @@ def _fitted(problem: Problem, trials: Trials, journal: Journal, progress: Progre
         "species": np.array(problem.scenario.species_names, object),
     }
     attributes = {"per": problem.scenario.per, "runs": trials.runs, "bad_runs": trials.bad}
-    warnings = (*scales, *problem.scenario.cautions(), *problem.notes, *unused_data(posterior, logs))
+    warnings = (*scales, *problem.scenario.cautions("fit"), *problem.notes, *unused_data(posterior, logs))
     return Record(searches, {ROOT: attributes}, (*warnings, *_on_search(posterior, trials, peaks))) | record
 
 
@@ -87,32 +87,48 @@ def _sampled(
     return peaks, found | compared | chain_record(parameters, chains)
 
 
-def _on_run(problem: Problem, point: Floats) -> Iterator[str]:
+def _on_run(problem: Problem, point: Floats) -> Iterator[Remark]:
     """What `sizespec run` would warn of, and the species that collapse."""
     record = run_in_memory(SpectrumRun(problem.scenario_at(point), details=False))
     yield from record.warnings
     if gone := record["species"][record["summary/state"] == "collapsed"].tolist():
-        yield f"At the best fit, {listed(gone)} collapsed."
+        yield Remark("collapsed", f"At the best fit, {listed(gone)} collapsed.")
 
 
-def _on_search(posterior: Posterior, trials: Trials, peaks: list[Peak]) -> Iterator[str]:
+def _on_search(posterior: Posterior, trials: Trials, peaks: list[Peak]) -> Iterator[Remark]:
     best, *others = peaks
     yield from _on_run(posterior.problem, best.point)
     idle = ~best.slopes[posterior.used].any(axis=0)
     if idle.any():
         names = np.array(posterior.problem.parameters.names)[idle].tolist()
         yield (
-            f"Near the best fit, the model's series do not depend on {listed(names, 3)} at all, so those values"
-            " are not estimates. Some keys, such as `observed` and `von_bertalanffy`, are only targets for `calibrate`."
+            Remark(
+                "no-effect",
+                f"Near the best fit, the model's series do not depend on {listed(names, 3)} at all, so those values"
+                " are not estimates. Some keys, such as `observed` and `von_bertalanffy`, are only targets for"
+                " `calibrate`.",
+            )
         )
     if best.outcome == "unfinished":
-        yield "The search was still improving when it was stopped. Fit again, from the values that it reached."
+        yield Remark(
+            "search-unfinished",
+            "The search was still improving when it was stopped. Fit again, from the values that it reached.",
+        )
     if others and not posterior.problem.options.samples:
         yield (
-            f"The searches ended at {len(peaks)} different fits, so a better one may exist. Raise fit.starts to look"
-            " for it."
+            Remark(
+                "several-fits",
+                f"The searches ended at {len(peaks)} different fits, so a better one may exist. Raise fit.starts to"
+                " look for it.",
+            )
         )
         if best.log - others[0].log < RIVAL:
-            yield "Another fit is nearly as good as the best, which these intervals do not allow for. Use --samples."
+            yield Remark(
+                "rival-fit",
+                "Another fit is nearly as good as the best, which these intervals do not allow for. Use --samples.",
+            )
     if trials.bad:
-        yield f"{trials.bad} of {trials.runs} runs failed, and counted as impossible. The first: {trials.first_bad}"
+        yield Remark(
+            "runs-failed",
+            f"{trials.bad} of {trials.runs} runs failed, and counted as impossible. The first: {trials.first_bad}",
+        )

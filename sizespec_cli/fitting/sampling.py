@@ -22,7 +22,7 @@ _ACCEPTED = 0.3  # the share of moves that the warm-up aims at
 ENOUGH_TO_SHAPE = 100  # points for each parameter
 
 
-class Stretch(NamedTuple):
+class ChainPart(NamedTuple):
     """Points [step, chain, parameter], and their log-posteriors [step, chain]."""
 
     points: Floats
@@ -30,16 +30,16 @@ class Stretch(NamedTuple):
 
 
 # From a round's number, its proposal, where the chains stand and how many steps they are to take.
-Advance = Callable[[int, Proposal, Stretch, int], Stretch]
+Advance = Callable[[int, Proposal, ChainPart, int], ChainPart]
 
 
 def sample(
-    parameters: Parameters, cloud: Floats, start: Stretch, steps: tuple[int, int], advance: Advance
-) -> Stretch:
+    parameters: Parameters, cloud: Floats, start: ChainPart, steps: tuple[int, int], advance: Advance
+) -> ChainPart:
     """Take so many steps of warm-up and so many after it, and return the latter. `cloud` is a first guess."""
     warm_up, kept = (_rounds(count) for count in steps)
     proposal, latest = Proposal.like(parameters, cloud, 0.5), start
-    seen: list[Stretch] = []
+    seen: list[ChainPart] = []
     for number, count in enumerate(warm_up):
         seen.append(latest := advance(number, proposal, latest, count))
         accepted = np.diff(latest.points, axis=0).any(axis=2).mean() if count > 1 else _ACCEPTED
@@ -51,7 +51,7 @@ def sample(
     seen = []
     for number, count in enumerate(kept, start=len(warm_up)):
         seen.append(latest := advance(number, proposal, latest, count))
-    return Stretch(*map(np.concatenate, zip(*seen, strict=True)))
+    return ChainPart(*map(np.concatenate, zip(*seen, strict=True)))
 
 
 def _rounds(steps: int) -> list[int]:
@@ -59,8 +59,8 @@ def _rounds(steps: int) -> list[int]:
 
 
 def walk(
-    log: Callable[[Floats], Floats], proposal: Proposal, start: Stretch, steps: int, seed: list[int]
-) -> Stretch:
+    log: Callable[[Floats], Floats], proposal: Proposal, start: ChainPart, steps: int, seed: list[int]
+) -> ChainPart:
     """`log` takes the points of all these chains at once."""
     import emcee
 
@@ -69,12 +69,12 @@ def walk(
     state = emcee.State(points, log_prob=logs, random_state=random.get_state())
     sampler = emcee.EnsembleSampler(*points.shape, log, moves=emcee.moves.MHMove(proposal), vectorize=True)
     sampler.run_mcmc(state, steps, skip_initial_state_check=True)
-    return Stretch(sampler.get_chain(), sampler.get_log_prob())
+    return ChainPart(sampler.get_chain(), sampler.get_log_prob())
 
 
 def walk_one(
-    shared: tuple[Posterior, Proposal, int, int], chain: tuple[int, Stretch]
-) -> tuple[Stretch, list[str]]:
+    shared: tuple[Posterior, Proposal, int, int], chain: tuple[int, ChainPart]
+) -> tuple[ChainPart, list[str]]:
     """A worker's task: one chain's round, and for each of its runs why it failed, or an empty text."""
     (posterior, proposal, number, steps), failures = shared, []
 

@@ -11,7 +11,7 @@ from sizespec_cli.engine.arrays import Floats
 from sizespec_cli.errors import RunError
 from sizespec_cli.fitting.posterior import Posterior
 from sizespec_cli.fitting.proposals import Proposal
-from sizespec_cli.fitting.sampling import STEPS_A_ROUND, Stretch, sample, walk_one
+from sizespec_cli.fitting.sampling import STEPS_A_ROUND, ChainPart, sample, walk_one
 from sizespec_cli.fitting.search import Peak, climb, further_start
 from sizespec_cli.fitting.trials import Trials
 from sizespec_cli.results.journal import Entry, Journal
@@ -55,7 +55,7 @@ class Stages:
         start = further_start(self._posterior, self._trials, number) if number else first
         return None if start is None else climb(self._posterior, self._trials, start, known)
 
-    def chains(self, peaks: list[Peak], cloud: Floats) -> Stretch:
+    def chains(self, peaks: list[Peak], cloud: Floats) -> ChainPart:
         """They start scattered over the cloud around the best of the peaks, and one on each rival peak."""
         count, (best, *others) = self._options.chains, peaks
         points = cloud[np.arange(count) % len(cloud)]
@@ -65,26 +65,26 @@ class Stages:
             lambda: {"logs": list(map(self._posterior.log, points, self._trials.each(points)))}
         )["logs"]
         runs = np.isfinite(logs)
-        start = Stretch(
+        start = ChainPart(
             np.where(runs[:, None], points, best.point)[None], np.where(runs, logs, best.log)[None]
         )
         kept = math.ceil(self._options.samples / count)
         warm_up = STEPS_A_ROUND * max(round(kept / 2 / STEPS_A_ROUND), 2)
 
-        def advance(number: int, proposal: Proposal, latest: Stretch, steps: int) -> Stretch:
+        def advance(number: int, proposal: Proposal, latest: ChainPart, steps: int) -> ChainPart:
             self._progress(
                 number * STEPS_A_ROUND * count, (warm_up + kept) * count, "steps, with the warm-up"
             )
-            return Stretch(**self._once(partial(self._round, number, proposal, latest, steps)))
+            return ChainPart(**self._once(partial(self._round, number, proposal, latest, steps)))
 
         return sample(self._posterior.problem.parameters, cloud, start, (warm_up, kept), advance)
 
-    def _round(self, number: int, proposal: Proposal, latest: Stretch, steps: int) -> Variables:
-        chains = [(n, Stretch(*(part[-1:, [n]] for part in latest))) for n in range(self._options.chains)]
+    def _round(self, number: int, proposal: Proposal, latest: ChainPart, steps: int) -> Variables:
+        chains = [(n, ChainPart(*(part[-1:, [n]] for part in latest))) for n in range(self._options.chains)]
         walks = self._trials.workers.each(walk_one, (self._posterior, proposal, number, steps), chains)
         self._trials.count([failure for _, failures in walks for failure in failures])
         parts = zip(*(stretch for stretch, _ in walks), strict=True)
-        return dict(zip(Stretch._fields, map(np.hstack, parts), strict=True))
+        return dict(zip(ChainPart._fields, map(np.hstack, parts), strict=True))
 
     def _once(self, work: Callable[[], Variables]) -> Variables:
         """Stages always come in the same order, so the journal's next entry is this one's."""

@@ -1,6 +1,5 @@
 """Trial runs: the model's series at any point of its parameters."""
 
-import math
 import time
 from collections.abc import Sequence
 
@@ -14,8 +13,7 @@ from sizespec_cli.fitting.problem import Problem, problem_in
 from sizespec_cli.jobs.workers import Workers
 from sizespec_cli.model.build import Built, build
 from sizespec_cli.model.integrals import NamedIntegrals, make_integrals
-from sizespec_cli.model.timeline import timeline
-from sizespec_cli.simulation.spectrum.run import new_integrator, require_healthy, spun_up
+from sizespec_cli.simulation.trajectory import Trajectory
 
 _EXTINCT = 1e-20  # of a species' biomass in the initial state
 _WORTH_PROCESSES = 0.1  # seconds for a run; quicker ones would not repay starting them
@@ -92,13 +90,8 @@ def _series(observed: Observations, built: Built) -> Floats:
 
 def _yearly(built: Built, integrals: NamedIntegrals) -> tuple[Floats, Floats]:
     """The readings at the start of each year, and each year's landings [year, species]."""
-    integrator = new_integrator(built, integrals, 0, 1)
-    integrator.clock["next_sample"] = math.inf
-    if built.scenario.time.spin_up:
-        integrator.start_from(*spun_up(built, integrals))
     readings, catches = [], []
-    for batch in integrator.run(timeline(built, False, None)):
-        require_healthy(built, integrator, batch.outcome)
+    for batch in Trajectory(built, None, integrals).run():
         flags = batch.stops.flags[batch.stops.flags & (SAVE | YEAR) > 0]
         readings.append(batch.readings[flags & YEAR > 0])
         catches.append(batch.catches[:, f.LANDINGS].sum(axis=1))

@@ -1,6 +1,5 @@
 """Carrying a fit on: its best values and its draws, as scenarios and as the replicates of a sweep."""
 
-import logging
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -8,6 +7,8 @@ from typing import Any, NamedTuple
 
 from sizespec_cli.errors import InputError
 from sizespec_cli.importers.writing import write_scenario
+from sizespec_cli.inputs.effects import with_effects_tried
+from sizespec_cli.remarks import Remark, tell
 from sizespec_cli.results.read import Result, open_result
 from sizespec_cli.scenario.common import Scenario
 from sizespec_cli.scenario.keys import changed_keys, dotted, split_key, value_at, with_key
@@ -22,7 +23,7 @@ _USUAL_DRAWS = 100
 class Fitted(NamedTuple):
     best: SpectrumScenario
     draws: list[SpectrumScenario]
-    notes: tuple[str, ...]  # what they rest on
+    notes: tuple[Remark, ...]  # what they rest on
 
 
 def fitted_scenarios(result: Result, count: int, settings: Settings = ()) -> Fitted:
@@ -32,11 +33,15 @@ def fitted_scenarios(result: Result, count: int, settings: Settings = ()) -> Fit
     notes = [*_on_fit(result), *(_on_draws(result) if count else ())]
     if settings:
         before = best.to_dict()
-        best, *draws = (changed(one, settings) for one in (best, *draws))
+        best, draws = with_effects_tried(changed(best, settings)), [changed(one, settings) for one in draws]
         if fixed := [
             dotted(key) for key in changed_keys(before, best.to_dict()) if dotted(key) in result["parameter"]
         ]:
-            notes.append(f"The settings replace the fitted {listed(fixed, 3)}, in the draws too.")
+            notes.append(
+                Remark(
+                    "fit-overridden", f"The settings replace the fitted {listed(fixed, 3)}, in the draws too."
+                )
+            )
     return Fitted(best, draws, tuple(notes))
 
 
@@ -82,16 +87,24 @@ def with_draws_read(scenario: Scenario) -> Scenario:
     if replaced := [
         key for key, usual in zip(keys, expected, strict=True) if value_at(own, split_key(key)) not in usual
     ]:
-        notes.append(f"This scenario has its own {listed(replaced, 3)}, but each member takes the draw's.")
-    draws = {"result": None, "keys": keys, "values": values, "notes": notes}
+        notes.append(
+            Remark(
+                "fit-overridden",
+                f"This scenario has its own {listed(replaced, 3)}, but each member takes the draw's.",
+            )
+        )
+    draws = {"result": None, "keys": keys, "values": values, "notes": list(map(str, notes))}
     settings: dict[str, Any] = {"sweep.replicates": count, "sweep.draws": draws}
     if (own["time"]["start"], own.get("start")) != (model["time"]["start"], model.get("start")):
         notes.append(
-            "This sweep does not start where the fit did, so its bands lack the uncertainty of the stock at its"
-            " start. To have that, run from the fit's first year."
+            Remark(
+                "later-start",
+                "This sweep does not start where the fit did, so its bands lack the uncertainty of the stock at its"
+                " start. To have that, run from the fit's first year.",
+            )
         )
     elif (years := model["time"].get("spin_up")) and "spin_up" not in own["time"]:
-        logging.getLogger("sizespec").warning(f"Each draw is spun up for {years} years, as in the fit.")
+        tell(Remark("spun-up", f"Each draw is spun up for {years} years, as in the fit."))
         settings["time.spin_up"] = years
     return changed(scenario, settings)
 
@@ -129,28 +142,44 @@ def _with_values(result: Result, model: dict[str, Any], values: Any) -> Spectrum
     return scenario
 
 
-def _on_fit(result: Result) -> Iterator[str]:
+def _on_fit(result: Result) -> Iterator[Remark]:
     """Whatever was doubtful in the fit is so in all that follows from it."""
-    own = result.scenario.cautions()
-    yield from (f"From the fit: {warning}" for warning in result.warnings if warning not in own)
+    own = result.scenario.cautions("fit")
+    yield from (warning.after("From the fit: ") for warning in result.warnings if warning not in own)
     yield from _on_hold_out(result)
     if names := _flagged(result, "on-bound"):
-        yield f"The fit ended on a bound of {listed(names, 3)}, so it rests on that bound."
+        yield Remark(
+            "on-bound", f"The fit ended on a bound of {listed(names, 3)}, so it rests on that bound."
+        )
 
 
-def _on_hold_out(result: Result) -> Iterator[str]:
+def _on_hold_out(result: Result) -> Iterator[Remark]:
     if "hold_out" in result:
-        yield f"The fit did not use its data from {result.attributes_of('hold_out')['from']:g} on."
+        yield Remark(
+            "held-out", f"The fit did not use its data from {result.attributes_of('hold_out')['from']:g} on."
+        )
 
 
-def _on_draws(result: Result) -> Iterator[str]:
+def _on_draws(result: Result) -> Iterator[Remark]:
     if not result.attributes["samples"]:
-        yield "The draws are approximate. For draws from the posterior itself, fit with --samples."
+        yield Remark(
+            "approximate-draws",
+            "The draws are approximate. For draws from the posterior itself, fit with --samples.",
+        )
     if names := _flagged(result, "rough"):
-        yield f"The approximation is poor for {listed(names, 3)}, so some draws may not suit the data at all."
+        yield Remark(
+            "rough-draws",
+            f"The approximation is poor for {listed(names, 3)}, so some draws may not suit the data at all.",
+        )
     if names := _flagged(result, "open"):
-        yield f"The data left {listed(names, 3)} open, so the spread of the draws depends on the priors."
-    yield "The draws differ only in the fitted parameters. All else in the model is taken as known."
+        yield Remark(
+            "open-parameters",
+            f"The data left {listed(names, 3)} open, so the spread of the draws depends on the priors.",
+        )
+    yield Remark(
+        "other-doubts",
+        "The draws differ only in the fitted parameters. All else in the model is taken as known.",
+    )
 
 
 def _flagged(result: Result, flag: str) -> list[str]:

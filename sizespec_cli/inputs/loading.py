@@ -1,6 +1,5 @@
 """Loading a scenario together with the results that it starts from or draws on."""
 
-import logging
 import math
 import os
 import pickle
@@ -9,16 +8,18 @@ from contextlib import nullcontext
 from typing import TYPE_CHECKING, Any
 
 from sizespec_cli.errors import InputError
+from sizespec_cli.remarks import Remark, collected, tell
 from sizespec_cli.scenario.common import Scenario
 from sizespec_cli.scenario.community import with_community_drawn
 from sizespec_cli.scenario.keys import dotted
 from sizespec_cli.scenario.load import Settings, changed, read_scenario, settled
 from sizespec_cli.scenario.spectrum import SpectrumScenario
+from sizespec_cli.scenario.usage import is_outside_the_model
 
 if TYPE_CHECKING:
     from sizespec_cli.results.read import Result
 
-_log = logging.getLogger("sizespec")
+_NOT_TRIED = ("time", "grid", "start")
 
 
 def load(scenario: str | os.PathLike[str] | Scenario, settings: Settings = ()) -> Scenario:
@@ -27,7 +28,15 @@ def load(scenario: str | os.PathLike[str] | Scenario, settings: Settings = ()) -
     `settings` maps dotted keys to values, or lists texts like `"time.years=10"`. The value of
     `start.result` may be a result itself.
     """
-    settings, start = _apart_from_a_result(settled(settings))
+    with collected() as said:
+        loaded = _loaded(scenario, *_apart_from_a_result(settled(settings)))
+    loaded._remarks = tuple(dict.fromkeys([*loaded._remarks, *said]))
+    return loaded
+
+
+def _loaded(
+    scenario: str | os.PathLike[str] | Scenario, settings: Settings, start: "Result | None"
+) -> Scenario:
     if isinstance(scenario, Scenario):
         # Always a copy: a result in memory keeps its scenario, and Python lets anyone edit a dict inside one.
         loaded = changed(scenario, settings) if settings else pickle.loads(pickle.dumps(scenario))
@@ -38,12 +47,22 @@ def load(scenario: str | os.PathLike[str] | Scenario, settings: Settings = ()) -
             f"A {type(scenario).__name__} is not a scenario. Give a scenario, its file or a bundled name. A"
             " calibration or a result has one as `.scenario`."
         )
+    earlier = loaded._earlier
     if isinstance(loaded, SpectrumScenario) and loaded.start and loaded.start.result:
         loaded = _with_start_read(loaded, loaded.start.result if start is None else start)
     if loaded.sweep and loaded.sweep.draws and loaded.sweep.draws.result:
         from sizespec_cli.inputs.draws import with_draws_read
 
         loaded = with_draws_read(loaded)
+    # Keys outside the model need no trial, which spares `check` and most calls of `simulate` a build.
+    loaded._idle += tuple(key for key in earlier if is_outside_the_model(key))
+    loaded._earlier = {
+        key: value for key, value in earlier.items() if key[0] not in _NOT_TRIED and key not in loaded._idle
+    }
+    if loaded._earlier and isinstance(loaded, SpectrumScenario):
+        from sizespec_cli.inputs.effects import with_effects_tried
+
+        return with_effects_tried(loaded)
     return loaded
 
 
@@ -72,11 +91,22 @@ def _with_start_read(scenario: SpectrumScenario, start: "str | Result") -> Spect
             state = saved_state({name: result[name] for name in STATE_VARIABLES if name in result})
             _compare_species(scenario, dict(zip(result.species, result["traits/w_inf"], strict=True)), path)
             if new := [name for name in scenario.resources if name not in state.get("resources", ())]:
-                _log.warning(f"Resources not in {path}, and so starting afresh: {', '.join(new)}.")
+                tell(
+                    Remark(
+                        "fresh-start",
+                        f"Resources not in {path}, and so starting afresh: {', '.join(new)}.",
+                        "start",
+                    )
+                )
             goes_on = result.kind != "steady" and abs(result.read("time", -1) - scenario.time.start) < 1e-9
-            settings = (
-                _as_if_unbroken(scenario, result.scenario) | _last_advice(scenario, result) if goes_on else {}
-            )
+            settings = {}
+            if goes_on:
+                earlier = result.scenario
+                assert isinstance(earlier, SpectrumScenario)
+                advised = result["management/advised_f"] if earlier.management else ()
+                settings = _as_if_unbroken(scenario, earlier) | last_advice(
+                    scenario, earlier, result.species, advised
+                )
             settings["time.spin_up"] = None if goes_on else scenario.time.spin_up
     except InputError as error:
         raise InputError(f"{scenario.source}: start.result: {error}") from None
@@ -89,14 +119,25 @@ def _compare_species(scenario: SpectrumScenario, saved_w_inf: dict[str, float], 
     if len(absent) == len(species):
         raise InputError(f"{path} has none of this scenario's species. Name them alike.")
     if absent:
-        _log.warning(f"Not in {path}, and so starting from their `initial`: {', '.join(absent)}.")
+        tell(
+            Remark(
+                "fresh-start",
+                f"Not in {path}, and so starting from their `initial`: {', '.join(absent)}.",
+                "start",
+            )
+        )
     if resized := [name for name, one in species.items() if saved_w_inf.get(name, one.w_inf) != one.w_inf]:
-        _log.warning(f"With another w_inf in {path}, so only their numbers are kept: {', '.join(resized)}.")
+        tell(
+            Remark(
+                "resized-start",
+                f"With another w_inf in {path}, so only their numbers are kept: {', '.join(resized)}.",
+                "start",
+            )
+        )
 
 
-def _as_if_unbroken(scenario: SpectrumScenario, earlier: Scenario) -> dict[str, Any]:
+def _as_if_unbroken(scenario: SpectrumScenario, earlier: SpectrumScenario) -> dict[str, Any]:
     """Settings by which no event strikes twice, and noise and rising mortality go on from where they were."""
-    assert isinstance(earlier, SpectrumScenario)
     now, before = scenario.time.start, dict(earlier.clocks())
     coming = [one for one in scenario.events if one.at > now or (one.at == now and one not in earlier.events)]
     restarted = [place for place, since in scenario.clocks() if since == now]
@@ -106,13 +147,13 @@ def _as_if_unbroken(scenario: SpectrumScenario, earlier: Scenario) -> dict[str, 
     }
 
 
-def _last_advice(scenario: SpectrumScenario, result: "Result") -> dict[str, Any]:
+def last_advice(
+    scenario: SpectrumScenario, earlier: SpectrumScenario, species: list[str], advised: Any
+) -> dict[str, Any]:
     """Settings by which a harvest rule's limit on yearly change counts from the F that it last advised."""
-    if "management/advised_f" not in result or not len(advised := result["management/advised_f"]):
+    if not len(advised):
         return {}
-    last = dict(zip(result.species, advised[-1], strict=True))
-    earlier = result.scenario
-    assert isinstance(earlier, SpectrumScenario)
+    last = dict(zip(species, advised[-1], strict=True))
     inherited = {name: plan.rule.last_f for name, plan in earlier.management.items() if plan.rule}
     return {
         dotted(("management", name, "rule", "last_f")): last[name]

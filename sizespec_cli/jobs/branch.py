@@ -11,7 +11,9 @@ import numpy as np
 from scipy.optimize import brentq
 
 from sizespec_cli.errors import InputError, RunError
+from sizespec_cli.inputs.effects import idle_axes
 from sizespec_cli.inputs.loading import load
+from sizespec_cli.model.holding import hold
 from sizespec_cli.paths import user_path
 from sizespec_cli.results.journal import Entry
 from sizespec_cli.results.members import write_members
@@ -24,10 +26,10 @@ from sizespec_cli.scenario.members import Members
 from sizespec_cli.scenario.spectrum import SpectrumScenario
 from sizespec_cli.simulation.protocol import Progress, no_progress, run_in_memory
 from sizespec_cli.simulation.spectrum.run import SpectrumRun
-from sizespec_cli.simulation.steady.holding import holding_notes
 from sizespec_cli.simulation.steady.records import analyse, stability_record, state_record
 from sizespec_cli.simulation.steady.solve import Equilibrium
 from sizespec_cli.simulation.steady.stability import Stability
+from sizespec_cli.simulation.trajectory import State
 
 _PUSH = 1.2
 _MOST_RUNS = 5  # of `time.years` each, while the stock is still drifting away from an unstable equilibrium
@@ -63,7 +65,7 @@ def run_steady(scenario: Scenario, path: Path | None, progress: Progress) -> Res
         equilibrium, stability = analyse(scenario)
         record = state_record(equilibrium, details=True)
         record |= stability_record(record, stability)
-        record = Record(warnings=(*scenario.cautions(), *holding_notes(scenario))) | record
+        record = Record(warnings=(*scenario.cautions("steady"), *hold(scenario).remarks)) | record
         with output.publishing() as writer:
             writer.append(record)
         return output.result()
@@ -80,9 +82,10 @@ def _run_branch(scenario: SpectrumScenario, path: Path | None, progress: Progres
     members.check()
     with output_for(scenario, "branch", path) as output:
         records, points = _follow(members, sweep.count, progress)
+        remarks = [*idle_axes(members, "steady"), *scenario.cautions("steady"), *hold(scenario).remarks]
         crossings = list(_crossings(members, points))
         with output.publishing() as writer:
-            write_members(writer, scenario, records.__getitem__, 1, holding_notes(scenario))
+            write_members(writer, scenario, records.__getitem__, 1, remarks)
             columns = (("at", float), ("change", object), ("period", float))
             writer.append(
                 Record(
@@ -118,16 +121,15 @@ def _point_record(equilibrium: Equilibrium, stability: Stability) -> Record:
     record = state_record(equilibrium, details=False)
     record |= stability_record(record, stability)
     if stability.growth_rate > 0:
-        numbers, resource = equilibrium.state()
+        numbers, resource, _ = equilibrium.state()
         absent = ~equilibrium.present[:, None]
-        numbers = np.where(absent, 1e-3 * equilibrium.system.built.initial[0], _PUSH * numbers)
+        start = State(np.where(absent, 1e-3 * equilibrium.system.built.initial[0], _PUSH * numbers), resource)
         for _ in range(_MOST_RUNS):
-            run = SpectrumRun(equilibrium.system.built.scenario, details=False)
-            run.integrator.start_from(numbers, resource)
+            run = SpectrumRun(equilibrium.system.built.scenario, details=False, start=start)
             record = replace(record, warnings=()) | run_in_memory(run)
             if "drifting" not in record["summary/state"]:
                 break
-            numbers, resource = run.integrator.present_state()
+            start = run.trajectory.state
     return Record(record.only(_KEPT_ON_A_BRANCH).variables, {ROOT: record.attributes[ROOT]}, record.warnings)
 
 

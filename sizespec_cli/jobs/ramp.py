@@ -8,15 +8,15 @@ import numpy as np
 from sizespec_cli.engine import fields as f
 from sizespec_cli.engine.arrays import Floats
 from sizespec_cli.errors import RunError
-from sizespec_cli.inputs.loading import STATE_VARIABLES, saved_state, started_from
+from sizespec_cli.inputs.loading import STATE_VARIABLES, last_advice, saved_state, started_from
 from sizespec_cli.jobs.checkpoints import journalled_pieces, run_into_journal
 from sizespec_cli.jobs.tasks import run_tasks
 from sizespec_cli.jobs.workers import Workers
 from sizespec_cli.measures.integral_mortality import MOMENTS, integral_mortality
 from sizespec_cli.model.build import Built, build
-from sizespec_cli.model.integrals import make_integrals
 from sizespec_cli.model.mortality import mortality_rate
 from sizespec_cli.model.timeline import end_of, timeline
+from sizespec_cli.remarks import Remark
 from sizespec_cli.results.joining import concatenated, side_by_side
 from sizespec_cli.results.output import Output
 from sizespec_cli.results.record import Record, Variables
@@ -26,9 +26,9 @@ from sizespec_cli.scenario.load import parse_scenario
 from sizespec_cli.scenario.mortality import RisingMortality
 from sizespec_cli.scenario.spectrum import SpectrumScenario
 from sizespec_cli.simulation.protocol import Progress
-from sizespec_cli.simulation.spectrum.run import new_integrator, require_healthy
+from sizespec_cli.simulation.trajectory import Trajectory
 
-_NEEDED = (*STATE_VARIABLES, "time", "series/ssb", "summary/state")
+_NEEDED = (*STATE_VARIABLES, "time", "series/ssb", "summary/state", "management/advised_f")
 _ADDED = "\0added"  # No user's term can have this name.
 
 
@@ -40,6 +40,7 @@ def run_ramps(scenario: SpectrumScenario, output: Output, workers: Workers, prog
     chosen, warnings = _chosen(scenario, before)
     drawn = with_community_drawn(scenario)
     settings = {"ramp.species": chosen, "time.start": end_of(scenario), "events": []}
+    settings |= last_advice(drawn, drawn, before["species"], before.variables.get("management/advised_f", ()))
     start = started_from(
         drawn, saved_state(before.variables), settings | {dotted(k): t for k, t in drawn.clocks()}
     )
@@ -53,12 +54,15 @@ def run_ramps(scenario: SpectrumScenario, output: Output, workers: Workers, prog
         failed = Record({"species": np.array([name], object), "ramp/status": np.array(["failed"], object)})
         ramps.append(failed if entry.failure else entry.record)
         if entry.failure:
-            warnings.append(f"The ramp of '{name}' failed: {entry.failure}")
+            warnings.append(Remark("ramp-failed", f"The ramp of '{name}' failed: {entry.failure}", name))
     joined = side_by_side(ramps)
     if "ramp/years" not in joined:
         raise RunError(f"{scenario.source}: every ramp failed. {warnings[-1]}")
     if unfinished := list(joined["species"][joined["ramp/status"] == "time limit"]):
-        warnings.append(f"Still alive at the time limit, ramp.max_years: {', '.join(unfinished)}.")
+        names = ", ".join(unfinished)
+        warnings.append(
+            Remark("ramp-unfinished", f"Still alive at the time limit, ramp.max_years: {names}.", names)
+        )
     with output.publishing() as writer:
         writer.append(Record(warnings=tuple(scenario.cautions())))
         for piece in journalled_pieces(journal, end):
@@ -66,7 +70,7 @@ def run_ramps(scenario: SpectrumScenario, output: Output, workers: Workers, prog
         writer.append(joined.only(["ramp/", "stock_recruitment/"]) | Record(warnings=tuple(warnings)))
 
 
-def _chosen(scenario: SpectrumScenario, before: Record) -> tuple[list[str], list[str]]:
+def _chosen(scenario: SpectrumScenario, before: Record) -> tuple[list[str], list[Remark]]:
     """The species to ramp, and a warning if some that were asked for have not survived."""
     assert scenario.ramp is not None
     survivors = list(before["species"][before["summary/state"] != "collapsed"])
@@ -80,7 +84,10 @@ def _chosen(scenario: SpectrumScenario, before: Record) -> tuple[list[str], list
             f"{scenario.source}: no species to ramp survived the run. Survivors: {', '.join(survivors) or 'none'}."
             " Choose among them with ramp.species."
         )
-    return chosen, [f"Not ramped, having died out before: {', '.join(lost)}."] if lost else []
+    names = ", ".join(lost)
+    return chosen, [
+        Remark("not-ramped", f"Not ramped, having died out before: {names}.", names)
+    ] if lost else []
 
 
 @lru_cache(maxsize=1)
@@ -114,11 +121,10 @@ def _years_until_extinct(
     built: Built, i: int, end_below: float
 ) -> Iterator[tuple[float, float, Floats, Floats]]:
     """The species' stock, recruits, mortality and energy at the start of each year that it lives to see."""
-    integrals, own = make_integrals(built, False, False), built.grid.species[i].where
-    integrator = new_integrator(built, integrals, 0, f.KEPT_FIELDS)
+    trajectory = Trajectory(built, kept_fields=f.KEPT_FIELDS)
+    integrals, own = trajectory.integrals, built.grid.species[i].where
     recruits, largest = built.scenario.diagnostics.stock_recruitment.recruits, 0.0
-    for batch in integrator.run(timeline(built, True, None)):
-        require_healthy(built, integrator, batch.outcome)
+    for batch in trajectory.run(timeline(built, True, None)):
         for reading, fields in zip(batch.readings, batch.snapshots, strict=True):
             stock = integrals.one(reading, "ssb")[i]
             if stock < end_below * largest:

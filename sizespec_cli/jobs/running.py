@@ -1,6 +1,5 @@
 """Running whatever a scenario describes, into a result."""
 
-import logging
 import os
 from pathlib import Path
 
@@ -10,6 +9,7 @@ from sizespec_cli.jobs.checkpoints import journalled_pieces, run_into_journal
 from sizespec_cli.jobs.sweep import run_sweep
 from sizespec_cli.jobs.workers import Workers
 from sizespec_cli.paths import user_path
+from sizespec_cli.remarks import Remark, tell
 from sizespec_cli.results.memory import result_of
 from sizespec_cli.results.output import Output, output_for
 from sizespec_cli.results.read import Result
@@ -111,8 +111,12 @@ def _kind_of(scenario: Scenario) -> str:
 def _note_unused(scenario: Scenario, workers: Workers) -> None:
     if workers.scheduler is not None or (workers.jobs or 1) > 1:
         option = "--jobs" if workers.scheduler is None else "--scheduler"
-        logging.getLogger("sizespec").warning(
-            f"{option} is not used: {scenario.source} has no sweep or ramp, and one run takes one core here."
+        tell(
+            Remark(
+                "no-effect",
+                f"{option} is not used: {scenario.source} has no sweep or ramp, and one run takes one core here.",
+                option,
+            )
         )
 
 

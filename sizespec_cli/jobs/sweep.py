@@ -2,6 +2,7 @@
 
 from functools import lru_cache
 
+from sizespec_cli.inputs.effects import idle_axes
 from sizespec_cli.jobs.tasks import run_tasks
 from sizespec_cli.jobs.workers import Workers
 from sizespec_cli.results.members import write_members
@@ -18,8 +19,11 @@ def run_sweep(scenario: Scenario, output: Output, workers: Workers, progress: Pr
     assert scenario.sweep is not None
     journal, count = output.journal, scenario.sweep.count
     starts = run_tasks(run_member, scenario.to_toml(), count, output, workers, progress, "members")
+    remarks = [*idle_axes(Members.of(scenario), "run"), *scenario.cautions()]
     with output.publishing() as writer:
-        write_members(writer, scenario, lambda number: journal.read(int(starts[number])), journal.size)
+        write_members(
+            writer, scenario, lambda number: journal.read(int(starts[number])), journal.size, remarks
+        )
 
 
 @lru_cache(maxsize=1)

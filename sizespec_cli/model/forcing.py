@@ -78,9 +78,11 @@ class ForcingTable:
             shape[:, number] = first_shape + (0 if column.chooser is None else values[:, column.chooser])
         return weight, shape
 
-    def calm(self, time: float) -> tuple[Floats, a.Ints]:
-        """The same for one moment, without noise."""
-        return self.columns_at(np.array([[driver.calm(time) for driver in self.drivers]], float))
+    def calm(self, *times: float) -> tuple[Floats, a.Ints]:
+        """The same at some moments, without noise."""
+        return self.columns_at(
+            np.array([[driver.calm(time) for driver in self.drivers] for time in times], float)
+        )
 
 
 def through_time(

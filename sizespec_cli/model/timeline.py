@@ -3,13 +3,13 @@
 import heapq
 import math
 from collections.abc import Iterator
-from itertools import count, groupby, islice
+from itertools import count, groupby, islice, takewhile
 from operator import itemgetter
 from typing import Any
 
 import numpy as np
 
-from sizespec_cli.engine.arrays import EVENT, KEEP, PAUSE, SAVE, YEAR, Stops
+from sizespec_cli.engine.arrays import EFFORT, EVENT, FORCING, KEEP, PAUSE, SAVE, YEAR, Stops
 from sizespec_cli.model.build import Built
 from sizespec_cli.scenario.spectrum import SpectrumScenario
 
@@ -31,6 +31,26 @@ def timeline(built: Built, saves: bool, pause_every: int | None) -> Iterator[Sto
         time, flags, values, scale = zip(*rows, strict=True)
         columns = built.forcing_table.columns_at(np.array(values, float))
         yield Stops(np.array(time, float), np.array(flags, np.int64), *columns, np.array(scale, float))
+
+
+def spin_up_stops(built: Built) -> Iterator[Stops]:
+    """The years before the start, which repeat its first year's forcing.
+
+    They keep the seasons, and have no noise, events or management. The last is at the start.
+    """
+    table, start, years = built.forcing_table, built.scenario.time.start, built.scenario.time.spin_up or 0
+    changes = (takewhile(lambda change: change[0] < start + 1, one.changes(start)) for one in table.drivers)
+    times = np.unique(np.round([start, *(time for each in changes for time, _ in each)], 10))
+    middles = (times + np.append(times[1:], start + 1)) / 2
+    weight, shape = table.calm(*middles)
+    total = years * len(times) + 1
+    for first in range(0, total, _WINDOW):
+        year, part = np.divmod(np.arange(first, min(first + _WINDOW, total)), len(times))
+        flags, unscaled = (
+            np.full(len(part), EFFORT | FORCING, np.int64),
+            np.ones((len(part), len(built.grid.species) + 1)),
+        )
+        yield Stops(times[part] + year - years, flags, weight[part], shape[part], unscaled)
 
 
 def last_change(scenario: SpectrumScenario) -> float:

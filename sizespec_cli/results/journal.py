@@ -14,9 +14,10 @@ from typing import IO, Any, Literal
 
 import numpy as np
 
+from sizespec_cli.remarks import Remark
 from sizespec_cli.results.record import ROOT, Record
 
-FORMAT = 2
+FORMAT = 3
 SIGNATURE = b"sizespec journal %d\n" % FORMAT
 _HEADER = struct.Struct("<QQI")  # bytes of index, bytes of arrays, checksum
 SMALL = 64_000_000  # bytes; up to here, a run's entries are also kept in memory
@@ -108,7 +109,14 @@ class Journal:
             else:
                 index[key] = {"type": value.dtype.str, "shape": value.shape}
                 arrays.append(value)
-        about = [entry.kind, entry.number, entry.failure, record.attributes, record.warnings, index]
+        about = [
+            entry.kind,
+            entry.number,
+            entry.failure,
+            record.attributes,
+            [one.parts for one in record.warnings],
+            index,
+        ]
         self._held.append((head := json.dumps(about).encode(), arrays))
         self._held_bytes += _HEADER.size + len(head) + sum(array.nbytes for array in arrays)
 
@@ -153,4 +161,6 @@ def _decode(head: bytes, body: bytes) -> Entry:
         else:
             variables[key] = np.ndarray(about["shape"], about["type"], body, offset)
             offset += variables[key].nbytes
-    return Entry(kind, Record(variables, attributes, tuple(warnings)), number, failure)
+    return Entry(
+        kind, Record(variables, attributes, tuple(Remark(*parts) for parts in warnings)), number, failure
+    )

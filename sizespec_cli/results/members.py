@@ -1,11 +1,13 @@
 """A sweep's result from its members' records."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from sizespec_cli.errors import RunError
+from sizespec_cli.remarks import Remark
 from sizespec_cli.results.joining import all_coordinates
 from sizespec_cli.results.journal import Entry
 from sizespec_cli.results.layout import BY_MEMBER
@@ -20,7 +22,7 @@ _Attribute = tuple[str, str]  # its group and name
 
 
 def write_members(
-    writer: Writer, scenario: Scenario, read: Callable[[int], Entry], size: int, warnings: Sequence[str] = ()
+    writer: Writer, scenario: Scenario, read: Callable[[int], Entry], size: int, warnings: Sequence[Remark]
 ) -> None:
     """Write a sweep's result from its members' records, `size` bytes in all, a block at a time."""
     sweep = scenario.sweep
@@ -44,7 +46,7 @@ def write_members(
             records = [_as_member(read(number), tally.differing) for number in numbers]
             position = tuple(map(int, np.unravel_index(first, shape)))
             writer.put_members(records, coordinates, sweep.sizes, position)
-    writer.append(Record(warnings=(*scenario.cautions(), *warnings, *tally.warnings(sweep.count))))
+    writer.append(Record(warnings=(*warnings, *tally.warnings(sweep.count))))
 
 
 def _attributes(record: Record) -> dict[_Attribute, Any]:
@@ -67,17 +69,19 @@ class _Tally:
     """Counts the members that failed or warned, and finds the attributes in which they differ."""
 
     def __init__(self) -> None:
-        self.failed = self.warned = 0
-        self.first_failure = self.first_warning = ""
+        self.failed, self.first_failure = 0, ""
+        self._warned: Counter[str] = Counter()  # by code
+        self._first_warning: dict[str, Remark] = {}
         self.differing: dict[_Attribute, str] = {}  # with the variable that holds each member's
         self._first: dict[_Attribute, Any] = {}
 
     def noted(self, entries: Iterator[Entry]) -> Iterator[Record]:
         for entry in entries:
             self.failed += bool(entry.failure)
-            self.warned += bool(entry.record.warnings)
             self.first_failure = self.first_failure or entry.failure
-            self.first_warning = self.first_warning or next(iter(entry.record.warnings), "")
+            self._warned.update(dict.fromkeys((one.code for one in entry.record.warnings), 1))
+            for one in entry.record.warnings:
+                self._first_warning.setdefault(one.code, one)
             for attribute, value in _attributes(entry.record).items():
                 if self._first.setdefault(attribute, value) != value:
                     self.differing[attribute] = "members/" + "_".join(filter(None, attribute))
@@ -90,13 +94,19 @@ class _Tally:
             shared.setdefault(group, {})[name] = value
         return shared
 
-    def warnings(self, count: int) -> Iterator[str]:
-        for number, verb, first in (
-            (self.failed, "failed", self.first_failure),
-            (self.warned, "warned", self.first_warning),
-        ):
-            if number:
-                yield f"{number} of {count} members {verb} (see the table `members`). The first: {first}"
+    def warnings(self, count: int) -> Iterator[Remark]:
+        if self.failed:
+            yield Remark(
+                "members-failed",
+                f"{self.failed} of {count} members failed (see the table `members`). The first: {self.first_failure}",
+            )
+        for kind, number in self._warned.items():
+            yield self._first_warning[kind].after(
+                f"{number} of {count} members warned (see the table `members`). The first: "
+            )
         if self.differing:
             names = ", ".join(" ".join(filter(None, attribute)) for attribute in self.differing)
-            yield f"The members differ in {names}, so compare them with care. The table `members` has each one's."
+            yield Remark(
+                "members-differ",
+                f"The members differ in {names}, so compare them with care. The table `members` has each one's.",
+            )

@@ -1,5 +1,6 @@
 """The one way to read a result, whether it is in memory or in a file."""
 
+import json
 import os
 from collections.abc import Iterator
 from functools import cached_property
@@ -8,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 
 from sizespec_cli.errors import InputError, suggest
 from sizespec_cli.paths import user_path
+from sizespec_cli.remarks import Remark
 from sizespec_cli.results.layout import BY_MEMBER, PER_MEMBER, VARIABLES
 from sizespec_cli.results.record import ROOT
 from sizespec_cli.scenario.common import Scenario
@@ -126,8 +128,14 @@ class Result:
         return list(self["species"])
 
     @property
-    def warnings(self) -> list[str]:
-        return str(self.attributes.get("warnings", "")).splitlines()
+    def warnings(self) -> list[Remark]:
+        """Sentences, each with a `code` and a `subject`. Those of older results have the code `uncoded`."""
+        sentences = str(self.attributes.get("warnings", "")).splitlines()
+        codes = json.loads(self.attributes.get("warning_codes", "null")) or [("uncoded", "")] * len(sentences)
+        return [
+            Remark(code, sentence, subject)
+            for sentence, (code, subject) in zip(sentences, codes, strict=False)
+        ]
 
     @property
     def scenario(self) -> Scenario:

@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from sizespec_cli.remarks import Remark
+
 ROOT = ""  # the group of a result's own attributes
 
 Variables = dict[str, Any]  # arrays, by the paths in `results.layout`
@@ -13,7 +15,7 @@ Variables = dict[str, Any]  # arrays, by the paths in `results.layout`
 class Record:
     variables: Variables = field(default_factory=dict)
     attributes: dict[str, dict[str, Any]] = field(default_factory=dict)  # by group, and then by name
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Remark, ...] = ()
 
     def __getitem__(self, path: str) -> Any:
         return self.variables[path]

@@ -1,5 +1,6 @@
 """Records into the arrays of a result, wherever those are kept, and the labels that go with them."""
 
+import json
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple, Protocol
@@ -73,7 +74,10 @@ class Writer:
 
     def attributes(self) -> dict[str, dict[str, Any]]:
         """By group."""
-        own = Record(attributes={ROOT: {"warnings": "\n".join(self._rest.warnings)}})
+        remarks = self._rest.warnings
+        sentences = "\n".join(" ".join(one.splitlines()) for one in remarks)
+        codes = json.dumps([[one.code, one.subject] for one in remarks])
+        own = Record(attributes={ROOT: {"warnings": sentences, "warning_codes": codes}})
         return {
             self._stored(group): {
                 name: plain(value)

@@ -36,7 +36,7 @@ _MIZER_NAMES = {
 }
 
 
-class Problem(ValueError):
+class BrokenRule(ValueError):
     """A broken rule, with the key below the current table that breaks it."""
 
     def __init__(self, key: str | Key, message: str) -> None:
@@ -64,7 +64,7 @@ class Table(BaseModel):
     def _known_keys(cls, data: Any) -> Any:
         if isinstance(data, dict) and not data.keys() <= (known := cls.__pydantic_fields__.keys()):
             name = next(name for name in data if name not in known)
-            raise Problem(name, f"is not a known key. {cls._advice_on(name)}")
+            raise BrokenRule(name, f"is not a known key. {cls._advice_on(name)}")
         return data
 
     @classmethod
@@ -91,10 +91,10 @@ class Table(BaseModel):
     def require_one(self, *names: str) -> None:
         given = [name for name in names if getattr(self, name) is not None]
         if not given:
-            raise Problem(names[0], f"is missing. Give {' or '.join(names)}.")
+            raise BrokenRule(names[0], f"is missing. Give {' or '.join(names)}.")
         if len(given) > 1:
-            raise Problem(given[1], f'cannot stand beside {given[0]}. Remove one, or set it to "none".')
+            raise BrokenRule(given[1], f'cannot stand beside {given[0]}. Remove one, or set it to "none".')
 
     def require_order(self, low: str, high: str) -> None:
         if getattr(self, low) >= getattr(self, high):
-            raise Problem(low, f"is not below {high} = {getattr(self, high):g}. Lower it or raise {high}.")
+            raise BrokenRule(low, f"is not below {high} = {getattr(self, high):g}. Lower it or raise {high}.")

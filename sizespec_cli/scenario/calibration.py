@@ -4,7 +4,7 @@ from typing import ClassVar
 
 from pydantic import model_validator
 
-from sizespec_cli.scenario.base import Length, Mass, Moment, Positive, Problem, Table, key
+from sizespec_cli.scenario.base import BrokenRule, Length, Mass, Moment, Positive, Table, key
 from sizespec_cli.scenario.lengths import Sized
 from sizespec_cli.scenario.series import NumberOrByName
 
@@ -27,7 +27,7 @@ class Observed(Sized):
     @model_validator(mode="after")
     def _one_stock_size(self) -> "Observed":
         if self.biomass and self.ssb:
-            raise Problem("ssb", 'cannot stand beside biomass. Remove one, or set it to "none".')
+            raise BrokenRule("ssb", 'cannot stand beside biomass. Remove one, or set it to "none".')
         return self
 
 
@@ -69,7 +69,7 @@ class Calibration(Table):
             )
             for place, level in levels.items():
                 if level is not None and level >= 1:
-                    raise Problem(place, "is not below 1. Give a share such as 0.75, not a percentage.")
+                    raise BrokenRule(place, "is not below 1. Give a share such as 0.75, not a percentage.")
                 if level == 0 and name == "resource_level":
-                    raise Problem(place, "would leave no food. Raise it.")
+                    raise BrokenRule(place, "would leave no food. Raise it.")
         return self

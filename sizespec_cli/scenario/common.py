@@ -1,11 +1,15 @@
 """What the scenarios of both models share."""
 
+from collections.abc import Iterator
 from typing import Any, Literal
 
 from pydantic import PrivateAttr
 
-from sizespec_cli.scenario.base import Table, key
+from sizespec_cli.remarks import Remark
+from sizespec_cli.scenario.base import Key, Table, key
+from sizespec_cli.scenario.keys import dotted, split_key
 from sizespec_cli.scenario.sweep import Sweep
+from sizespec_cli.scenario.usage import Command, is_read, why_idle
 
 FORMAT = 1
 
@@ -19,9 +23,12 @@ class Scenario(Table):
     replicate: int = key("Which stream of random numbers; a sweep counts up from it.", 0, ge=0, lt=2**31)
     sweep: Sweep | None = key("Makes the scenario many runs.", None)
 
-    # Where it came from, for messages and for the result's default name. Neither is part of its value.
+    # Where it came from, for messages and for the result's default name. None of these is part of its value.
     _source: str = PrivateAttr("the scenario")
     _name: str = PrivateAttr("scenario")
+    _remarks: tuple[Remark, ...] = PrivateAttr(())  # on reading it
+    _earlier: dict[Key, Any] = PrivateAttr({})  # what the keys held before a setting or a file changed them
+    _idle: tuple[Key, ...] = PrivateAttr(())  # those changes that leave the built model as it was
 
     def __eq__(self, other: Any) -> bool:
         return type(other) is type(self) and self.__dict__ == other.__dict__
@@ -62,9 +69,19 @@ class Scenario(Table):
         """The last years of the run, which the summary judges."""
         raise NotImplementedError
 
-    def cautions(self) -> list[str]:
-        """What is allowed but may not be meant."""
-        return []
+    def cautions(self, command: Command = "run") -> list[Remark]:
+        """What is allowed but may not be meant, and the settings that have no effect on this command."""
+        own = [one for one in self._cautions() if one.code != "shared-gear" or command in ("run", "fit")]
+        said = [split_key(one.subject) for one in own if one.code == "no-effect"]
+        idle = [
+            Remark("no-effect", f"{dotted(key)} has no effect: {why_idle(key, self)}", dotted(key))
+            for key in self._idle
+            if not is_read(key, command) and not any(key[: len(above)] == above for above in said)
+        ]
+        return [*idle, *self._remarks, *own]
+
+    def _cautions(self) -> Iterator[Remark]:
+        raise NotImplementedError
 
     def to_toml(self) -> str:
         """The scenario with every default written out, and nothing left to other files."""

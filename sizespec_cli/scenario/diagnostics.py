@@ -5,7 +5,17 @@ from typing import Annotated, Literal
 
 from pydantic import Field, model_validator
 
-from sizespec_cli.scenario.base import Mass, Moment, Name, NonNegative, Positive, Problem, Table, key, table
+from sizespec_cli.scenario.base import (
+    BrokenRule,
+    Mass,
+    Moment,
+    Name,
+    NonNegative,
+    Positive,
+    Table,
+    key,
+    table,
+)
 
 
 class StockRecruitment(Table):
@@ -66,10 +76,10 @@ class Diagnostics(Table):
     def _ordered(self) -> "Diagnostics":
         for name, (low, high) in self.size_windows.items():
             if low >= high:
-                raise Problem(("size_windows", name), "does not rise. Write [smaller, larger].")
+                raise BrokenRule(("size_windows", name), "does not rise. Write [smaller, larger].")
         if self.community_max_mass:
             self.require_order("community_min_mass", "community_max_mass")
         edges = self.length_classes
         if len(edges) == 1 or any(low >= high for low, high in pairwise(edges)):
-            raise Problem("length_classes", "needs two or more rising edges, such as [0, 20, 40].")
+            raise BrokenRule("length_classes", "needs two or more rising edges, such as [0, 20, 40].")
         return self

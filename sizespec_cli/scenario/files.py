@@ -1,6 +1,5 @@
 """Series, size tables and spectra that a scenario keeps in other files."""
 
-import logging
 import re
 from collections.abc import Callable
 from contextlib import suppress
@@ -9,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from sizespec_cli.errors import InputError, suggest
+from sizespec_cli.remarks import Remark, tell
 from sizespec_cli.scenario.base import Key
 
 if TYPE_CHECKING:
@@ -21,7 +21,6 @@ _SIZE_FUNCTIONS = {
     *("allocation", "capacity", "turnover", "immigration"),
 }
 _NEUTRAL = ("value", "values", "factor", "rate", "share", "catch")  # headers that are nobody else's name
-_log = logging.getLogger("sizespec")
 _SIZE_UNITS = {"w": "g", "length": "cm"}
 # Units in which people often keep values, and in which a scenario never has them.
 _OTHER_UNITS = re.compile(r"\b(mg|kg|k?t|tonnes?|tons?|months?|days?)\b|%|°F", re.IGNORECASE)
@@ -51,9 +50,10 @@ def inline_file(entry: dict[str, Any], place: Key, source: str) -> dict[str, Any
     )
     try:
         path = Path(named["file"])
-        numbers = read(
-            _table(path, named.get("encoding"), named.get("sheet"), _stamp(path)), place, named.get("column")
-        )
+        table = _table(path, named.get("encoding"), named.get("sheet"), _stamp(path))
+        for note in table.notes:
+            tell(Remark("table", note, str(path)))
+        numbers = read(table, place, named.get("column"))
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
     stale = (*FILE_KEYS, *_SIZE_COLUMNS)
@@ -77,10 +77,7 @@ def _table(path: Path, encoding: str | None, sheet: str | None, stamp: object) -
     """One file often has a column for each species, and is read once for them all."""
     from sizespec_cli.tables.table import read_table
 
-    table = read_table(path, encoding, sheet)
-    for note in table.notes:
-        _log.warning(note)
-    return table
+    return read_table(path, encoding, sheet)
 
 
 def _column(table: "DataTable", along: tuple[str, ...], given: str | None, usual: str, place: Key) -> str:
@@ -92,13 +89,21 @@ def _column(table: "DataTable", along: tuple[str, ...], given: str | None, usual
     if column is None:
         raise InputError(f"{table.path} has no column '{wanted}'. {suggest(wanted, others)}")
     if not match_name(wanted, [column]) and not match_name(column, [*_NEUTRAL, *map(str, place)]):
-        _log.warning(
-            f"{table.path} has no column '{wanted}', so '{column}' is used. Give `column` to confirm that."
+        tell(
+            Remark(
+                "guessed-column",
+                f"{table.path} has no column '{wanted}', so '{column}' is used. Give `column` to confirm that.",
+                column,
+            )
         )
     if _OTHER_UNITS.search(unit := table.units.get(column) or "".join(re.findall(r"[(\[](.*)[)\]]", column))):
-        _log.warning(
-            f"{table.path}: '{column}' is in {unit}, but its numbers are taken as they are. A scenario's units are g,"
-            " years and °C, and its shares run from 0 to 1."
+        tell(
+            Remark(
+                "wrong-units",
+                f"{table.path}: '{column}' is in {unit}, but its numbers are taken as they are. A scenario's units"
+                " are g, years and °C, and its shares run from 0 to 1.",
+                column,
+            )
         )
     return column
 

@@ -5,11 +5,11 @@ from typing import Annotated, ClassVar, Literal
 from pydantic import Field, model_validator
 
 from sizespec_cli.scenario.base import (
+    BrokenRule,
     Exponent,
     Length,
     Mass,
     Name,
-    Problem,
     Share,
     Table,
     key,
@@ -100,7 +100,7 @@ class Discards(Table):
     @model_validator(mode="after")
     def _is_a_share(self) -> "Discards":
         if isinstance(self.retention, Balanced):
-            raise Problem(("retention", "type"), "is not a share from 0 to 1. Choose another type.")
+            raise BrokenRule(("retention", "type"), "is not a share from 0 to 1. Choose another type.")
         if isinstance(self.retention, SizeTable):
             self.retention.require_shares("retention")
         return self
@@ -127,8 +127,13 @@ class Gear(Table):
     def discards_of(self, species: str) -> Discards | None:
         return (self.species_discards or {}).get(species, self.discards)
 
+    def shadowing(self, key: object, species: list[str]) -> str | None:
+        """The table by species that leaves this key of the gear none of these species to apply to, if one does."""
+        own, caught = getattr(self, f"species_{key}", None), list(filter(self.catchability_of, species))
+        return f"species_{key}" if own and caught and all(name in own for name in caught) else None
+
     @model_validator(mode="after")
     def _effort_not_negative(self) -> "Gear":
         if isinstance(self.effort, Series) and min(self.effort.values) < 0:
-            raise Problem("effort", f"falls to {min(self.effort.values):g}. Keep it at zero or above.")
+            raise BrokenRule("effort", f"falls to {min(self.effort.values):g}. Keep it at zero or above.")
         return self

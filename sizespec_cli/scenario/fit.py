@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from sizespec_cli.errors import InputError
 from sizespec_cli.paths import user_path
 from sizespec_cli.scenario import limits
-from sizespec_cli.scenario.base import Moment, Name, NonNegative, Positive, Problem, Table, key, table
+from sizespec_cli.scenario.base import BrokenRule, Moment, Name, NonNegative, Positive, Table, key, table
 from sizespec_cli.scenario.functions import require_rising
 from sizespec_cli.scenario.keys import dotted, is_dotted
 
@@ -29,9 +29,11 @@ class NormalPrior(Table):
     @model_validator(mode="after")
     def _usable(self) -> "NormalPrior":
         if self.type == "log-normal" and self.median is not None and self.median <= 0:
-            raise Problem("median", "must be above 0 for a log-normal prior. Raise it, or use a normal one.")
+            raise BrokenRule(
+                "median", "must be above 0 for a log-normal prior. Raise it, or use a normal one."
+            )
         if self.type == "log-normal" and self.sd > 20:
-            raise Problem("sd", "is that of the logarithm, where 2 allows a factor of 50. Use 20 or less.")
+            raise BrokenRule("sd", "is that of the logarithm, where 2 allows a factor of 50. Use 20 or less.")
         return self
 
 
@@ -50,9 +52,9 @@ class UniformPrior(Table):
     def _usable(self) -> "UniformPrior":
         self.require_one("bounds", "factor")
         if self.bounds and self.bounds[0] >= self.bounds[1]:
-            raise Problem("bounds", "does not rise. Write [lowest, highest].")
+            raise BrokenRule("bounds", "does not rise. Write [lowest, highest].")
         if self.bounds and self.type == "log-uniform" and self.bounds[0] <= 0:
-            raise Problem(
+            raise BrokenRule(
                 "bounds", "must be above 0 for a log-uniform prior. Raise them, or use a uniform one."
             )
         return self
@@ -68,7 +70,9 @@ class ParameterGroup(Table):
     def _usable(self) -> "ParameterGroup":
         for number, text in enumerate(self.keys):
             if not is_dotted(text):
-                raise Problem(("keys", number), "is not a dotted key. Write it like species.*.assimilation.")
+                raise BrokenRule(
+                    ("keys", number), "is not a dotted key. Write it like species.*.assimilation."
+                )
         return self
 
 
@@ -112,13 +116,13 @@ class Data(Table):
     @model_validator(mode="after")
     def _usable(self) -> "Data":
         if self.units in COUNTS and self.quantity != "recruits":
-            raise Problem(
+            raise BrokenRule(
                 "units", f"counts fish, but {self.quantity} is a mass. Use {', '.join(MASSES)} or index."
             )
         if self.years and self.years[0] > self.years[1]:
-            raise Problem("years", "does not rise. Write [first, last].")
+            raise BrokenRule("years", "does not rise. Write [first, last].")
         if self.above is not None and self.quantity != "biomass":
-            raise Problem("above", 'is only for quantity = "biomass". Remove it.')
+            raise BrokenRule("above", 'is only for quantity = "biomass". Remove it.')
         return self
 
 
@@ -147,9 +151,9 @@ class Fit(Table):
     @model_validator(mode="after")
     def _usable(self) -> "Fit":
         if self.spin_up and self.spin_up % 1:
-            raise Problem("spin_up", "is not a whole number of years. Round it.")
+            raise BrokenRule("spin_up", "is not a whole number of years. Round it.")
         if 0 < self.samples < 10 * self.chains:
-            raise Problem(
+            raise BrokenRule(
                 "samples", f"is too few for {self.chains} chains. Ask for {10 * self.chains} or more."
             )
         return self

@@ -1,12 +1,12 @@
 """A table of yearly observations, wide or long, as a series for each species."""
 
-import logging
 import math
 import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from sizespec_cli.errors import InputError, suggest
+from sizespec_cli.remarks import Remark, tell
 from sizespec_cli.tables.cells import is_number
 from sizespec_cli.tables.names import fold, match_name
 from sizespec_cli.tables.table import Table
@@ -27,7 +27,6 @@ _SPELLINGS = {
     "billions": ("billions",),
 }
 _WITH_UNIT = re.compile(r"(.+?)\s*[(\[](.+)[)\]]")
-_log = logging.getLogger("sizespec")
 
 
 class _Cell(NamedTuple):
@@ -43,7 +42,7 @@ def yearly_series(
 ) -> dict[str, dict[str, list[float]]]:
     """Each species' `years` and `values`, without the gaps. `alone` is the species of a table that names none."""
     for note in table.notes:
-        _log.warning(note)
+        tell(Remark("table", note, str(table.path)))
     found: dict[str, dict[float, float]] = {}
     cells = [cell for cell in _cells(table, quantity, column, alone) if cell.value is not None]
     for species, year, value, line, header in cells:
@@ -104,7 +103,13 @@ def _cells(table: Table, quantity: str, column: str | None, alone: str | None) -
         )
     else:
         for header in (h for h in table.headers if h and h not in (along, *others) and any(table.texts(h))):
-            _log.warning(f"{table.path}: skipped the column '{header}', which holds no plain number.")
+            tell(
+                Remark(
+                    "unused-column",
+                    f"{table.path}: skipped the column '{header}', which holds no plain number.",
+                    header,
+                )
+            )
         for header in others:
             yield from _column(table, header, [_split(header)[0]] * len(table), years)
 

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 from pydantic import Field, model_validator
 
 from sizespec_cli.errors import InputError, suggest
-from sizespec_cli.scenario.base import Key, Moment, Name, Problem, Share, Table, key
+from sizespec_cli.scenario.base import BrokenRule, Key, Moment, Name, Share, Table, key
 from sizespec_cli.scenario.keys import dotted, split_key
 from sizespec_cli.scenario.series import NumberOrByName, Series
 
@@ -52,7 +52,9 @@ class Forcing(Table):
     def _usable(self) -> "Forcing":
         self.require_one("series", "cycle")
         if self.series and min(self.series.values) < 0:
-            raise Problem("series", f"falls to {min(self.series.values):g}. Keep a factor at zero or above.")
+            raise BrokenRule(
+                "series", f"falls to {min(self.series.values):g}. Keep a factor at zero or above."
+            )
         return self
 
     def among(self, rates: Iterable[Key], place: Key = ()) -> list[Key]:
@@ -62,7 +64,7 @@ class Forcing(Table):
             try:
                 wanted = split_key(target)
             except InputError as error:
-                raise Problem((*place, "targets", number), f"is wrongly written: {error}") from None
+                raise BrokenRule((*place, "targets", number), f"is wrongly written: {error}") from None
             matches = [
                 rate
                 for rate in known
@@ -71,7 +73,7 @@ class Forcing(Table):
             ]
             if not matches:
                 hint = suggest(target, map(dotted, known))
-                raise Problem(
+                raise BrokenRule(
                     (*place, "targets", number), f"is no rate of this scenario that can be forced. {hint}"
                 )
             found += matches
@@ -97,7 +99,7 @@ class RecruitmentNoise(Table):
     @model_validator(mode="after")
     def _plausible(self) -> "RecruitmentNoise":
         if max(self.sd.values() if isinstance(self.sd, dict) else [self.sd], default=0) > 5:
-            raise Problem(
+            raise BrokenRule(
                 "sd", "is too large. It is the s.d. of a logarithm, such as 0.6; keep it at 5 or below."
             )
         return self

@@ -7,7 +7,7 @@ from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import Discriminator, Tag, model_validator
 
-from sizespec_cli.scenario.base import Exponent, Length, Mass, NonNegative, Positive, Problem, Table, key
+from sizespec_cli.scenario.base import BrokenRule, Exponent, Length, Mass, NonNegative, Positive, Table, key
 from sizespec_cli.scenario.lengths import Sized
 
 
@@ -40,10 +40,10 @@ class MassSigmoid(Sized):
 
 def require_rising(name: str, points: list[float], values: list[Any], what: str = "values") -> None:
     if len(values) != len(points):
-        raise Problem(what, f"has {len(values)} entries for the {len(points)} of {name}. Match them.")
+        raise BrokenRule(what, f"has {len(values)} entries for the {len(points)} of {name}. Match them.")
     for earlier, later in pairwise(points):
         if later <= earlier:
-            raise Problem(name, f"has {later:g} after {earlier:g}. Sort them and drop repeats.")
+            raise BrokenRule(name, f"has {later:g} after {earlier:g}. Sort them and drop repeats.")
 
 
 class SizeTable(Sized):
@@ -73,7 +73,9 @@ class SizeTable(Sized):
 
     def require_shares(self, *place: str) -> None:
         if (most := self.scale * max(self.values)) > 1 + 1e-9:
-            raise Problem((*place, "values"), f"rises to {most:g}. Give shares from 0 to 1, not percentages.")
+            raise BrokenRule(
+                (*place, "values"), f"rises to {most:g}. Give shares from 0 to 1, not percentages."
+            )
 
     def share_at(self, w: float) -> float:
         """As `model.functions.share_of` gives it for arrays; checking a scenario must not need NumPy."""

@@ -4,7 +4,7 @@ import math
 from decimal import ROUND_DOWN, Context
 
 from sizespec_cli.scenario import limits
-from sizespec_cli.scenario.base import Key, Problem
+from sizespec_cli.scenario.base import BrokenRule, Key
 from sizespec_cli.scenario.kernels import WideningKernel
 from sizespec_cli.scenario.spectrum_keys import SpectrumKeys
 
@@ -30,7 +30,7 @@ def check_size(scenario: SpectrumKeys) -> None:
     limits.require("gears", len(scenario.gears), limits.GEARS, "gears", "Remove some.")
     extremes, resources = scenario.extreme_species, scenario.resource_tables
     if too_coarse := coarseness(scenario, _FEWEST_CLASSES[scenario.grid.scheme]):
-        raise Problem(("grid", "dx"), too_coarse)
+        raise BrokenRule(("grid", "dx"), too_coarse)
     smallest = min(*(one.w_min for one in resources.values()), *(one.w_egg for one in extremes))
     classes = math.log(max(one.w_top for one in extremes) / smallest) / dx
     limits.require(("grid", "dx"), classes, limits.CLASSES, "size classes", "Raise it.")

@@ -140,3 +140,24 @@ def matches(data: Any, wanted: Key, above: Key) -> Iterator[tuple[Key, Any]]:
         for name, value in data.items() if isinstance(data, dict) else enumerate(data):
             if wanted[0] in ("*", str(name)):
                 yield from matches(value, wanted[1:], (*above, str(name)))
+
+
+def put(data: Any, key: Key, value: Any) -> Any:
+    """A copy of the data in which the key holds just this value, or nothing if that is None."""
+    if not key:
+        return value
+    if isinstance(data, list):
+        return [put(item, key[1:], value) if str(n) == str(key[0]) else item for n, item in enumerate(data)]
+    if not isinstance(data, dict):
+        return data
+    inner = put(data.get(key[0]), key[1:], value)
+    return {name: item for name, item in (data | {key[0]: inner}).items() if item is not None}
+
+
+def overrides(base: Any, over: Any, above: Key = ()) -> Iterator[tuple[Key, Any]]:
+    """Each key that `over` sets or adds to `base`, with what it held there."""
+    if isinstance(base, dict) and isinstance(over, dict) and not _is_another_kind(base, over):
+        for name, value in over.items():
+            yield from overrides(base.get(name), value, (*above, name))
+    elif base != over:
+        yield above, base

@@ -5,7 +5,7 @@ from typing import Any, ClassVar, Self
 
 from pydantic import SerializerFunctionWrapHandler, model_serializer, model_validator
 
-from sizespec_cli.scenario.base import Key, Positive, Problem, Table, key
+from sizespec_cli.scenario.base import BrokenRule, Key, Positive, Table, key
 
 NEEDS_LENGTH_WEIGHT = "Add { a = 0.01, b = 3 }, say."
 
@@ -30,7 +30,7 @@ class Sized(Table):
     def _not_both(cls, data: Any) -> Any:
         for length, mass in cls.MASSES.items() if isinstance(data, dict) else ():
             if data.get(length) is not None and data.get(mass) is not None:
-                raise Problem(length, f'cannot stand beside {mass}. Remove one, or set it to "none".')
+                raise BrokenRule(length, f'cannot stand beside {mass}. Remove one, or set it to "none".')
         return data
 
     @model_serializer(mode="wrap")
@@ -52,7 +52,7 @@ class Sized(Table):
         masses: dict[str, Any] = {}
         for length in self.lengths_given():
             if law is None:
-                raise Problem(
+                raise BrokenRule(
                     (*owner, "length_weight"), f"is missing, and lengths need it. {NEEDS_LENGTH_WEIGHT}"
                 )
             given = getattr(self, length)

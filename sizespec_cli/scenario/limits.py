@@ -1,6 +1,6 @@
 """How large a job may be. Each limit is far above real use, and is checked before memory is taken."""
 
-from sizespec_cli.scenario.base import Key, Problem
+from sizespec_cli.scenario.base import BrokenRule, Key
 
 SPECIES = 2_000
 GEARS = 2_000
@@ -16,4 +16,4 @@ AXES = 12
 
 def require(key: str | Key, estimate: float, limit: int, what: str, remedy: str) -> None:
     if estimate > limit:
-        raise Problem(key, f"needs about {estimate:.3g} {what}; the limit is {limit:,}. {remedy}")
+        raise BrokenRule(key, f"needs about {estimate:.3g} {what}; the limit is {limit:,}. {remedy}")

@@ -15,10 +15,21 @@ from sizespec_cli.scenario.callables import tabulated
 from sizespec_cli.scenario.common import FORMAT, Scenario
 from sizespec_cli.scenario.files import FILE_KEYS, inline_file, is_by_size
 from sizespec_cli.scenario.fit import with_data_read
-from sizespec_cli.scenario.keys import all_keys, dotted, is_dotted, merged, parse_setting, split_key, with_key
+from sizespec_cli.scenario.keys import (
+    all_keys,
+    dotted,
+    is_dotted,
+    merged,
+    overrides,
+    parse_setting,
+    split_key,
+    value_at,
+    with_key,
+)
 from sizespec_cli.scenario.messages import explain
 from sizespec_cli.scenario.parcels import ParcelScenario
 from sizespec_cli.scenario.spectrum import SpectrumScenario
+from sizespec_cli.scenario.usage import FOR_ONE_COMMAND
 from sizespec_cli.tables.decode import read_text
 
 MODELS: dict[str, type[Scenario]] = {"size-spectrum": SpectrumScenario, "parcels": ParcelScenario}
@@ -36,8 +47,9 @@ def read_scenario(wanted: str | Path, settings: Settings = ()) -> Scenario:
     """Read a file or a bundled scenario, with all that it extends, and apply the settings."""
     path, name = locate(wanted)
     origins: dict[Key, str] = {(): str(path)}
-    data = _read_chain(path, [], origins)
-    return _with_settings(data, settings, origins, name, from_files=True)
+    earlier: dict[Key, Any] = {}
+    data = _read_chain(path, [], origins, earlier)
+    return _with_settings(data, settings, origins, name, earlier, from_files=True)
 
 
 def parse_scenario(text: str, source: str, name: str = "scenario") -> Scenario:
@@ -48,9 +60,13 @@ def parse_scenario(text: str, source: str, name: str = "scenario") -> Scenario:
 def changed(scenario: S, settings: Settings) -> S:
     """The scenario with some keys set."""
     origins: dict[Key, str] = {(): scenario.source}
-    result = _with_settings(scenario.to_dict(), settings, origins, scenario.name)
+    # In these tables, a key that was left out means something else than its default written out.
+    unsaid = scenario.model_dump(include={"sweep", "calibration"}, exclude_none=True, exclude_unset=True)
+    result = _with_settings(scenario.to_dict() | unsaid, settings, origins, scenario.name, {})
     if not isinstance(result, type(scenario)):
         raise InputError(f"{scenario.source}: model cannot be changed by a setting. Start another scenario.")
+    result._remarks = scenario._remarks
+    result._idle = tuple(key for key in scenario._idle if key not in result._earlier)
     return result
 
 
@@ -99,7 +115,10 @@ def _parse(text: str, source: str) -> dict[str, Any]:
     return data
 
 
-def _read_chain(path: Path, above: list[Path], origins: dict[Key, str]) -> dict[str, Any]:
+def _read_chain(
+    path: Path, above: list[Path], origins: dict[Key, str], earlier: dict[Key, Any]
+) -> dict[str, Any]:
+    """`earlier` gains what the file's keys held in the one that it extends."""
     if path.resolve() in [earlier.resolve() for earlier in above]:
         circle = " -> ".join(map(str, [*above, path]))
         raise InputError(f"{above[-1]}: extends makes a cycle: {circle}. Remove one extends.")
@@ -113,25 +132,36 @@ def _read_chain(path: Path, above: list[Path], origins: dict[Key, str]) -> dict[
             parent_path, _ = locate(parent, path.parent)
         except InputError as error:
             raise InputError(f"{path}: extends: {error}") from None
-        base = _read_chain(parent_path, [*above, path], origins)
+        base = _read_chain(parent_path, [*above, path], origins, {})
+        earlier.update(pair for pair in overrides(base, data) if pair[0][0] not in FOR_ONE_COMMAND)
     origins.update(dict.fromkeys(all_keys(data), str(path)))
     return _with_files_read(merged(base, data), path.parent, str(path))
 
 
 def _with_settings(
-    data: dict[str, Any], settings: Settings, origins: dict[Key, str], name: str, from_files: bool = False
+    data: dict[str, Any],
+    settings: Settings,
+    origins: dict[Key, str],
+    name: str,
+    earlier: dict[Key, Any],
+    from_files: bool = False,
 ) -> Scenario:
     """Python functions are set last, since the other keys say over which sizes to tabulate them."""
     if isinstance(settings, Mapping):
         pairs = [(split_key(key), _as_toml(value)) for key, value in settings.items()]
     else:
         pairs = [parse_setting(text) for text in ([settings] if isinstance(settings, str) else settings)]
+    for key, value in pairs:
+        earlier.update(overrides(value_at(data, key), value, key))
     data = _apply(data, [pair for pair in pairs if not callable(pair[1])], origins)
     if from_files or any(_may_name_a_file(*pair) for pair in pairs):
         data = _without_provenance(data)
     scenario = validate(data, origins, name)
     tables = [(key, tabulated(value, key, scenario)) for key, value in pairs if callable(value)]
-    return validate(_apply(data, tables, origins), origins, name) if tables else scenario
+    if tables:
+        scenario = validate(_apply(data, tables, origins), origins, name)
+    scenario._earlier = _without_provenance(earlier)
+    return scenario
 
 
 def _apply(data: dict[str, Any], pairs: list[tuple[Key, Any]], origins: dict[Key, str]) -> dict[str, Any]:

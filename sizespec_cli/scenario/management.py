@@ -2,7 +2,7 @@
 
 from pydantic import model_validator
 
-from sizespec_cli.scenario.base import Moment, Name, NonNegative, Positive, Problem, Table, key
+from sizespec_cli.scenario.base import BrokenRule, Moment, Name, NonNegative, Positive, Table, key
 from sizespec_cli.scenario.series import NumberOrSeries, Series
 
 HIGHEST_F = 10.0  # per year: the most that management ever asks for
@@ -38,7 +38,7 @@ class HarvestRule(Table):
     @model_validator(mode="after")
     def _ordered(self) -> "HarvestRule":
         if self.limit > self.trigger:
-            raise Problem("limit", f"is above trigger = {self.trigger:g}. Lower it or raise trigger.")
+            raise BrokenRule("limit", f"is above trigger = {self.trigger:g}. Lower it or raise trigger.")
         return self
 
 
@@ -65,5 +65,5 @@ class Management(Table):
     def _usable(self) -> "Management":
         self.require_one("quota", "rule")
         if isinstance(self.quota, Series) and min(self.quota.values) < 0:
-            raise Problem("quota", f"falls to {min(self.quota.values):g}. Keep it at zero or above.")
+            raise BrokenRule("quota", f"falls to {min(self.quota.values):g}. Keep it at zero or above.")
         return self

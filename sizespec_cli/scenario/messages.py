@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from sizespec_cli.errors import suggest
-from sizespec_cli.scenario.base import Key, Problem
+from sizespec_cli.scenario.base import BrokenRule, Key
 from sizespec_cli.scenario.keys import dotted
 
 _MOST_SHOWN = 8
@@ -56,7 +56,7 @@ def explain(error: ValidationError, data: dict[str, Any], origins: Mapping[Key, 
 def _lines(problem: Any, data: dict[str, Any], origins: Mapping[Key, str]) -> Iterator[str]:
     kind, context = problem["type"], problem.get("ctx", {})
     below: Key = ()
-    if isinstance(context.get("error"), Problem):
+    if isinstance(context.get("error"), BrokenRule):
         below, rule = context["error"].key, str(context["error"])
     elif kind == "union_tag_invalid":
         known = context["expected_tags"].replace("'", "").split(", ")

@@ -5,13 +5,13 @@ from typing import Annotated, ClassVar, Literal
 from pydantic import Field, model_validator
 
 from sizespec_cli.scenario.base import (
+    BrokenRule,
     Exponent,
     Length,
     Mass,
     Moment,
     NonNegative,
     Positive,
-    Problem,
     Table,
     key,
 )
@@ -63,7 +63,7 @@ class UShapedMortality(PowerLaw, Sized):
         self.require_size("w_turn")
         self.require_one("rise", "final_rate")
         if self.final_rate is not None and self.value == 0:
-            raise Problem("value", "cannot rise from zero to final_rate. Make it positive.")
+            raise BrokenRule("value", "cannot rise from zero to final_rate. Make it positive.")
         return self
 
 

@@ -5,15 +5,16 @@ from typing import Annotated, Literal
 
 from pydantic import Field, model_validator
 
+from sizespec_cli.remarks import Remark
 from sizespec_cli.scenario import limits
 from sizespec_cli.scenario.base import (
+    BrokenRule,
     Key,
     Mass,
     Moment,
     Name,
     NonNegative,
     Positive,
-    Problem,
     Table,
     key,
     table,
@@ -53,7 +54,7 @@ class Stock(Table):
     def _in_range(self) -> "Stock":
         for name in ("fecundity", "filtering_litres_per_minute"):
             if not 1e-30 <= getattr(self, name).value <= 1e30:
-                raise Problem((name, "value"), "is out of range. Keep it from 1e-30 to 1e30.")
+                raise BrokenRule((name, "value"), "is out of range. Keep it from 1e-30 to 1e30.")
         _require_within("feeding_share", self.feeding_share, 1e-9, 1)
         return self
 
@@ -81,7 +82,7 @@ class Habitat(Table):
     def _in_range(self) -> "Habitat":
         _require_within("scale", self.scale, 1e-9, 1e9)
         if not 1e-30 < self.volume_ratio ** min(self.parcels, 1000) < 1e30:
-            raise Problem(
+            raise BrokenRule(
                 "volume_ratio", "makes the outer parcels absurdly large or small. Move it nearer 1."
             )
         return self
@@ -148,16 +149,16 @@ class ParcelScenario(Scenario):
             if isinstance(value := getattr(getattr(self, group), name), Series):
                 yield (group, name), value
 
-    def cautions(self) -> list[str]:
-        return list(short_series(self.forcing_series(), self.time.start, self.time.start + self.time.years))
+    def _cautions(self) -> Iterator[Remark]:
+        return short_series(self.forcing_series(), self.time.start, self.time.start + self.time.years)
 
     @model_validator(mode="after")
     def _tables_agree(self) -> "ParcelScenario":
         require_started(self.forcing_series(), self.time.start)
         if self.stock.biting_litres_per_minute and self.larvae is None:
-            raise Problem("larvae", "is missing, and stock.biting_litres_per_minute needs it. Add it.")
+            raise BrokenRule("larvae", "is missing, and stock.biting_litres_per_minute needs it. Add it.")
         if self.sweep and self.sweep.use_steady:
-            raise Problem(("sweep", "use_steady"), "is for size-spectrum models. Remove it.")
+            raise BrokenRule(("sweep", "use_steady"), "is for size-spectrum models. Remove it.")
         saved = self.time.years * self.habitat.parcels
         limits.require(("time", "years"), saved, limits.SAVED_VALUES, "saved values", "Lower it.")
         return self
@@ -167,4 +168,4 @@ def _require_within(name: str, value: float | Series, low: float, high: float) -
     for one in value.values if isinstance(value, Series) else [value]:
         if not low <= one <= high:
             fault = f"reaches {one:g}" if isinstance(value, Series) else "is out of range"
-            raise Problem(name, f"{fault}. Keep it from {low:g} to {high:g}.")
+            raise BrokenRule(name, f"{fault}. Keep it from {low:g} to {high:g}.")

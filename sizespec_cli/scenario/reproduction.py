@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field, model_validator
 
-from sizespec_cli.scenario.base import NonNegative, Positive, Problem, Table, key
+from sizespec_cli.scenario.base import BrokenRule, NonNegative, Positive, Table, key
 from sizespec_cli.scenario.functions import (
     MassSigmoid,
     SizeTable,
@@ -94,5 +94,5 @@ class Reproduction(Table):
         if self.allocation:
             self.allocation.require_shares("allocation")
         if self.activity_share > 0 and self.exponent == 0:
-            raise Problem("activity_share", "has no effect while exponent = 0. Raise the exponent.")
+            raise BrokenRule("activity_share", "has no effect while exponent = 0. Raise the exponent.")
         return self

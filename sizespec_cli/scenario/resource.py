@@ -5,11 +5,11 @@ from typing import Annotated, Literal
 from pydantic import Field, model_validator
 
 from sizespec_cli.scenario.base import (
+    BrokenRule,
     Mass,
     Moment,
     NonNegative,
     Positive,
-    Problem,
     Table,
     key,
     table,
@@ -66,7 +66,7 @@ class Spectra(Table):
         require_rising("w", self.w, self.values[0])
         for number, row in enumerate(self.values):
             if len(row) != len(self.w):
-                raise Problem(
+                raise BrokenRule(
                     ("values", number), f"has {len(row)} entries for {len(self.w)} masses. Match them."
                 )
         return self
@@ -94,11 +94,11 @@ class Schedule(Table):
     @model_validator(mode="after")
     def _in_range(self) -> "Schedule":
         if self.spectrum and (self.value or self.exponent):
-            raise Problem("spectrum", "cannot stand beside value or exponent. Remove one.")
+            raise BrokenRule("spectrum", "cannot stand beside value or exponent. Remove one.")
         if self.value and min(self.value.values) <= 0:
-            raise Problem("value", f"falls to {min(self.value.values):g}. Keep it positive.")
+            raise BrokenRule("value", f"falls to {min(self.value.values):g}. Keep it positive.")
         if self.exponent and max(map(abs, self.exponent.values)) > 20:
-            raise Problem("exponent", "leaves the range from -20 to 20. Check the column.")
+            raise BrokenRule("exponent", "leaves the range from -20 to 20. Check the column.")
         return self
 
 
@@ -142,19 +142,19 @@ class Resource(Table):
     def _complete(self) -> "Resource":
         self.require_order("w_min", "w_max")
         if self.capacity is None and self.schedule.spectrum is None:
-            raise Problem("capacity", "is missing. Add it, such as { value = 1e11, exponent = -1.05 }.")
+            raise BrokenRule("capacity", "is missing. Add it, such as { value = 1e11, exponent = -1.05 }.")
         if self.capacity and greatest(self.capacity) == 0:
             size = "value" if isinstance(self.capacity, PowerLaw) else "values"
-            raise Problem(("capacity", size), "leaves no food. Make it positive.")
+            raise BrokenRule(("capacity", size), "leaves no food. Make it positive.")
         if not isinstance(self.capacity, PowerLaw) and (self.schedule.value or self.schedule.exponent):
-            raise Problem(
+            raise BrokenRule(
                 "schedule", "changes a power law, and capacity is none. Use [forcing] for a factor on it."
             )
         for name, value in self:
             if isinstance(value, SizeTable) and value.length:
-                raise Problem((name, "length"), "cannot be used: a resource has no lengths. Give w, in g.")
+                raise BrokenRule((name, "length"), "cannot be used: a resource has no lengths. Give w, in g.")
         if self.dynamics != "fixed" and self.turnover is None:
-            raise Problem(
+            raise BrokenRule(
                 "turnover",
                 f'is missing, and a {self.dynamics} resource needs it. Add it, or set dynamics = "fixed".',
             )

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from sizespec_cli.errors import suggest
 from sizespec_cli.scenario import limits
-from sizespec_cli.scenario.base import Key, Problem
+from sizespec_cli.scenario.base import BrokenRule, Key
 from sizespec_cli.scenario.fishing import needs_lengths
 from sizespec_cli.scenario.job_size import check_size
 from sizespec_cli.scenario.lengths import NEEDS_LENGTH_WEIGHT
@@ -16,9 +16,9 @@ from sizespec_cli.scenario.spectrum_keys import SpectrumKeys
 
 def check_tables(scenario: SpectrumKeys) -> None:
     for name in scenario.species.keys() & (scenario.community.names if scenario.community else ()):
-        raise Problem(("species", name), "is also a name that the community generates. Rename it.")
+        raise BrokenRule(("species", name), "is also a name that the community generates. Rename it.")
     if not (traits := scenario.traits_by_name()):
-        raise Problem("species", "is missing. Add a table such as [species.cod], or a [community].")
+        raise BrokenRule("species", "is missing. Add a table such as [species.cod], or a [community].")
     _check_resources(scenario)
     check_size(scenario)
     _check_names(scenario, traits)
@@ -32,19 +32,19 @@ def _require_known(place: Key, names: object, known: Iterable[str], what: str) -
     """For a list of names, or a table by name. Anything else names nothing."""
     for name in names if isinstance(names, list | dict) else ():
         if name not in known:
-            raise Problem(place, f"names '{name}', which is not {what}. {suggest(name, known)}")
+            raise BrokenRule(place, f"names '{name}', which is not {what}. {suggest(name, known)}")
 
 
 def _check_resources(scenario: SpectrumKeys) -> None:
     if scenario.resource and scenario.resources:
-        raise Problem(
+        raise BrokenRule(
             "resources", 'cannot stand beside [resource]. Give that one a name too, or set it to "none".'
         )
     if not scenario.resource_tables:
-        raise Problem("resource", "is missing. Add a [resource], or several as [resources.NAME].")
+        raise BrokenRule("resource", "is missing. Add a [resource], or several as [resources.NAME].")
     for name, resource in scenario.resources.items():
         if resource.per_species:
-            raise Problem(
+            raise BrokenRule(
                 ("resources", name, "per_species"), "is only for [resource]. Give each species a named one."
             )
     for place, traits in scenario.trait_tables.items():
@@ -58,14 +58,16 @@ def _check_habitats(scenario: SpectrumKeys) -> None:
         if thermal is None:
             continue
         if not scenario.habitats:
-            raise Problem(place, "needs a habitat. Add one such as [habitats.sea], with its temperature.")
+            raise BrokenRule(place, "needs a habitat. Add one such as [habitats.sea], with its temperature.")
         for part in ("habitats", "exposure", "reference"):
             _require_known((*place, part), getattr(thermal, part), scenario.habitats, "a habitat")
         for name in thermal.habitats or scenario.habitats:
             if isinstance(thermal.reference, dict) and name not in thermal.reference:
-                raise Problem((*place, "reference"), f"lacks '{name}', where the species lives. Add it.")
+                raise BrokenRule((*place, "reference"), f"lacks '{name}', where the species lives. Add it.")
         if wrong := thermal.wrong_total():
-            raise Problem((*place, "habitats"), f"has shares that add up to {wrong}. Make them add up to 1.")
+            raise BrokenRule(
+                (*place, "habitats"), f"has shares that add up to {wrong}. Make them add up to 1."
+            )
 
 
 def _check_forcing_and_management(scenario: SpectrumKeys, traits: dict[str, Traits]) -> None:
@@ -76,7 +78,7 @@ def _check_forcing_and_management(scenario: SpectrumKeys, traits: dict[str, Trai
     for species, one in traits.items():
         for name in forced.get(("species", species, "reproduction"), ()):
             if isinstance(one.reproduction.limit, ConstantRecruits):
-                raise Problem(
+                raise BrokenRule(
                     ("forcing", name, "targets"),
                     f"cannot change the constant recruitment of '{species}'. Leave that species out.",
                 )
@@ -87,12 +89,12 @@ def _check_forcing_and_management(scenario: SpectrumKeys, traits: dict[str, Trai
         if not any(
             scenario.gears[gear].catchability_of(name) and scenario.gears[gear].effort for gear in gears
         ):
-            raise Problem(
+            raise BrokenRule(
                 ("management", name), "has no gear to manage. Give one that catches it an effort above 0."
             )
         for gear in gears:
             if cycle := seasonal.get(("gears", gear, "effort")):
-                raise Problem(
+                raise BrokenRule(
                     ("management", name),
                     f"fishes evenly through the year, so forcing.{cycle} cannot act on '{gear}'. Remove one.",
                 )
@@ -121,16 +123,18 @@ def _check_names(scenario: SpectrumKeys, traits: dict[str, Traits]) -> None:
         )
     if ramp := scenario.ramp:
         if scenario.sweep:
-            raise Problem("ramp", "cannot stand beside [sweep]. Run each ramp experiment on its own.")
+            raise BrokenRule("ramp", "cannot stand beside [sweep]. Run each ramp experiment on its own.")
         _require_species(("ramp", "species"), ramp.species or (), traits)
         for name in ramp.species or traits:
             terms = traits[name].mortality
             if ramp.relative_to is not None and ramp.relative_to not in terms:
-                raise Problem(
+                raise BrokenRule(
                     ("ramp", "relative_to"), f"is no mortality of {name}. {suggest(ramp.relative_to, terms)}"
                 )
     if scenario.diagnostics.length_classes and not any(one.length_weight for one in traits.values()):
-        raise Problem(("diagnostics", "length_classes"), "needs lengths. Give the species a length_weight.")
+        raise BrokenRule(
+            ("diagnostics", "length_classes"), "needs lengths. Give the species a length_weight."
+        )
 
 
 def _check_gears(scenario: SpectrumKeys, traits: dict[str, Traits]) -> None:
@@ -140,7 +144,7 @@ def _check_gears(scenario: SpectrumKeys, traits: dict[str, Traits]) -> None:
         for species in filter(gear.catchability_of, traits):
             selectivity = gear.selectivity_of(species)
             if selectivity is None:
-                raise Problem(
+                raise BrokenRule(
                     ("gears", name, "selectivity"),
                     f'is missing for {species}. Add one, such as {{ type = "knife-edge", mass = 10 }}.',
                 )
@@ -148,7 +152,7 @@ def _check_gears(scenario: SpectrumKeys, traits: dict[str, Traits]) -> None:
             by_length = needs_lengths(selectivity) or (discards and needs_lengths(discards.retention))
             if by_length and traits[species].length_weight is None:
                 owner = ("species", species) if species in scenario.species else ("community", "traits")
-                raise Problem(
+                raise BrokenRule(
                     (*owner, "length_weight"),
                     f"is missing, and the gear '{name}' selects by length. {NEEDS_LENGTH_WEIGHT}",
                 )
@@ -161,11 +165,11 @@ def _check_times(scenario: SpectrumKeys) -> None:
         require_started([(place, series)], start if first is None else max(start, first))
     for place, since in scenario.clocks():
         if not start - limits.YEARS <= since <= start:
-            raise Problem(
+            raise BrokenRule(
                 place, f"is after time.start = {start:g}, or ages before it. Move it, or leave it out."
             )
     if scenario.start and scenario.start.result:
         return  # Loading drops the events that the result has already seen, and then checks the rest.
     for number, event in enumerate(scenario.events):
         if event.at < start:
-            raise Problem(("events", number, "at"), f"is before time.start = {start:g}. Make it later.")
+            raise BrokenRule(("events", number, "at"), f"is before time.start = {start:g}. Make it later.")

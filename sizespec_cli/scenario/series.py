@@ -7,7 +7,8 @@ from typing import Annotated, Any
 
 from pydantic import Discriminator, Tag, model_validator
 
-from sizespec_cli.scenario.base import Key, Moment, Name, NonNegative, Problem, Table, key
+from sizespec_cli.remarks import Remark
+from sizespec_cli.scenario.base import BrokenRule, Key, Moment, Name, NonNegative, Table, key
 from sizespec_cli.scenario.functions import require_rising
 from sizespec_cli.scenario.keys import dotted
 
@@ -48,7 +49,9 @@ class Series(Table):
 def require_times(times: list[float], values: list[Any], repeat_every: float | None) -> None:
     require_rising("times", times, values)
     if repeat_every is not None and times[-1] - times[0] >= repeat_every:
-        raise Problem("repeat_every", "is within the span of the times. Make it longer; both are in years.")
+        raise BrokenRule(
+            "repeat_every", "is within the span of the times. Make it longer; both are in years."
+        )
 
 
 def number_or_table(value: Any) -> str:
@@ -67,16 +70,20 @@ NumberOrByName = Annotated[
 def require_started(forcing: Iterable[tuple[Key, Series]], start: float) -> None:
     for place, series in forcing:
         if series.times[0] > start and series.repeat_every is None:
-            raise Problem(
+            raise BrokenRule(
                 place, f"begins at {series.times[0]:g}, after time.start = {start:g}. Move one of them."
             )
 
 
-def short_series(forcing: Iterable[tuple[Key, Series]], start: float, end: float) -> Iterator[str]:
+def short_series(forcing: Iterable[tuple[Key, Series]], start: float, end: float) -> Iterator[Remark]:
     """A caution for each series of yearly or finer data that stops short of the end, or that is on another clock."""
     for place, series in forcing:
         spans, last = [later - earlier for earlier, later in pairwise(series.times)], series.times[-1]
         is_table = len(spans) > 1 and min(spans) <= 1
         long_past = bool(spans) and start - last > last - series.times[0]
         if (is_table or long_past) and not series.repeat_every and end > last + spans[-1] + 1e-9:
-            yield f"{dotted(place)} ends at {last:g}, so its last value holds until {end:g}."
+            yield Remark(
+                "short-series",
+                f"{dotted(place)} ends at {last:g}, so its last value holds until {end:g}.",
+                dotted(place),
+            )

@@ -8,12 +8,12 @@ from pydantic import Discriminator, Tag, model_validator
 from sizespec_cli.errors import suggest
 from sizespec_cli.scenario import limits
 from sizespec_cli.scenario.base import (
+    BrokenRule,
     Exponent,
     Length,
     Mass,
     Name,
     Positive,
-    Problem,
     Table,
     key,
     table,
@@ -132,31 +132,31 @@ class Traits(Sized):
             self._require_rate(rate, *term)
         if isinstance(self.search, SearchForFeedingLevel):
             if self.max_intake is None:
-                raise Problem("max_intake", "is missing, and search.feeding_level needs it. Add it.")
+                raise BrokenRule("max_intake", "is missing, and search.feeding_level needs it. Add it.")
             if isinstance(self.kernel, WideningKernel):
-                raise Problem("search", "cannot be set by feeding_level with this kernel. Give its value.")
+                raise BrokenRule("search", "cannot be set by feeding_level with this kernel. Give its value.")
         if self.max_intake is not None and least(self.max_intake) == 0:
-            raise Problem(
+            raise BrokenRule(
                 ("max_intake", "value" if isinstance(self.max_intake, PowerLaw) else "values"),
                 "would let the fish eat nothing. Make it positive.",
             )
         if self.length_weight is None and (self.von_bertalanffy or isinstance(self.maturity, LengthMaturity)):
-            raise Problem("length_weight", f"is missing, and lengths need it. {NEEDS_LENGTH_WEIGHT}")
+            raise BrokenRule("length_weight", f"is missing, and lengths need it. {NEEDS_LENGTH_WEIGHT}")
         for name in self.mortality.keys() & EMERGENT_CAUSES:
-            raise Problem(("mortality", name), "is a cause that the model names itself. Rename the term.")
+            raise BrokenRule(("mortality", name), "is a cause that the model names itself. Rename the term.")
         return self
 
     def _require_rate(self, rate: str, term: str | None = None) -> None:
         """A response to temperature must have something to multiply."""
         if term is None:
             if not (getattr(self, rate) or (rate == "metabolism" and self.activity)):
-                raise Problem(("temperature", rate), f"has no {rate} to act on. Add that, or remove this.")
+                raise BrokenRule(("temperature", rate), f"has no {rate} to act on. Add that, or remove this.")
         elif term not in self.mortality:
-            raise Problem(
+            raise BrokenRule(
                 ("temperature", rate, term), f"is no mortality term. {suggest(term, self.mortality)}"
             )
         elif self.mortality[term].type in ("starvation", "rising"):
-            raise Problem(
+            raise BrokenRule(
                 ("temperature", rate, term), "is a kind of term that temperature cannot change. Remove it."
             )
 
@@ -205,7 +205,7 @@ class Species(Traits):
         self.require_size("w_inf")
         for length in self.lengths_given():
             if not 1e-30 <= (mass := getattr(self, self.MASSES[length])) <= 1e15:
-                raise Problem(
+                raise BrokenRule(
                     length, f"cm means {mass:.3g} g. Check it and length_weight, which is for cm and g."
                 )
         self.require_order("w_egg", "w_inf")
@@ -216,18 +216,20 @@ class Species(Traits):
         )
         weighs = "" if size == "w50" else f"{'cm ' * (size == 'l50')}means {self.w_mat:.3g} g, which "
         if self.w_mat > self.w_inf * (1 + 1e-12):
-            raise Problem(
+            raise BrokenRule(
                 ("maturity", size), f"{weighs}is above w_inf = {self.w_inf:g} g. Lower it or raise w_inf."
             )
         if self.w_mat <= self.w_egg:
-            raise Problem(("maturity", size), f"{weighs}is not above w_egg = {self.w_egg:g} g. Raise it.")
+            raise BrokenRule(("maturity", size), f"{weighs}is not above w_egg = {self.w_egg:g} g. Raise it.")
         for name, term in self.mortality.items():
             if isinstance(term, UShapedMortality) and term.final_rate and term.w_turn >= self.w_inf:
-                raise Problem(("mortality", name, "w_turn"), "is not below w_inf. Lower it, or give rise.")
+                raise BrokenRule(("mortality", name, "w_turn"), "is not below w_inf. Lower it, or give rise.")
         if isinstance(self.kernel, WideningKernel):
             largest = self.w_egg / self.kernel.min_ratio
             if self.kernel.smallest_prey >= largest:
-                raise Problem(("kernel", "smallest_prey"), f"leaves eggs no prey. Keep it below {largest:g}.")
+                raise BrokenRule(
+                    ("kernel", "smallest_prey"), f"leaves eggs no prey. Keep it below {largest:g}."
+                )
         return self
 
 
@@ -264,7 +266,7 @@ class Community(Table):
             try:
                 self.member(getattr(self, end))
             except ValueError as error:
-                raise Problem(
+                raise BrokenRule(
                     end,
                     "gives a species whose egg, maturity and asymptotic masses are out of order. Move it.",
                 ) from error

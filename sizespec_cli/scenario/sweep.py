@@ -7,7 +7,7 @@ from typing import Any, Literal
 from pydantic import model_validator
 
 from sizespec_cli.scenario import limits
-from sizespec_cli.scenario.base import Name, Positive, Problem, Table, key, table
+from sizespec_cli.scenario.base import BrokenRule, Name, Positive, Table, key, table
 from sizespec_cli.scenario.keys import is_dotted, split_key
 
 # What readers look for in every sweep's result. Any other name that an axis takes is given up to it when the
@@ -29,9 +29,9 @@ class Range(Table):
     @model_validator(mode="after")
     def _usable(self) -> "Range":
         if self.start == self.stop:
-            raise Problem("stop", "equals start. Change one of them.")
+            raise BrokenRule("stop", "equals start. Change one of them.")
         if self.spacing == "log" and min(self.start, self.stop) <= 0:
-            raise Problem("spacing", "needs a positive start and stop. Raise them, or use linear spacing.")
+            raise BrokenRule("spacing", "needs a positive start and stop. Raise them, or use linear spacing.")
         return self
 
     def value(self, index: int) -> float:
@@ -80,9 +80,9 @@ class Axis(Table):
         self.require_one("values", "range")
         for index, value in enumerate(self.values or ()):
             if self._is_linked(value) and len(value) != len(self.keys):
-                raise Problem(("values", index), f"needs one entry for each of the {len(self.keys)} keys.")
+                raise BrokenRule(("values", index), f"needs one entry for each of the {len(self.keys)} keys.")
         if self.labels is not None and len(self.labels) != self.size:
-            raise Problem("labels", f"has {len(self.labels)} entries for {self.size} points. Match them.")
+            raise BrokenRule("labels", f"has {len(self.labels)} entries for {self.size} points. Match them.")
         return self
 
 
@@ -99,15 +99,17 @@ class Draws(Table):
     @model_validator(mode="after")
     def _well_formed(self) -> "Draws":
         if self.result is None and not (self.keys and self.values):
-            raise Problem("result", "is missing. Name the result of a fit.")
+            raise BrokenRule("result", "is missing. Name the result of a fit.")
         for number, text in enumerate(self.keys):
             if not is_dotted(text):
-                raise Problem(
+                raise BrokenRule(
                     ("keys", number), "is not a dotted key. Write it like species.cod.assimilation."
                 )
         for number, row in enumerate(self.values):
             if len(row) != len(self.keys):
-                raise Problem(("values", number), f"needs one entry for each of the {len(self.keys)} keys.")
+                raise BrokenRule(
+                    ("values", number), f"needs one entry for each of the {len(self.keys)} keys."
+                )
         return self
 
 
@@ -135,31 +137,35 @@ class Sweep(Table):
         owners: dict[str, str] = {}
         for name, axis in self.axes.items():
             if _TAKEN.fullmatch(name):
-                raise Problem(
+                raise BrokenRule(
                     ("axes", name), f"cannot name an axis, because results use it. Try {name}_value."
                 )
             if not re.fullmatch(r"[^\W\d][\w-]{0,63}", name):
-                raise Problem(("axes", name), "cannot name an axis. Use another word, of letters, _ and -.")
+                raise BrokenRule(
+                    ("axes", name), "cannot name an axis. Use another word, of letters, _ and -."
+                )
             for dotted in axis.keys:
                 if owners.setdefault(dotted, name) != name:
-                    raise Problem(("axes", name), f"sets {dotted}, as {owners[dotted]} does. Drop one.")
+                    raise BrokenRule(("axes", name), f"sets {dotted}, as {owners[dotted]} does. Drop one.")
         if self.draws and self.draws.values:
             self._require_usable_draws(self.draws, owners)
         if len(self.axes) > limits.AXES:
-            raise Problem("axes", f"has {len(self.axes)} axes; the limit is {limits.AXES}. Link some keys.")
+            raise BrokenRule(
+                "axes", f"has {len(self.axes)} axes; the limit is {limits.AXES}. Link some keys."
+            )
         limits.require("axes", self.count, limits.MEMBERS, "members", "Use fewer points or replicates.")
         return self
 
     def _require_usable_draws(self, draws: Draws, owners: dict[str, str]) -> None:
         if self.replicates > len(draws.values):
-            raise Problem(
+            raise BrokenRule(
                 "replicates",
                 f"is more than the {len(draws.values)} draws. Lower it, or set sweep.draws.result again.",
             )
         swept = {split_key(text): name for text, name in owners.items() if is_dotted(text)}
         for text in draws.keys:
             for place in (place for place in swept if split_key(text)[: len(place)] == place):
-                raise Problem(
+                raise BrokenRule(
                     ("axes", swept[place]), f"would replace {text}, which the draws set. Sweep another key."
                 )
 

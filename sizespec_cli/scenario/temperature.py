@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
-from sizespec_cli.scenario.base import Name, NonNegative, Positive, Problem, Share, Table, key, table
+from sizespec_cli.scenario.base import BrokenRule, Name, NonNegative, Positive, Share, Table, key, table
 from sizespec_cli.scenario.functions import SizeTable
 from sizespec_cli.scenario.series import Series, number_or_table
 
@@ -24,7 +24,7 @@ class Habitat(Table):
     def _in_celsius(self) -> "Habitat":
         for value in self.temperature.values if isinstance(self.temperature, Series) else ():
             if not _COLDEST <= value <= _WARMEST:
-                raise Problem(
+                raise BrokenRule(
                     "temperature", f"reaches {value:g}. Give it in °C, without codes for missing values."
                 )
         return self
@@ -114,17 +114,19 @@ class Temperature(Table):
     @model_validator(mode="after")
     def _complete(self) -> "Temperature":
         if self.limits and self.limits[1] - self.limits[0] < 0.2:
-            raise Problem("limits", "does not rise. Write [lowest, highest].")
+            raise BrokenRule("limits", "does not rise. Write [lowest, highest].")
         for place, response in self.responses().items():
             if not isinstance(response, ThermizerResponse):
                 if self.reference is None:
-                    raise Problem(
+                    raise BrokenRule(
                         "reference", "is missing. Give the temperature at which the rates hold, in °C."
                     )
             elif place not in (("search",), ("metabolism",)):
-                raise Problem((*place, "type"), "is only for search and metabolism. Use q10 or arrhenius.")
+                raise BrokenRule((*place, "type"), "is only for search and metabolism. Use q10 or arrhenius.")
             elif self.limits is None:
-                raise Problem("limits", "is missing, and therMizer's curves need it. Add [lowest, highest].")
+                raise BrokenRule(
+                    "limits", "is missing, and therMizer's curves need it. Add [lowest, highest]."
+                )
         for name, share in self.habitats.items():
             if isinstance(share, SizeTable):
                 share.require_shares("habitats", name)

@@ -5,7 +5,17 @@ from typing import Literal
 from pydantic import model_validator
 
 from sizespec_cli.scenario import limits
-from sizespec_cli.scenario.base import Mass, Moment, Name, NonNegative, Positive, Problem, Table, key, table
+from sizespec_cli.scenario.base import (
+    BrokenRule,
+    Mass,
+    Moment,
+    Name,
+    NonNegative,
+    Positive,
+    Table,
+    key,
+    table,
+)
 
 
 class Settle(Table):
@@ -79,7 +89,7 @@ class Start(Table):
     @model_validator(mode="after")
     def _well_formed(self) -> "Start":
         if self.result is None and not self.species:
-            raise Problem("result", "is missing. Name the result to start from.")
+            raise BrokenRule("result", "is missing. Name the result to start from.")
         for name, saved in self.species.items():
             rising = saved.w == sorted(set(saved.w)) and self.resource_w == sorted(set(self.resource_w))
             if (
@@ -87,8 +97,8 @@ class Start(Table):
                 or len(saved.numbers) != len(saved.w)
                 or len(saved.resource) not in (0, len(self.resource_w))
             ):
-                raise Problem(("species", name), "needs rising masses, and one number for each of them.")
+                raise BrokenRule(("species", name), "needs rising masses, and one number for each of them.")
         for name, spectrum in (self.resources or {}).items():
             if len(spectrum) != len(self.resource_w):
-                raise Problem(("resources", name), "needs one number for each of resource_w.")
+                raise BrokenRule(("resources", name), "needs one number for each of resource_w.")
         return self

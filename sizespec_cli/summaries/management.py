@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sizespec_cli.measures.sweeps import is_swept
 from sizespec_cli.results.read import Result
 from sizespec_cli.scenario.series import Series
 from sizespec_cli.scenario.spectrum import SpectrumScenario
@@ -16,27 +15,7 @@ _TINY = 1e-4  # of a stock at its largest: a mass below this was probably meant 
 
 def management_notes(result: Result) -> Iterator[str]:
     if isinstance(scenario := result.scenario, SpectrumScenario):
-        yield from _shared_gears(result, scenario)
         yield from _tiny_masses(result, scenario)
-
-
-def _shared_gears(result: Result, scenario: SpectrumScenario) -> Iterator[str]:
-    sharing = {
-        name: [
-            other
-            for other in result.species
-            if other != name
-            and any(scenario.gears[gear].catchability_of(other) for gear in scenario.managed_gears(name))
-        ]
-        for name, plan in scenario.management.items()
-        if not (plan.alone or is_swept(result, ("management", name, "alone"), "gears"))
-    }
-    if managed := [name for name, others in sharing.items() if others]:
-        others = [one for one in result.species if any(one in each for each in sharing.values())]
-        yield (
-            f"The management of {listed(managed)} also changes the fishing of {listed(others)}, by the same gears."
-            " To change only the managed species' fishing, set alone = true."
-        )
 
 
 def _tiny_masses(result: Result, scenario: SpectrumScenario) -> Iterator[str]:

@@ -8,8 +8,7 @@ import numpy as np
 
 from sizespec_cli import RunError, calibrate, load, steady
 from sizespec_cli.model.build import build
-from sizespec_cli.scenario.community import with_community_drawn
-from sizespec_cli.simulation.steady.holding import held_still
+from sizespec_cli.model.holding import hold
 from sizespec_cli.simulation.steady.solve import find_equilibrium
 from sizespec_cli.simulation.steady.system import System
 from tests.benchmarks import cases, peer
@@ -77,6 +76,6 @@ def solved():
     for replicate in range(50):
         model = load("fcsr-community", {"community.count": 8, "grid.dx": 0.3, "replicate": replicate})
         with suppress(RunError):
-            count += bool(find_equilibrium(System(build(held_still(with_community_drawn(model))))))
+            count += bool(find_equilibrium(System(build(hold(model).scenario))))
     yield "of 50 random 8-species communities regulated by feeding alone", "count"
     yield "an equilibrium is found", count

@@ -11,7 +11,7 @@ from sizespec_cli.cli.main import app
 from sizespec_cli.fitting.api import fit_scenario
 from sizespec_cli.fitting.estimates import chain_record
 from sizespec_cli.fitting.problem import problem_of
-from sizespec_cli.fitting.sampling import Stretch
+from sizespec_cli.fitting.sampling import ChainPart
 from sizespec_cli.fitting.trials import Trials
 from sizespec_cli.inputs.draws import fitted_scenarios
 from sizespec_cli.jobs.workers import Workers
@@ -45,7 +45,7 @@ def test_the_posterior_agrees_with_the_approximate_one(sampled):
 def test_chains_that_have_not_mixed_are_said_to():
     points = np.random.default_rng(0).normal(size=(200, 4, 2))
     points[:, 0, 1] += 3
-    (warning,) = chain_record(problem_of(small()).parameters, Stretch(points, points[..., 0])).warnings
+    (warning,) = chain_record(problem_of(small()).parameters, ChainPart(points, points[..., 0])).warnings
     assert "have not mixed" in warning and CATCHABILITY in warning and CEILING not in warning
 
 

@@ -9,7 +9,7 @@ from scipy import signal, special, stats
 from sizespec_cli.fitting.likelihood import Likelihood
 from sizespec_cli.fitting.mixing import effective_size, r_hat
 from sizespec_cli.fitting.parameters import parameters_of
-from sizespec_cli.fitting.sampling import Stretch, sample, walk
+from sizespec_cli.fitting.sampling import ChainPart, sample, walk
 from sizespec_cli.scenario.fit import Fit
 from tests.fitting.twins import autoregressive
 
@@ -90,7 +90,9 @@ def test_the_sampler_draws_a_skewed_bounded_and_correlated_distribution_from_a_p
         return walk(log, proposal, latest, steps, [number])
 
     cloud = parameters.from_scores(np.random.default_rng(4).standard_normal((200, 2)))
-    chains = sample(parameters, cloud, Stretch(cloud[None, :40], log(cloud[:40])[None]), (300, 500), advance)
+    chains = sample(
+        parameters, cloud, ChainPart(cloud[None, :40], log(cloud[:40])[None]), (300, 500), advance
+    )
     a, b = chains.points.reshape(-1, 2).T
     levels = np.array([0.025, 0.25, 0.5, 0.75, 0.975])
     assert stats.beta.cdf(np.quantile(a, levels), 1, 6) == pytest.approx(levels, abs=0.015)

@@ -11,7 +11,7 @@ from tests.released.surface import ADDITIONS, FIXTURES, KINDS, PARTS, outputs
 RELEASES = [json.loads((folder / "interface.json").read_text("utf-8")) for folder in (FIXTURES, ADDITIONS)]
 # The numbers that must still hold, and how closely. A search stops within its own tolerance.
 HELD = {
-    "msy": (["reference_points/f_msy", "reference_points/msy", "reference_points/ssb_msy"], 2e-3),
+    "msy": (["msy/f_msy", "msy/msy", "msy/ssb_msy"], 2e-3),
     "fit": (["parameters/value", "fit/fitted"], 1e-3),
     "run": (["summary/biomass", "summary/ssb", "summary/yield"], 1e-6),
 }

@@ -28,7 +28,7 @@ _DX, _ROUNDS = 0.025, 8
 
 
 @dataclass
-class Stock:
+class AdultStock:
     """One species on the common grid `w`. Its `numbers` are per class."""
 
     one: Parameters
@@ -112,7 +112,7 @@ class Stock:
 
 @dataclass(frozen=True)
 class Balance:
-    stocks: list[Stock]
+    stocks: list[AdultStock]
     resource: tuple[float, float]  # its smallest and largest mass
     capacity: float
     fish_in_diet: list[float]  # the share for each species' fish at maturity
@@ -126,7 +126,7 @@ def balance(fish: list[Parameters], catches: list[Catch], landed: list[float], l
     sizes = 10.0 ** math.floor(math.log10(smallest)), float(f"{min(largest, top):.1g}")
     w = np.exp(np.arange(math.log(sizes[0]) + _DX / 2, math.log(top) + _DX, _DX))
     stocks = [
-        Stock(one, [catch for catch in catches if catch.species == one.name], w, catch)
+        AdultStock(one, [catch for catch in catches if catch.species == one.name], w, catch)
         for one, catch in zip(fish, landed, strict=True)
     ]
     known = [math.log(stock.size) for stock in stocks if stock.size]
@@ -159,6 +159,6 @@ def balance(fish: list[Parameters], catches: list[Catch], landed: list[float], l
     return Balance(stocks, sizes, float(capacity), shares)
 
 
-def _over_prey(stocks: list[Stock], rows: Iterable[np.ndarray]) -> np.ndarray:
+def _over_prey(stocks: list[AdultStock], rows: Iterable[np.ndarray]) -> np.ndarray:
     """Each species' row, summed by its kernel."""
     return np.array([np.convolve(s.kernel, row)[: len(row)] for s, row in zip(stocks, rows, strict=True)])

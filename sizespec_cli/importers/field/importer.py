@@ -155,7 +155,7 @@ def _size(one: Parameters, size: str, length: str, mass: str) -> dict[str, float
     return {mass: one[f"w_{size}"]} if in_mass else {length: rounded(one[f"l_{size}"], 6)}
 
 
-def _species(stock: rough.Stock) -> dict[str, Any]:
+def _species(stock: rough.AdultStock) -> dict[str, Any]:
     one, n = stock.one, stock.n
     # A power law through the young, as the steady spectrum nearly is, that holds the whole biomass.
     slope = 1 - n - stock.background * one["w_mat"] ** (1 - n) / stock.energy

@@ -4,19 +4,20 @@ import numpy as np
 
 from sizespec_cli.engine import fields as f
 from sizespec_cli.engine.arrays import Floats
-from sizespec_cli.engine.integrator import Integrator, Rates
+from sizespec_cli.engine.evaluation import Rates
 from sizespec_cli.model.build import Built
 from sizespec_cli.model.timeline import end_of
 from sizespec_cli.results.record import Variables
+from sizespec_cli.simulation.trajectory import Trajectory
 from sizespec_cli.units import mass_text, number_text
 
 
-def collapse_reasons(built: Built, integrator: Integrator, collapsed: list[bool]) -> Variables:
+def collapse_reasons(built: Built, trajectory: Trajectory, collapsed: list[bool]) -> Variables:
     reasons = np.full(len(collapsed), "", object)
     if any(collapsed):
-        time, (numbers, resource) = float(integrator.clock["time"]), integrator.present_state()
+        time, (numbers, resource, _) = float(trajectory.clock["time"]), trajectory.state
         numbers[collapsed] = 0  # so that no species is blamed for its own cannibalism or grazing
-        fishing = integrator.now.fields[f.FISHING]
+        fishing = trajectory.stage.fields[f.FISHING]
         fields = Rates(built.model)(numbers, resource, fishing, time).fields
         well_fed = Rates(built.model)(numbers, built.capacity_at(time), fishing, time).fields
         with np.errstate(all="ignore"):

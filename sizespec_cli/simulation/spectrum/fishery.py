@@ -5,19 +5,19 @@ from collections.abc import Iterator
 import numpy as np
 
 from sizespec_cli.engine import fields as f
-from sizespec_cli.engine.arrays import Floats
-from sizespec_cli.engine.integrator import Batch
+from sizespec_cli.engine.arrays import Batch, Floats
 from sizespec_cli.measures.lengths import by_length, length_shares
 from sizespec_cli.model.build import Built
+from sizespec_cli.remarks import Remark
 from sizespec_cli.results.record import Variables
 from sizespec_cli.scenario.management import QUOTA_MET
-from sizespec_cli.simulation.spectrum.spectra import Shown
+from sizespec_cli.simulation.spectrum.spectra import ResultGrid
 
 
 class FisheryRecorder:
-    def __init__(self, built: Built, shown: Shown, details: bool) -> None:
+    def __init__(self, built: Built, shown: ResultGrid, details: bool) -> None:
         self._built, self._shown, self._details = built, shown, details
-        # For each plan: the years with a quota, those in which it was missed, and the first of them.
+        # For each plan: its years, those in which it was missed, and the first of them.
         self.missed = np.zeros((3, len(built.management.plans)))
 
     def opening(self) -> Variables:
@@ -63,16 +63,17 @@ class FisheryRecorder:
         wanted, assessed, landed = np.moveaxis(decisions, -1, 0)
         is_quota = plans["has_quota"] > 0
         quota = np.where(is_quota, wanted, np.nan)
-        missed = np.abs(landed - quota) > QUOTA_MET * quota
+        causes, managed = self._built.causes, self._built.management.gears
+        own = effort[:, :, plans["species"]] * managed.T
+        delivered = np.einsum("ygp,gpk->ypk", own, causes.gears[:, plans["species"]]).max(axis=2)
+        missed = np.abs(np.where(is_quota, landed, delivered) - wanted) > QUOTA_MET * wanted
         if len(years):
             self.missed[2] = np.where(self.missed[1] > 0, self.missed[2], years[missed.argmax(axis=0)])
-            self.missed[:2] += np.isfinite(quota).sum(axis=0), missed.sum(axis=0)
+            self.missed[:2] += np.isfinite(wanted).sum(axis=0), missed.sum(axis=0)
         record = {
             "management/year": years,
             "management/effort": effort,
-            "management/fishing_mortality": np.einsum("ygs,gsk->ysk", effort, self._built.causes.gears).max(
-                axis=2
-            ),
+            "management/fishing_mortality": np.einsum("ygs,gsk->ysk", effort, causes.gears).max(axis=2),
         }
         for name, values in (
             ("quota", quota),
@@ -83,11 +84,15 @@ class FisheryRecorder:
             by_species[:, plans["species"]] = values
         return record
 
-    def missed_quotas(self) -> Iterator[str]:
-        for name, years, missed, first in zip(self._built.scenario.management, *self.missed, strict=True):
+    def missed_targets(self) -> Iterator[Remark]:
+        plans = self._built.scenario.management.items()
+        for (name, plan), years, missed, first in zip(plans, *self.missed, strict=True):
             if missed:
-                yield (
-                    f"The quota of '{name}' was missed in {missed:.0f} of {years:.0f} years, first in year {first:g}."
+                code, what = ("missed-f", "advised F") if plan.rule else ("missed-quota", "quota")
+                yield Remark(
+                    code,
+                    f"The {what} of '{name}' was missed in {missed:.0f} of {years:.0f} years, first in year {first:g}."
                     " The gears were at their cap on effort, were idle by their own `effort`, or were held back by"
-                    " another species' management."
+                    " another species' management (see `alone`).",
+                    name,
                 )

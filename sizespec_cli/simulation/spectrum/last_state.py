@@ -6,14 +6,14 @@ import numpy as np
 
 from sizespec_cli.engine import fields as f
 from sizespec_cli.engine.arrays import Floats, Stage
-from sizespec_cli.engine.integrator import Rates
+from sizespec_cli.engine.evaluation import Rates
 from sizespec_cli.measures.community import ratio
 from sizespec_cli.model.build import Built
 from sizespec_cli.model.feeding import kernel_rows, sums_over_prey
 from sizespec_cli.model.grid import Classes
 from sizespec_cli.results.record import Variables
 from sizespec_cli.scenario.species import Species
-from sizespec_cli.simulation.spectrum.spectra import Shown
+from sizespec_cli.simulation.spectrum.spectra import ResultGrid
 
 _OLDEST = 50.0
 _AGE_STEP = 0.05
@@ -22,7 +22,7 @@ _NO_BOTTLENECK = 1e-9
 
 def last_state(built: Built, stage: Stage, time: float, details: bool) -> Variables:
     """From the last stage, with the last forcing in the model. Without `details`, only the bottlenecks."""
-    shown, fields, resource = Shown(built), stage.fields, stage.resources[f.DENSITY]
+    shown, fields, resource = ResultGrid(built), stage.fields, stage.resources[f.DENSITY]
     unlimited = Rates(built.model)(0 * fields[f.NUMBERS], built.capacity_at(time), 0.0, time).fields
     gone = np.where(fields[f.NUMBERS].any(axis=1, keepdims=True), 0.0, np.nan)
     with np.errstate(all="ignore"):
@@ -39,7 +39,7 @@ def last_state(built: Built, stage: Stage, time: float, details: bool) -> Variab
         )
 
 
-def _state(built: Built, shown: Shown, fields: Floats, resource: Floats) -> Variables:
+def _state(built: Built, shown: ResultGrid, fields: Floats, resource: Floats) -> Variables:
     slots = max(len(classes.x) for classes in built.grid.species)
     mass, numbers = np.full((2, len(built.grid.species), slots), np.nan)
     for i, classes in enumerate(built.grid.species):
@@ -61,7 +61,9 @@ def _intake(built: Built, fields: Floats) -> Floats:
     return fields[f.UNSATED] * (traits[f.SEARCH] * fields[f.FOOD] + traits[f.EXTERNAL_FOOD])
 
 
-def _regulation(built: Built, shown: Shown, fields: Floats, unlimited: Floats) -> tuple[Variables, Variables]:
+def _regulation(
+    built: Built, shown: ResultGrid, fields: Floats, unlimited: Floats
+) -> tuple[Variables, Variables]:
     """Mortality is scaled by w over the maximum intake or, with no satiation, over the unlimited intake."""
     traits = built.model.traits
     free_intake = _intake(built, unlimited)
@@ -119,7 +121,7 @@ def _von_bertalanffy(species: Species, age: Floats) -> Floats:
     return law.a * (curve.l_inf * -np.expm1(-curve.k * np.maximum(age - curve.t0, 0))) ** law.b
 
 
-def _diet(built: Built, shown: Shown, fields: Floats, resource: Floats, gone: Floats) -> Variables:
+def _diet(built: Built, shown: ResultGrid, fields: Floats, resource: Floats, gone: Floats) -> Variables:
     grid, model = built.grid, built.model
     species = list(built.scenario.species.values())
     smallest, largest = math.log10(min(s.w_egg for s in species)), math.log10(max(s.w_top for s in species))

@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 
 from sizespec_cli.engine import fields as f
-from sizespec_cli.engine.arrays import KEEP, SAVE, YEAR, Floats, Stops
-from sizespec_cli.engine.integrator import Batch
+from sizespec_cli.engine.arrays import KEEP, SAVE, YEAR, Batch, Floats, Stops
 from sizespec_cli.measures.community import ratio, spectrum_slope
 from sizespec_cli.measures.lengths import length_labels
 from sizespec_cli.model.build import Built
 from sizespec_cli.model.functions import value_of
 from sizespec_cli.model.integrals import NamedIntegrals
+from sizespec_cli.remarks import Remark
 from sizespec_cli.results.record import ROOT, Record, Variables
 from sizespec_cli.simulation.spectrum.fishery import FisheryRecorder
-from sizespec_cli.simulation.spectrum.spectra import Shown, resource_spectra, spectra_and_rates
+from sizespec_cli.simulation.spectrum.spectra import ResultGrid, resource_spectra, spectra_and_rates
 
 _SERIES = {name: name for name in ("biomass", "ssb", "abundance", "eggs", "maturation", "yield")}
 _SERIES["recruitment"] = "hatching"
@@ -33,7 +33,7 @@ class Recorder:
     def __init__(self, built: Built, integrals: NamedIntegrals, details: bool, signals: bool) -> None:
         self._built, self._integrals, self._details, self._signals = built, integrals, details, signals
         self._diagnostics = built.scenario.diagnostics
-        self._shown = Shown(built)
+        self._shown = ResultGrid(built)
         # The last stocks, whose recruits are still to come.
         self._waiting = np.full((self._diagnostics.stock_recruitment.lag, len(built.grid.species)), np.nan)
         self._fishery = FisheryRecorder(built, self._shown, details)
@@ -46,8 +46,8 @@ class Recorder:
     def memory(self) -> dict[str, Floats]:
         return {"waiting": self._waiting, "missed": self._fishery.missed}
 
-    def missed_quotas(self) -> Iterator[str]:
-        return self._fishery.missed_quotas()
+    def remarks(self) -> Iterator[Remark]:
+        return self._fishery.missed_targets()
 
     def opening(self) -> Record:
         """Coordinates, and all else that is known before the run."""

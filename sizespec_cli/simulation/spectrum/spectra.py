@@ -11,7 +11,7 @@ from sizespec_cli.model.forcing import through_time
 from sizespec_cli.results.record import Variables
 
 
-class Shown:
+class ResultGrid:
     """Cuts arrays [..., species, class] down to the classes that a result holds."""
 
     def __init__(self, built: Built) -> None:
@@ -79,7 +79,7 @@ def _at(built: Built, stops: Stops, kind: int, row: int, usual: Floats) -> Float
     return through_time(built.forcing, kind, row, usual, stops.weight, stops.shape)
 
 
-def resource_spectra(built: Built, shown: Shown, resources: Floats) -> Variables:
+def resource_spectra(built: Built, shown: ResultGrid, resources: Floats) -> Variables:
     """From snapshots [time, field, resource, class]."""
     record = {"spectra/resource": shown.of_resource(resources[:, f.DENSITY])}
     if built.scenario.resources:
@@ -90,7 +90,7 @@ def resource_spectra(built: Built, shown: Shown, resources: Floats) -> Variables
     return record
 
 
-def spectra_and_rates(built: Built, shown: Shown, fields: Floats, stops: Stops) -> Variables:
+def spectra_and_rates(built: Built, shown: ResultGrid, fields: Floats, stops: Stops) -> Variables:
     """From snapshots [time, field, species, class]. A removed species has no rates."""
     traits = built.model.traits
     search, outside = (_at(built, stops, TRAIT, row, traits[row]) for row in (f.SEARCH, f.EXTERNAL_FOOD))

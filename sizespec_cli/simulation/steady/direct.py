@@ -15,17 +15,17 @@ _RAREST, _VANISHING = 1e-6, 1e-4
 
 
 def direct_guess(
-    system: System, fish: Floats, food: Floats, rounds: int, haste: float
+    system: System, fish: Floats, food: Floats, rounds: int, speed: float
 ) -> tuple[Floats, Floats, np.ndarray]:
     """Fish, food and who is present, after at most so many rounds.
 
-    A stock rises while its eggs more than replace it, and falls while they do not. `haste` is how fast it does so
+    A stock rises while its eggs more than replace it, and falls while they do not. `speed` is how fast it does so
     beside the renewal of its spectrum's shape. Both slow down for a species that overshoots.
     """
     stocks = system.by_species(system.mass * fish)
     stocks = peak = np.where(stocks > 0, stocks, _RAREST * (stocks.max() or 1.0))
     shares = system.shares_kept_up(system.flows(fish, food))[0]
-    pace, renewal = np.ones(len(stocks)), np.full(len(stocks), 0.3)
+    damping, renewal = np.ones(len(stocks)), np.full(len(stocks), 0.3)
     last_surplus, last_gap = np.zeros_like(stocks), np.zeros_like(fish)
     for _ in range(rounds):
         fish = shares * stocks[system.owner] / system.mass
@@ -37,8 +37,8 @@ def direct_guess(
             break
         overshot = system.by_species(gap * last_gap) < 0
         renewal = np.clip(np.where(overshot, 0.5, 1.03) * renewal, 0.003, 0.3)
-        pace = np.minimum(np.where(surplus * last_surplus < 0, 0.6, 1.05) * pace, 1)
-        stocks = np.maximum(stocks * np.exp(haste * renewal * pace * surplus), _RAREST * peak)
+        damping = np.minimum(np.where(surplus * last_surplus < 0, 0.6, 1.05) * damping, 1)
+        stocks = np.maximum(stocks * np.exp(speed * renewal * damping * surplus), _RAREST * peak)
         shares, peak = shares + renewal[system.owner] * gap, np.maximum(peak, stocks)
         food = food + 0.7 * (system.food_at_rest(flows) - food)
         last_surplus, last_gap = surplus, gap

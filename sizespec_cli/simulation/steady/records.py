@@ -8,20 +8,21 @@ from threadpoolctl import ThreadpoolController
 
 from sizespec_cli.errors import RunError
 from sizespec_cli.model.build import build
-from sizespec_cli.model.timeline import last_change
+from sizespec_cli.model.holding import hold
+from sizespec_cli.remarks import Remark
 from sizespec_cli.results.record import ROOT, Record
-from sizespec_cli.scenario.community import with_community_drawn
 from sizespec_cli.scenario.spectrum import SpectrumScenario
 from sizespec_cli.simulation.protocol import run_in_memory
 from sizespec_cli.simulation.spectrum.run import SpectrumRun
-from sizespec_cli.simulation.steady.holding import held_still
 from sizespec_cli.simulation.steady.solve import Equilibrium, find_equilibrium
 from sizespec_cli.simulation.steady.stability import LISTED, MOST_UNKNOWNS, Stability, stability_of
 from sizespec_cli.simulation.steady.system import System
 
-_NOT_STEADY = (
+_NOT_STEADY = Remark(
+    "not-steady",
     "sweep.use_steady does not apply, so the member was run: an equilibrium would leave out its events, series,"
-    " noise, management or remove_below."
+    " noise, management or remove_below.",
+    "sweep.use_steady",
 )
 _LIBRARIES = ThreadpoolController()
 
@@ -33,7 +34,7 @@ def one_thread() -> AbstractContextManager[object]:
 
 def analyse(scenario: SpectrumScenario, near: Equilibrium | None = None) -> tuple[Equilibrium, Stability]:
     with one_thread():
-        equilibrium = find_equilibrium(System(build(held_still(with_community_drawn(scenario)))), near)
+        equilibrium = find_equilibrium(System(build(hold(scenario).scenario)), near)
         return equilibrium, stability_of(equilibrium, LISTED)
 
 
@@ -42,8 +43,8 @@ def state_record(equilibrium: Equilibrium, details: bool) -> Record:
     scenario = equilibrium.system.built.scenario
     cohorts = scenario.diagnostics.cohorts.model_copy(update={"enabled": False})
     diagnostics = scenario.diagnostics.model_copy(update={"cohorts": cohorts})
-    run = SpectrumRun(scenario.model_copy(update={"diagnostics": diagnostics}), details)
-    record = run.at_rest(*equilibrium.state())
+    run = SpectrumRun(scenario.model_copy(update={"diagnostics": diagnostics}), details, equilibrium.state())
+    record = run.at_rest()
     record["summary/state"][record["summary/state"] != "collapsed"] = "equilibrium"
     return record | Record(attributes={ROOT: {"outcome": "steady"}})
 
@@ -51,8 +52,9 @@ def state_record(equilibrium: Equilibrium, details: bool) -> Record:
 def stability_record(state: Record, stability: Stability) -> Record:
     leading = stability.eigenvalues[:LISTED]
     record = {f"steady/{name}": state[f"summary/{name}"] for name in ("biomass", "ssb", "yield")}
-    too_many = (
-        f"Stability was not computed: it takes at most {MOST_UNKNOWNS} occupied classes. Raise grid.dx."
+    too_many = Remark(
+        "stability-unknown",
+        f"Stability was not computed: it takes at most {MOST_UNKNOWNS} occupied classes. Raise grid.dx.",
     )
     record |= {
         "steady/mode": np.arange(len(leading)),
@@ -69,8 +71,7 @@ def member_by_equilibrium(member: SpectrumScenario) -> Record:
 
     It is run, too, if anything happens in it that an equilibrium would leave out.
     """
-    eventful = member.events or member.remove_below or member.management
-    if eventful or last_change(with_community_drawn(member)) > member.time.start:
+    if hold(member).remarks:
         return run_in_memory(SpectrumRun(member, details=False)) | Record(warnings=(_NOT_STEADY,))
     with suppress(RunError):
         equilibrium, stability = analyse(member)

@@ -13,14 +13,14 @@ import numpy as np
 from scipy.sparse.linalg import LinearOperator, gmres
 
 from sizespec_cli.engine import fields as f
-from sizespec_cli.engine.arrays import PAUSED, Floats
+from sizespec_cli.engine.arrays import Floats
 from sizespec_cli.errors import RunError
 from sizespec_cli.model.build import build
-from sizespec_cli.model.integrals import make_integrals
 from sizespec_cli.model.timeline import timeline
-from sizespec_cli.simulation.spectrum.run import new_integrator
+from sizespec_cli.simulation.steady.anderson import Anderson
 from sizespec_cli.simulation.steady.direct import direct_guess
 from sizespec_cli.simulation.steady.system import System
+from sizespec_cli.simulation.trajectory import State, Trajectory
 
 TOLERANCE = 1e-9
 _ITERATIONS = 40
@@ -32,8 +32,8 @@ _RARE = 1e-5  # A falling species is taken as extinct once its eggs are this sha
 _TRACE = 1e-30
 _WARM_UP_YEARS = (20, 300)
 _AT_REST = 1e-2  # A start that is this near to an equilibrium is kept to.
-# Rounds of the direct iteration, and its haste.
-_HASTY = (120, 2.0)
+# Rounds of the direct iteration, and its speed.
+_QUICK = (120, 2.0)
 _PATIENT = ((600, 0.3), (1000, 0.12), (1500, 0.06), (1500, 0.03))
 
 
@@ -46,10 +46,10 @@ class Equilibrium:
     food: Floats
     present: np.ndarray
 
-    def state(self) -> tuple[Floats, Floats]:
+    def state(self) -> State:
         """The engine's arrays, with no traces."""
         numbers, resource = self.system.unflatten(self.fish * self.present[self.system.owner], self.food)
-        return numbers.copy(), resource.copy()
+        return State(numbers.copy(), resource.copy())
 
 
 def find_equilibrium(system: System, near: Equilibrium | None = None) -> Equilibrium:
@@ -67,7 +67,7 @@ def find_equilibrium(system: System, near: Equilibrium | None = None) -> Equilib
 def continue_from(system: System, near: Equilibrium, tolerance: float = TOLERANCE) -> Equilibrium | None:
     """With no runs and no other start, which is quick, and fails where the equilibrium is not near."""
     with np.errstate(all="ignore"):
-        return _Newton(system, near.fish, near.food, near.present).hastened(tolerance).solve(tolerance)
+        return _Newton(system, near.fish, near.food, near.present).accelerated(tolerance).solve(tolerance)
 
 
 def _starts(system: System, near: Equilibrium | None) -> Iterator["_Newton"]:
@@ -82,14 +82,14 @@ def _starts(system: System, near: Equilibrium | None) -> Iterator["_Newton"]:
         "allee"
     ].any():  # Only a run tells on which side of the threshold the start is.
         fish, food, _ = _warm_up(system, _WARM_UP_YEARS[0])
-    yield _Newton(system, *direct_guess(system, fish, food, *_HASTY)).hastened(TOLERANCE)
+    yield _Newton(system, *direct_guess(system, fish, food, *_QUICK)).accelerated(TOLERANCE)
     for years in _WARM_UP_YEARS:
         fish, food, present = _warm_up(system, years)
         yield _Newton(system, fish, food, present)
         # The mean of a wild cycle can be a poor guess. A sparse stock that is let fill up is a safe one.
         yield _Newton(system, 1e-3 * fish, system.capacity, present).relaxed()
-        for rounds, haste in _PATIENT:
-            fish, food, present = direct_guess(system, fish, food, rounds, haste)
+        for rounds, speed in _PATIENT:
+            fish, food, present = direct_guess(system, fish, food, rounds, speed)
             yield _Newton(system, fish, food, present)
 
 
@@ -98,17 +98,15 @@ def _warm_up(system: System, years: int) -> tuple[Floats, Floats, np.ndarray]:
     scenario = system.built.scenario
     rough = {"years": years, "dt": None, "tolerance": 3e-3, "save_every": years / 80, "settle": None}
     built = build(scenario.model_copy(update={"time": scenario.time.model_copy(update=rough)}))
-    integrator = new_integrator(built, make_integrals(built, False, False), 0, 1)
+    trajectory = Trajectory(built)
     numbers, resource = [built.initial[0]], [built.initial[1]]
-    for batch in integrator.run(timeline(built, True, None)):
+    for batch in trajectory.run(timeline(built, True, None), may_fail=True):
         numbers += list(batch.snapshots[:, f.NUMBERS].copy())
         resource += list(batch.resources[:, f.DENSITY].copy())
-        if batch.outcome > PAUSED:
-            break
     fish, food = system.flatten(
         *(np.mean(states[len(states) // 2 :], axis=0) for states in (numbers, resource))
     )
-    return fish, food, system.by_species(system.mass * fish) > 1e-8 * integrator.state.peak
+    return fish, food, system.by_species(system.mass * fish) > 1e-8 * trajectory.peak
 
 
 class _Newton:
@@ -138,32 +136,24 @@ class _Newton:
 
     def relaxed(self) -> "_Newton":
         """Creep towards the solution, as the stocks would if fish took no time to grow and so did not cycle."""
-        for pace in np.geomspace(0.1, 0.01, _CREEPING_STEPS):
+        for damping in np.geomspace(0.1, 0.01, _CREEPING_STEPS):
             residual, replacement = self._residual(self._y)
             residual[: self._count] *= 0.3
-            self._y -= pace * np.tanh(residual)
+            self._y -= damping * np.tanh(residual)
             self._change_who_is_present(replacement, converged=False)
         return self
 
-    def hastened(self, tolerance: float) -> "_Newton":
+    def accelerated(self, tolerance: float) -> "_Newton":
         """Anderson's method needs a fifth of the residuals from a good start. If it strays, nothing changes."""
-        y, residual = self._y, self._residual(self._y)[0]
-        changes, moves = np.zeros((2, _ANDERSON_STEPS, len(y)))
-        products = np.zeros((_ANDERSON_STEPS, _ANDERSON_STEPS))
-        for k in range(_ANDERSON_STEPS):
+        y, anderson = self._y, Anderson(len(self._y), _ANDERSON_STEPS)
+        for _ in range(_ANDERSON_STEPS):
+            residual = self._residual(y)[0]
+            if not (np.isfinite(residual).all() and np.abs(y - self._y)[: self._count].max() < _LONGEST_STEP):
+                break
             if np.abs(residual).max() < tolerance:
                 self._y = y
                 break
-            weights = np.linalg.solve(products[:k, :k], changes[:k] @ residual)
-            move = -residual - weights @ moves[:k]
-            y = y + move
-            change = self._residual(y)[0] - residual
-            residual, size = residual + change, np.linalg.norm(change)
-            if not (0 < size < np.inf and np.abs(y - self._y)[: self._count].max() < _LONGEST_STEP):
-                break
-            changes[k], moves[k] = change / size, (move - change) / size
-            products[k] = products[:, k] = changes @ changes[k]
-            products[k, k] += 1e-10
+            y = y + anderson.move(y, -residual)
         return self
 
     def solve(self, tolerance: float = TOLERANCE) -> Equilibrium | None:

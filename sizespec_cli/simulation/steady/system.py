@@ -8,7 +8,7 @@ from scipy.linalg.lapack import dgtsv
 
 from sizespec_cli.engine import fields as f
 from sizespec_cli.engine.arrays import FIXED, LOGISTIC, Floats, Stage
-from sizespec_cli.engine.integrator import Rates
+from sizespec_cli.engine.evaluation import Rates
 from sizespec_cli.engine.jacobian import find_jacobian
 from sizespec_cli.engine.loop import set_forcing
 from sizespec_cli.model.build import Built

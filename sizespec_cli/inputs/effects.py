@@ -1,0 +1,88 @@
+"""Finding the settings and the axes of a sweep that make no difference to the model that is built."""
+
+from collections.abc import Iterator
+from itertools import zip_longest
+from typing import Any
+
+import numpy as np
+
+from sizespec_cli.errors import InputError
+from sizespec_cli.model.build import build
+from sizespec_cli.model.integrals import make_integrals
+from sizespec_cli.model.timeline import timeline
+from sizespec_cli.remarks import Remark
+from sizespec_cli.scenario.common import Scenario
+from sizespec_cli.scenario.keys import put, split_key
+from sizespec_cli.scenario.load import validate
+from sizespec_cli.scenario.members import Members
+from sizespec_cli.scenario.spectrum import SpectrumScenario
+from sizespec_cli.scenario.usage import Command, is_read, why_idle
+
+
+def with_effects_tried(scenario: SpectrumScenario) -> SpectrumScenario:
+    """The same scenario, which now knows which of its changed keys leave the model as it would be without them."""
+    data, model = scenario.to_dict(), _Fingerprint(scenario)
+    for key, value in scenario._earlier.items():
+        try:
+            without = validate(put(data, key, value), {(): scenario.source}, scenario.name)
+            if without != scenario and model.matches(without):
+                scenario._idle += (key,)
+        except InputError:
+            pass  # The scenario needs this key, or fails anyway when it is run.
+    scenario._earlier = {}
+    return scenario
+
+
+def idle_axes(members: Members, command: Command) -> Iterator[Remark]:
+    """Each is tried with the other axes at their first points, and at their last."""
+    sweep = members.scenario.sweep
+    assert sweep is not None
+    for name, axis in sweep.axes.items():
+        keys = [split_key(text) for text in axis.keys]
+        if axis.size < 2 or any(is_read(key, command) for key in keys):
+            continue
+        corners = [{other: one.point(end % one.size) for other, one in sweep.axes.items()} for end in (0, -1)]
+        if all(_is_idle_along(members, name, corner) for corner in corners[: len(sweep.axes)]):
+            reason = why_idle(keys[0], members.at(corners[0]))
+            yield Remark(
+                "idle-axis", f"sweep.axes.{name} has no effect, so its members are all alike: {reason}", name
+            )
+
+
+def _is_idle_along(members: Members, name: str, corner: dict[str, list[Any]]) -> bool:
+    assert members.scenario.sweep is not None
+    axis = members.scenario.sweep.axes[name]
+    first, *_ = along = [corner | {name: axis.point(index)} for index in range(axis.size)]
+    try:
+        model = _Fingerprint(members.at(first))
+        return all(model.matches(members.at(point)) for point in reversed(along[1:]))
+    except InputError:
+        return False
+
+
+class _Fingerprint:
+    """All that the engine would be given. It is compared piece by piece, since most differences show at once."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._pieces, self._seen = _pieces(scenario), list[Any]()
+
+    def matches(self, other: Scenario) -> bool:
+        return all(np.array_equal(one, two) for one, two in zip_longest(self._replay(), _pieces(other)))
+
+    def _replay(self) -> Iterator[Any]:
+        yield from self._seen
+        for piece in self._pieces:
+            self._seen.append(piece)
+            yield piece
+
+
+def _pieces(scenario: Scenario) -> Iterator[Any]:
+    if not isinstance(scenario, SpectrumScenario):
+        yield np.array(scenario.model_dump_json())
+        return
+    built = build(scenario)
+    for arrays in (built.model, built.causes, built.forcing, built.management, built.initial):
+        yield from arrays
+    yield from make_integrals(built, False, False).arrays
+    for stops in timeline(built, False, None):
+        yield from stops
