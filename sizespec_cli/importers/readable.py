@@ -57,7 +57,7 @@ def comment(text: str) -> list[str]:
         for line in textwrap.wrap(
             paragraph,
             _WIDTH - 2,
-            subsequent_indent="  " * paragraph.startswith("- "),
+            subsequent_indent="  " if paragraph.startswith("- ") else "",
             break_long_words=False,
             break_on_hyphens=False,
         )

@@ -9,6 +9,7 @@ from typing import TypeVar
 
 from sizespec_cli.errors import InputError, suggest
 from sizespec_cli.importers.measures import USUAL, factor_of, kind_of
+from sizespec_cli.remarks import Remark
 from sizespec_cli.scenario import limits
 from sizespec_cli.tables.cells import readings
 from sizespec_cli.tables.names import match_name
@@ -21,10 +22,10 @@ U = TypeVar("U")
 
 @dataclass
 class Log:
-    """What the user should be told."""
+    """`notes` tell what was done, and `warnings` what may be wrong."""
 
     notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Remark] = field(default_factory=list)
 
 
 def read_tables(
@@ -69,7 +70,7 @@ def each(items: Iterable[T], read: Callable[[T], U]) -> list[U]:
 def refuse(problems: Iterable[str]) -> None:
     """Raise them all as one error, if there are any."""
     if lines := list(dict.fromkeys(line for problem in problems for line in problem.splitlines())):
-        more = [f"... and {len(lines) - _MOST_PROBLEMS} more."] * (len(lines) > _MOST_PROBLEMS)
+        more = [f"... and {len(lines) - _MOST_PROBLEMS} more."] if len(lines) > _MOST_PROBLEMS else []
         raise InputError("\n".join(lines[:_MOST_PROBLEMS] + more))
 
 

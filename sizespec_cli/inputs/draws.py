@@ -55,7 +55,7 @@ def write_best_fit(result: Result, path: Path) -> None:
         split_key(
             name
         ): f"fitted, 95 % from {number_text(low, 3)} to {number_text(high, 3)}, was {number_text(given, 3)}"
-        + f" ({flags.replace(' ', ', ')})" * bool(flags)
+        + (f" ({flags.replace(' ', ', ')})" if flags else "")
         for name, low, high, given, flags in zip(result["parameter"], *columns, strict=True)
     }
     kind = "come from the posterior" if result.attributes["samples"] else "are approximate"
@@ -63,7 +63,10 @@ def write_best_fit(result: Result, path: Path) -> None:
         f"The best fit that `sizespec fit` found. The intervals beside the fitted values {kind}, and"
         f" {result.path.name} holds the data, the priors and the draws."
     )
-    doubts = [*_on_hold_out(result), *["Heed the warnings that are kept there too."] * bool(result.warnings)]
+    doubts = [
+        *_on_hold_out(result),
+        *(["Heed the warnings that are kept there too."] if result.warnings else []),
+    ]
     write_scenario(fitted_scenarios(result, 0).best, path, " ".join([header, *doubts]), remarks)
 
 

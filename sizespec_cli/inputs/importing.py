@@ -11,6 +11,7 @@ from sizespec_cli.importers.imported import Imported
 from sizespec_cli.importers.mizer.request import Request
 from sizespec_cli.importers.writing import write_scenario
 from sizespec_cli.paths import user_path
+from sizespec_cli.remarks import Remark, tell
 from sizespec_cli.scenario.functions import PowerLaw
 from sizespec_cli.scenario.spectrum import SpectrumScenario
 from sizespec_cli.tables.table import Table, table_of_frame
@@ -18,7 +19,6 @@ from sizespec_cli.tables.table import Table, table_of_frame
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-_log = logging.getLogger("sizespec")
 _R_SUFFIXES = (".rds", ".rda", ".rdata")
 _R_STARTS = (b"\x1f\x8b", b"BZh", b"\xfd7zXZ\x00", b"RDX2\n", b"RDX3\n", b"X\n\0")
 
@@ -130,9 +130,9 @@ def _delivered(imported: Imported, output: File | None) -> SpectrumScenario:
     if output is not None:
         write(imported, user_path(output))
     for note in imported.log.notes:
-        _log.info(note)
+        tell(Remark("note", note), logging.INFO)
     for warning in imported.log.warnings:
-        _log.warning(warning)
+        tell(warning)
     return imported.scenario
 
 

@@ -178,7 +178,7 @@ def _inlined(entry: Any, folder: Path, place: str) -> Any:
     if "file" not in named:
         if named or "series" not in entry:
             raise InputError(
-                f'{place}: needs a file{" beside that key" * bool(named)}. Add file = "catch.csv", say.'
+                f'{place}: needs a file{" beside that key" if named else ""}. Add file = "catch.csv", say.'
             )
         return entry
     if not all(isinstance(text, str) and "\0" not in text for text in named.values()):

@@ -49,7 +49,7 @@ class Management(Table):
     """
 
     quota: NumberOrSeries | None = key(
-        "Landings, g per year, taken evenly through the year: a number or a series.", None
+        "Landings, g per year, taken evenly through the season: a number or a series.", None
     )
     rule: HarvestRule | None = key("In place of `quota`.", None)
     gears: list[Name] | None = key("Which gears; without it, all that catch the species.", None, min_length=1)

@@ -127,7 +127,7 @@ def read_table(
         from sizespec_cli.tables.workbook import read_sheet
 
         (origin, records, notes), delimiter = read_sheet(path, data, sheet), ""
-        notes += [f"{path} is a workbook, so the encoding '{encoding}' was not needed."] * bool(encoding)
+        notes += [f"{path} is a workbook, so the encoding '{encoding}' was not needed."] if encoding else []
     else:
         text, notes = decode_text(path, data, encoding)
         if sheet is not None:
@@ -179,7 +179,7 @@ def _too_long(path: Origin, layout: Layout, delimiter: str) -> str:
     listed = ", ".join(str(line) for line, _ in others[:10]) + ", ..." * (len(others) > 10)
     return (
         f"{path}, line {line}: {count} cells, but the header has {len(layout.headers)}. "
-        + f"{len(others) + 1} rows are too long in all (also at {listed}). " * bool(others)
+        + (f"{len(others) + 1} rows are too long in all (also at {listed}). " if others else "")
         + "Name every column, and put quotes round any cell with the delimiter in it"
         + f"{', such as a number with a comma' if delimiter == ',' else ''}."
     )

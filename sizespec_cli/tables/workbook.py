@@ -88,7 +88,9 @@ def _choose(
             f"{path} has {len(shown)} sheets with data: {names}. Choose one with --sheet NAME or, in a "
             'scenario, with sheet = "NAME".'
         )
-    return shown[0], [f"{path}: read the sheet '{shown[0]}', and not the hidden ones."] * (len(filled) > 1)
+    return shown[0], [f"{path}: read the sheet '{shown[0]}', and not the hidden ones."] if len(
+        filled
+    ) > 1 else []
 
 
 def _refuse_sprawl(path: Path, name: str, xml: bytes) -> None:

@@ -193,3 +193,36 @@ def test_a_managed_run_goes_on_exactly_from_its_memory():
         array[...] = first.memory()[name]
     broken = concatenated([*early, *second.pieces(), second.closing()])
     assert_equal(broken.variables, concatenated([*whole.pieces(), whole.closing()]).variables)
+
+
+SEASONS = {
+    "closed first": steps([0, 0.5], [0, 2], repeat_every=1),
+    "closed last": steps([0, 0.25], [2, 0], repeat_every=1),
+    "closed twice": steps([0, 0.2, 0.5, 0.9], [1, 0, 3, 0], repeat_every=1),
+    "closed for good": steps([0, 2], [1, 0]),
+}
+
+
+def seasonal(season, plan, **more):
+    plan = {"first_year": 4, "alone": True} | plan
+    return simulate(LAKE, False, gears__net__effort=SEASONS[season], management__roach=plan, **more)
+
+
+@pytest.mark.parametrize("season", SEASONS)
+@pytest.mark.parametrize("stepping", STEPPING[::3])
+def test_a_rule_and_a_quota_are_carried_out_in_the_open_season(season, stepping):
+    ruled = seasonal(season, {"rule": {"target": 0.15}}, **stepping)
+    assert_allclose(ruled["management/fishing_mortality"][4:, 1], 0.15, rtol=1e-9)
+    limited = seasonal(season, {"quota": 0.5}, **stepping)
+    assert_allclose(limited["yield/catch"][4:, :, 1].sum(axis=1), 0.5, rtol=1e-5)
+    assert not [one for one in ruled.warnings + limited.warnings if one.code.startswith("missed")]
+
+
+def test_a_reopened_gear_stays_idle_for_the_species_that_are_not_managed():
+    assert not seasonal("closed for good", {"rule": {"target": 0.15}})["yield/catch"][2:, 0, 0].any()
+
+
+def test_an_advised_f_that_is_not_delivered_is_said():
+    capped = seasonal("closed first", {"rule": {"target": 0.5}, "max_effort": 0.4})
+    assert_allclose(capped["management/fishing_mortality"][4:, 1], 0.2, rtol=0.03)
+    assert [one.subject for one in capped.warnings if one.code == "missed-f"] == ["roach"]

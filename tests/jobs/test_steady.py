@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from scipy.linalg import eigvals
+from scipy.linalg import eigvals, lu_factor, lu_solve
 from scipy.optimize import curve_fit
 
 import sizespec_cli
@@ -130,6 +130,15 @@ def test_a_sweep_takes_stable_equilibria_and_runs_the_rest(tmp_path):
     assert result["summary/biomass"][1] == pytest.approx(ended["summary/biomass"], rel=1e-5)
 
 
+def distance_to_singular(matrix, value):
+    """The least singular value of the matrix less `value`, from above, by inverse iteration."""
+    factors = lu_factor(matrix - value * np.eye(len(matrix)))
+    vector = np.random.default_rng(0).standard_normal(len(matrix))
+    for transposed in (0, 2) * 3:
+        vector = lu_solve(factors, vector / np.linalg.norm(vector), trans=transposed)
+    return 1 / np.linalg.norm(vector)
+
+
 def jacobian(model):
     return jacobian_blocks(analyse(model)[0])[0]
 
@@ -148,7 +157,12 @@ def test_arnoldi_gives_the_leading_eigenvalues_of_the_dense_problem(base, change
     found, dense = by_arnoldi(matrix, 8), in_order(eigvals(matrix))
     assert (dense[0].real < 0) == stable
     assert [found[0], *by_arnoldi(matrix, 1)] == pytest.approx([dense[0]] * 2, abs=1e-5)
-    assert_allclose(found, dense[:8], atol=0.02)  # The later ones are ill-conditioned.
+    # The later ones are ill-conditioned, so two methods need not agree on them. Each must, though, be an exact
+    # eigenvalue of a matrix that is as near as single precision can tell: the least singular value is that distance.
+    rounding = np.finfo(np.float32).eps * np.linalg.norm(matrix, np.inf)
+    assert len(found) == 8 and (np.diff(found.real) <= 0).all()
+    assert max(distance_to_singular(matrix, value) for value in found) < min(rounding, 1e-5)
+    assert distance_to_singular(matrix, found[0] + 1) > 1e-3
 
 
 @pytest.mark.parametrize("planted", [0.01 + 0.5j, 0.01 + 7j, 0.01 + 45j, 0.01 + 3000j, 0.02 + 0j, 90 + 0j])

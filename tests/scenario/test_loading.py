@@ -171,7 +171,8 @@ def test_a_misspelt_name_suggests_the_bundled_one(name):
     ],
 )
 def test_a_likely_slip_of_units_or_conventions_draws_a_caution(name, setting, expected):
-    (caution,) = load(name, [setting]).cautions()
+    *idle, caution = load(name, [setting]).cautions()
+    assert [one.subject for one in idle] == (["interaction"] if setting == "interaction=none" else [])
     assert expected in caution
 
 

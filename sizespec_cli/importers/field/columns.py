@@ -9,6 +9,7 @@ from sizespec_cli.errors import InputError
 from sizespec_cli.importers.measures import factor_of, kind_of
 from sizespec_cli.importers.mizer import gears
 from sizespec_cli.importers.sheet import Log, Sheet, assign
+from sizespec_cli.remarks import Remark
 from sizespec_cli.tables.names import fold
 from sizespec_cli.tables.table import Table
 
@@ -101,10 +102,13 @@ def _sheet(table: Table, names: Mapping[str, str], ignored: Collection[str], log
         near = [stems[1]] if stems[1] in missing else []
         if near := near or [one for stem in stems for one in get_close_matches(stem, long, 1, 0.8)]:
             log.warnings.append(
-                f"{table.path}: the column '{header}' is not used, though it resembles '{near[0]}'. If it is that,"
-                " rename it, with any unit in brackets."
-                + " Logarithms are not read."
-                * ("log" in header.lower())
+                Remark(
+                    "unused-column",
+                    f"{table.path}: the column '{header}' is not used, though it resembles '{near[0]}'. If it is that,"
+                    " rename it, with any unit in brackets."
+                    + (" Logarithms are not read." if "log" in header.lower() else ""),
+                    header,
+                )
             )
     return Sheet(table, headers, log, units)
 
@@ -160,6 +164,9 @@ def area_of(sheets: list[Sheet]) -> str:
                 f"{path}: {listed} has no unit, but other stocks or catches do. Write '{bare[0]} (t)', say."
             )
         sheets[0].log.warnings.append(
-            f"{path}: no unit is given for {listed}, so grams are taken. For tonnes, write '{bare[0]} (t)'."
+            Remark(
+                "column",
+                f"{path}: no unit is given for {listed}, so grams are taken. For tonnes, write '{bare[0]} (t)'.",
+            )
         )
     return next(iter(areas.values()), "")

@@ -70,7 +70,7 @@ def _with_share_of_f(
 
 def contradicted_catches(fish: dict[str, Parameters], catches: list[Catch], area: str) -> Iterator[str]:
     """Where the species table has one catch, and the gear table adds up to another."""
-    units = "g" + f"/{area}" * bool(area)
+    units = f"g/{area}" if area else "g"
     for name, one in fish.items():
         by_gear = sum(catch.observed or 0 for catch in catches if catch.species == name)
         own = by_gear and one.row.number("yield_observed", zero=True)

@@ -19,6 +19,7 @@ from sizespec_cli.importers.mizer.gears import Catch, gear_origins, gear_tables
 from sizespec_cli.importers.mizer.interaction import read_interaction
 from sizespec_cli.importers.shapes import rounded
 from sizespec_cli.importers.sheet import Log, read_tables, require_ignorable, unused_columns
+from sizespec_cli.remarks import Remark
 from sizespec_cli.scenario.base import Key
 from sizespec_cli.tables.records import Origin
 from sizespec_cli.tables.table import Table
@@ -70,7 +71,10 @@ def import_field_data(request: FieldRequest) -> Imported:
         landed = [_total(one.get("catch", 0.0)) for one in seen.values()]
         matrix = np.array([list(row.values()) for row in links.values()])
         steady = rough.balance(list(fish.values()), catches, landed, matrix)
-        log.warnings += [*contradicted_catches(fish, catches, area), *_doubts(steady)]
+        log.warnings += [
+            Remark("doubtful-value", text)
+            for text in (*contradicted_catches(fish, catches, area), *_doubts(steady))
+        ]
         for stock in steady.stocks:
             stock.one.derive("F", stock.largest_f)
         data = _data(source, area, steady, seen) | {"interaction": links, "gears": _gears(steady)}
@@ -95,7 +99,10 @@ def _with_stock(one: Parameters, log: Log) -> Parameters:
         log.notes.append(f"{row.place()}: has both a biomass and an SSB. The SSB is used.")
         if ssb > 1.01 * biomass:
             log.warnings.append(
-                f"{row.place()}: its SSB is {ssb / biomass:.3g} times its biomass. Check the units."
+                Remark(
+                    "doubtful-value",
+                    f"{row.place()}: its SSB is {ssb / biomass:.3g} times its biomass. Check the units.",
+                )
             )
     if size := ssb or biomass:
         one.values["ssb" if ssb else "biomass_observed"] = size

@@ -5,6 +5,7 @@ import math
 from sizespec_cli.errors import InputError
 from sizespec_cli.importers.imported import Parameters
 from sizespec_cli.importers.sheet import Log, Row
+from sizespec_cli.remarks import Remark
 
 _USUAL_MASS_AT_20_CM = (2, 800)  # g: from eels to sunfish
 _LONGEST = 2000  # cm
@@ -76,8 +77,11 @@ def _length_weight(one: Parameters, log: Log) -> None:
         one.values["a"] = float(f"{one['a'] * factor:.6g}")
         if not unit:
             log.warnings.append(
-                f"{row.place('a')}: {row.text('a')} fits a fish only with lengths in mm, so it is taken as that:"
-                f" {one['a']:.3g} for cm. Head the column 'a (g, mm)' to say so."
+                Remark(
+                    "doubtful-value",
+                    f"{row.place('a')}: {row.text('a')} fits a fish only with lengths in mm, so it is taken as that:"
+                    f" {one['a']:.3g} for cm. Head the column 'a (g, mm)' to say so.",
+                )
             )
 
 
@@ -92,8 +96,11 @@ def _size(one: Parameters, size: str, log: Log) -> bool:
         weighs, given = one["a"] * one[length] ** one["b"], one.row.number(mass)
         if given and not 0.8 < given / weighs < 1.25:
             log.warnings.append(
-                f"{one.row.place()}: {one.told(length)} weighs {weighs:.4g} g, but {one.row.header(mass)} is"
-                f" {given:g} g. The length is used."
+                Remark(
+                    "doubtful-value",
+                    f"{one.row.place()}: {one.told(length)} weighs {weighs:.4g} g, but {one.row.header(mass)} is"
+                    f" {given:g} g. The length is used.",
+                )
             )
         one.derive(mass, weighs)
     elif one.read(mass):
@@ -125,11 +132,15 @@ def _doubt_centimetres(one: Parameters, log: Log) -> None:
         fast = "k_vb" not in one.defaulted and one["k_vb"] * one["l_inf"] ** 2 > 10**_FASTEST
         if largest and (one["l_inf"] > 300 or fast):
             log.warnings.append(
-                f"{row.place(name)}: is taken as {one['l_inf']:g} cm. For mm, write '{row.header(name)} (mm)'."
+                Remark(
+                    "doubtful-value",
+                    f"{row.place(name)}: is taken as {one['l_inf']:g} cm. For mm, write '{row.header(name)} (mm)'.",
+                )
             )
         elif any(units.get(other) == "mm" for other in _LENGTHS):
             said = f"{row.sheet.table.path}: '{row.header(name)}' has no unit, so cm are taken, but others are in mm."
-            log.warnings += [said] * (said not in log.warnings)
+            if said not in log.warnings:
+                log.warnings.append(Remark("wrong-units", said, row.header(name)))
 
 
 def _growth(one: Parameters, log: Log) -> None:
@@ -162,11 +173,17 @@ def _growth(one: Parameters, log: Log) -> None:
         )
     if not has_age and on_curve < growing / one["k_vb"] / 2:
         log.warnings.append(
-            f"{row.place()}: with {one.told('t0')}, its growth curve puts maturity at only {on_curve:.2g} years, and"
-            " the young must grow very fast to reach that. Give the age at maturity."
+            Remark(
+                "doubtful-value",
+                f"{row.place()}: with {one.told('t0')}, its growth curve puts maturity at only {on_curve:.2g}"
+                " years, and the young must grow very fast to reach that. Give the age at maturity.",
+            )
         )
     if not 2 / 3 < on_curve / one["age_mat"] < 1.5:
         log.warnings.append(
-            f"{row.place()}: {one.told('age_mat')}, but its growth curve reaches the size at maturity at"
-            f" {on_curve:.3g} years. The age is used, so the fish will not follow the curve."
+            Remark(
+                "doubtful-value",
+                f"{row.place()}: {one.told('age_mat')}, but its growth curve reaches the size at maturity at"
+                f" {on_curve:.3g} years. The age is used, so the fish will not follow the curve.",
+            )
         )

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator, Mapping
 from difflib import get_close_matches
 
 from sizespec_cli.importers.sheet import Log, Sheet, assign
+from sizespec_cli.remarks import Remark
 from sizespec_cli.tables.names import fold
 from sizespec_cli.tables.table import Table
 
@@ -56,8 +57,11 @@ class MizerSheet(Sheet):
         for name, header in self.used.items():
             if (reason := reasons.get(name) or otherwise.get(name)) and any(self.texts(header)):
                 self.log.warnings.append(
-                    f"{self.table.path}: the column '{header}' is used here, but mizer would not read it: {reason}."
-                    f" For mizer's answer, pass --ignore '{header}'."
+                    Remark(
+                        "column",
+                        f"{self.table.path}: the column '{header}' is used here, but mizer would not read it: {reason}."
+                        f" For mizer's answer, pass --ignore '{header}'.",
+                    )
                 )
 
 

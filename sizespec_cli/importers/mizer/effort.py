@@ -8,6 +8,7 @@ from typing import Any
 from sizespec_cli.errors import InputError
 from sizespec_cli.importers.mizer.gears import Catch
 from sizespec_cli.importers.sheet import Log, each, named, numeric_columns, refuse
+from sizespec_cli.remarks import Remark
 from sizespec_cli.scenario.files import column_through_time
 from sizespec_cli.tables.names import match_name
 from sizespec_cli.tables.table import Table
@@ -53,9 +54,12 @@ def _read_effort(
     if by_species and len(set(species)) == len(species):
         catches, gears = [catch._replace(gear=catch.species) for catch in catches], species
         log.warnings.append(
-            f"{table.path}: its columns are species, so each species gets a gear of its own. The values are taken"
-            " as efforts and multiplied by the catchabilities; if they are fishing mortalities, pass --ignore"
-            " catchability."
+            Remark(
+                "effort-table",
+                f"{table.path}: its columns are species, so each species gets a gear of its own. The values are taken"
+                " as efforts and multiplied by the catchabilities; if they are fishing mortalities, pass --ignore"
+                " catchability.",
+            )
         )
     columns = each(headers, lambda header: named(header, gears, f"{table.path}, header", "gear"))
     refuse(
@@ -74,5 +78,10 @@ def _read_effort(
     times = effort[gears[0]]["times"]
     spans = [later - earlier for earlier, later in pairwise(times)]
     if gaps := [f"{time:g}" for time, span in zip(times, spans, strict=False) if span > 1.5 * min(spans)]:
-        log.warnings.append(f"{table.path}: has gaps after {', '.join(gaps)}. Each row holds until the next.")
+        log.warnings.append(
+            Remark(
+                "effort-table",
+                f"{table.path}: has gaps after {', '.join(gaps)}. Each row holds until the next.",
+            )
+        )
     return catches, effort, times

@@ -7,6 +7,7 @@ from sizespec_cli.errors import InputError
 from sizespec_cli.importers.imported import Parameters, cell_origins
 from sizespec_cli.importers.mizer.species import one_of
 from sizespec_cli.importers.sheet import Row, Sheet, each, named
+from sizespec_cli.remarks import Remark
 from sizespec_cli.scenario.base import Key
 from sizespec_cli.tables.names import fold
 
@@ -90,7 +91,11 @@ def catches_of_gear_table(
     for gear in dict.fromkeys(catch.gear for catch in catches):
         if (other := first_spelling.setdefault(fold(gear), gear)) != gear:
             sheet.log.warnings.append(
-                f"{sheet.table.path}: '{other}' and '{gear}' are taken as two gears. If they are one, spell them alike."
+                Remark(
+                    "gear-names",
+                    f"{sheet.table.path}: '{other}' and '{gear}' are taken as two gears. If they are one, spell"
+                    " them alike.",
+                )
             )
     return catches
 

@@ -5,6 +5,7 @@ import math
 from sizespec_cli.errors import InputError
 from sizespec_cli.importers.imported import Parameters
 from sizespec_cli.importers.sheet import Log, Row
+from sizespec_cli.remarks import Remark
 
 _SIZES = ("min", "mat", "mat25", "inf", "max", "repro_max")
 COLUMNS = (
@@ -56,13 +57,19 @@ def _sizes(one: Parameters, log: Log) -> None:
             one.derive(f"w_{size}", mass)
             if not given and {"a", "b"} <= one.row.sheet.headers.keys() and {"a", "b"} & set(one.defaulted):
                 log.warnings.append(
-                    f"{one.row.place(f'l_{size}')}: is used here with a = {one['a']:g} and b = {one['b']:g}, but mizer"
-                    " would not read it, because one of those is empty. Fill in both."
+                    Remark(
+                        "differs-from-mizer",
+                        f"{one.row.place(f'l_{size}')}: is used here with a = {one['a']:g} and b = {one['b']:g},"
+                        " but mizer would not read it, because one of those is empty. Fill in both.",
+                    )
                 )
             if given and abs(mass / one[f"w_{size}"] - 1) > 0.02:
                 log.warnings.append(
-                    f"{one.row.place()}: {one.row.header(f'l_{size}')} = {length:g} cm is {mass:.4g} g, but"
-                    f" {one.told(f'w_{size}')} g. The mass is used, as in mizer."
+                    Remark(
+                        "differs-from-mizer",
+                        f"{one.row.place()}: {one.row.header(f'l_{size}')} = {length:g} cm is {mass:.4g} g, but"
+                        f" {one.told(f'w_{size}')} g. The mass is used, as in mizer.",
+                    )
                 )
     largest = next((one[key] for key in ("w_inf", "w_repro_max", "w_max") if key in one.values), None)
     if largest is None:
@@ -86,8 +93,11 @@ def _sizes(one: Parameters, log: Log) -> None:
         )
     if one["w_max"] < 0.999 * one["w_repro_max"]:
         log.warnings.append(
-            f"{one.row.place()}: w_max is below the asymptotic mass, so fish that outgrow it are lost. mizer lets"
-            " them grow on; to have that, save the model in R and import the file."
+            Remark(
+                "differs-from-mizer",
+                f"{one.row.place()}: w_max is below the asymptotic mass, so fish that outgrow it are lost. mizer lets"
+                " them grow on; to have that, save the model in R and import the file.",
+            )
         )
 
 
@@ -100,8 +110,11 @@ def _correct(one: Parameters, order: tuple[str, str], name: str, value: float, r
     low, high = order
     if one[low] >= one[high]:
         log.warnings.append(
-            f"{one.row.place()}: {one.told(low)} is not below {one.told(high)}, so {name} is replaced by {rule},"
-            f" {value:.4g} g, as in mizer."
+            Remark(
+                "differs-from-mizer",
+                f"{one.row.place()}: {one.told(low)} is not below {one.told(high)}, so {name} is replaced by {rule},"
+                f" {value:.4g} g, as in mizer.",
+            )
         )
         one.values[name] = value
         one.derived += [name] * (name not in one.derived)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from sizespec_cli.importers.shapes import kernel_at
+from sizespec_cli.remarks import Remark
 
 _NOTICEABLE = 1e-3  # of the food, as a mean over a species' sizes
 GRAZED_OUT = 1e-6  # what may be left of a resource when nothing limits the eggs
@@ -35,14 +36,17 @@ def wide_kernels(species: Mapping[str, dict[str, Any]], resource_min: float, slo
 
 def wrapping_warning(
     source: object, names: Iterable[str], has_remedy: bool = True, kept: str = ""
-) -> list[str]:
+) -> list[Remark]:
     """`kept` says what stands in for that food."""
     remedy = (
-        " To stop that in mizer: setPredKernel(params, pred_kernel = getPredKernel(params))." * has_remedy
+        " To stop that in mizer: setPredKernel(params, pred_kernel = getPredKernel(params))."
+        if has_remedy
+        else ""
     )
     listed = ", ".join(f"'{name}'" for name in names)
-    return [
+    sentence = (
         f"{source}: the feeding kernel of {listed} is so wide that mizer's results may differ from these, for every"
         " species. mizer's sums wrap around, which lets such fish eat prey larger than themselves; here they do"
         f" not.{remedy}{kept}"
-    ] * bool(listed)
+    )
+    return [Remark("differs-from-mizer", sentence, listed)] if listed else []

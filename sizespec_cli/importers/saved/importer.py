@@ -24,6 +24,7 @@ from sizespec_cli.importers.saved.species import EMPTYING, SavedSpecies
 from sizespec_cli.importers.saved.thermizer import Climate
 from sizespec_cli.importers.saved.wrapped_food import keep_wrapped_food
 from sizespec_cli.importers.sheet import Log, each, read_tables
+from sizespec_cli.remarks import Remark
 from sizespec_cli.scenario.keys import all_keys
 
 _LEAST_PREDATION = 1e-18  # mizer takes a smaller rate as 0, before it multiplies by the interaction
@@ -49,7 +50,7 @@ def import_saved(request: Request) -> Imported:
     try:
         objects = read_r_file(path)
         name = support.choose_model(objects, request.object, path)
-        source += f" ({name})" * bool(name)
+        source += f" ({name})" if name else ""
         support.require_whole(objects[name], source)
         with np.errstate(all="ignore"):
             model = SavedModel(objects[name], source, log)
@@ -58,7 +59,7 @@ def import_saved(request: Request) -> Imported:
         raise InputError(
             f"{source}: is damaged, or is no model of mizer's: {problem}. Save it again in R."
         ) from None
-    data["title"] += f" ({name})" * bool(name)
+    data["title"] += f" ({name})" if name else ""
     header = f"Imported from {Path(source).name} by `sizespec import-mizer`. Units are g and years.\n{_start(model)}"
     header = with_differences(header, log.warnings, source)
     data, scenario = validated(data, {(): source}, path.stem, log)
@@ -88,13 +89,16 @@ def _data(model: SavedModel, request: Request) -> tuple[dict[str, Any], list[str
         span = climate.span
     elif support.has_temperature(model.slots):
         model.log.warnings.append(
-            f"{model.source}: holds therMizer's temperatures, but none of its rates uses them. They have no effect"
-            " in mizer, and are left out."
+            Remark(
+                "doubtful-value",
+                f"{model.source}: holds therMizer's temperatures, but none of its rates uses them. They have no effect"
+                " in mizer, and are left out.",
+            )
         )
     for i, name in enumerate(model.names):
         species[name] |= _observations(model, i, species[name], catches)
     _count_repeated_catches_once(model, species)
-    model.log.warnings += differences(fish)
+    model.log.warnings += [Remark("differs-from-mizer", text) for text in differences(fish)]
     head = frame(request.species.name, span, model.dx)
     strongest = max(links.max(), *(one.preference.max() for one in food.values()))
     if sums_by_fft(model) and strongest > _HUGE_INTERACTION:
@@ -177,7 +181,9 @@ def _observations(model: SavedModel, i: int, keys: dict[str, Any], catches: list
     try:
         found["observed"] = observed.observed_of(model.row(i), model.names[i], catches)
     except InputError as error:
-        model.log.warnings.append(f"{error} The observations of '{model.names[i]}' are left out.")
+        model.log.warnings.append(
+            Remark("doubtful-value", f"{error} The observations of '{model.names[i]}' are left out.")
+        )
     w_inf = model.hint(i, "w_inf", keys["w_inf"])
     with suppress(InputError):
         # A curve to quite another size is not one that the model follows.
@@ -198,8 +204,12 @@ def _count_repeated_catches_once(model: SavedModel, species: dict[str, dict[str,
             repeated.append(name)
     if repeated:
         model.log.warnings.append(
-            f"{model.source}: yield_observed is the same for every gear of {', '.join(repeated)}, so it is taken as the"
-            " catch of all gears together. If it is each gear's own, change observed.catch in the scenario."
+            Remark(
+                "doubtful-value",
+                f"{model.source}: yield_observed is the same for every gear of {', '.join(repeated)}, so it is"
+                " taken as the catch of all gears together. If it is each gear's own, change observed.catch in the"
+                " scenario.",
+            )
         )
 
 

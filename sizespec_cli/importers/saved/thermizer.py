@@ -14,6 +14,7 @@ from sizespec_cli.importers.saved.model import SavedModel, time_labels
 from sizespec_cli.importers.saved.resources import resource_range
 from sizespec_cli.importers.saved.support import THERMIZER
 from sizespec_cli.importers.shapes import rounded
+from sizespec_cli.remarks import Remark
 from sizespec_cli.tables.cells import readings
 
 _MOST_YEARS = 10_000
@@ -62,8 +63,12 @@ class Climate:
         in_turn = np.maximum(np.searchsorted(self.labels, self.steps, side="right") - 1, 0)
         if (astray := self.steps[rows != in_turn]).size:
             (log.notes if self.labels[0] == 0 else log.warnings).append(
-                f"{source}: its forcing covers {self.labels[0]:g} to {self.labels[-1]:g}. At {astray[0]:.6g}, therMizer"
-                f" goes to the row of {self.labels[rows[rows != in_turn][0]]:g}, and so does this scenario."
+                Remark(
+                    "differs-from-mizer",
+                    f"{source}: its forcing covers {self.labels[0]:g} to {self.labels[-1]:g}. At {astray[0]:.6g},"
+                    f" therMizer goes to the row of {self.labels[rows[rows != in_turn][0]]:g}, and so does this"
+                    " scenario.",
+                )
             )
 
     def _changes(self, rows: np.ndarray) -> tuple[list[float], np.ndarray]:
@@ -148,8 +153,11 @@ class Climate:
         emptied = np.array(masses if len(masses) == len(w) else math.nan * w) >= cutoff
         if (emptied != (w >= cutoff)).sum() > 1:
             model.log.warnings.append(
-                f"{model.source}: the columns of its n_pp_array are not named by their masses, so therMizer does not"
-                f" end the plankton at w_pp_cutoff = {cutoff:g} g. Nor does this scenario."
+                Remark(
+                    "differs-from-mizer",
+                    f"{model.source}: the columns of its n_pp_array are not named by their masses, so therMizer"
+                    f" does not end the plankton at w_pp_cutoff = {cutoff:g} g. Nor does this scenario.",
+                )
             )
         return emptied
 

@@ -39,7 +39,7 @@ def keep_wrapped_food(fish: SavedSpecies, food: list[SavedResource], links: np.n
         f" In the stored state, those prey are up to {listed}. So that a calibration holds, that much is added to"
         " external_food. It is fixed, so a run departs from mizer's as the largest fish change."
     )
-    model.log.warnings += wrapping_warning(model.source, names, _can_unwrap(fish), kept * bool(shares))
+    model.log.warnings += wrapping_warning(model.source, names, _can_unwrap(fish), kept if shares else "")
     return list(shares)
 
 
