@@ -56,5 +56,4 @@ def calibrate(
         if calibrated.stable:
             say(verdict(calibrated.stability))
         say(f"Wrote {', '.join(map(str, files))}. Run it with: `sizespec run {output}`")
-    for warning in calibrated.warnings:
-        warn(warning)
+    warn(*calibrated.warnings)

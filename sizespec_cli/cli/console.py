@@ -2,6 +2,7 @@
 
 import errno
 import json
+import logging
 import math
 import os
 import sys
@@ -10,10 +11,12 @@ from contextlib import suppress
 from typing import Any, TextIO
 
 from sizespec_cli.cli.layout import Column, table_lines, wrap
+from sizespec_cli.remarks import Remark
 from sizespec_cli.text import printable
 from sizespec_cli.units import is_number, number_text
 
 _UNLIMITED = 400
+_PROGRESS = ("compiling",)  # codes of remarks that only explain a delay
 
 
 def _width(stream: TextIO) -> int:
@@ -43,13 +46,28 @@ def note(text: str) -> None:
     _print(text, sys.stderr)
 
 
-def warn(text: str) -> None:
-    note(f"warning: {text}")
+def warn(*remarks: str, lead: str = "") -> None:
+    """Print those that have not been told already."""
+    for remark in remarks:
+        if remark not in TOLD.texts:
+            note(f"warning: {lead}{remark}")
 
 
-def number(value: float | None, digits: int = 4) -> str:
-    """A number for a table; a dash where there is none."""
-    return number_text(value, digits)
+class _Told(logging.Handler):
+    """Prints what the library tells as it works, each thing once."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.texts: set[str] = set()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        text = record.getMessage()
+        is_warning = isinstance(record.msg, Remark) and record.msg.code not in _PROGRESS
+        warn(text) if is_warning else note(text)
+        self.texts.add(text)
+
+
+TOLD = _Told()
 
 
 def table(
@@ -62,7 +80,9 @@ def table(
     body, columns = [list(row) for row in rows], []
     for n, header in enumerate(headers):
         cells = [row[n] for row in body]
-        texts = [number(cell) if cell is None or isinstance(cell, float) else str(cell) for cell in cells]
+        texts = [
+            number_text(cell) if cell is None or isinstance(cell, float) else str(cell) for cell in cells
+        ]
         numeric = any(map(is_number, cells))
         columns.append(Column(_one_line(header), list(map(_one_line, texts)), numeric, numeric or n < keys))
     if title:

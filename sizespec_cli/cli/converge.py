@@ -34,8 +34,7 @@ def converge(
         print_json(asdict(found))
     else:
         _print_convergence(found, getattr(loaded, "per", ""), _can_run(loaded, found.settings))
-    for warning in found.warnings:
-        warn(warning)
+    warn(*found.warnings)
 
 
 def _can_run(scenario: "Scenario", settings: dict[str, float]) -> bool:
@@ -52,7 +51,7 @@ def _print_convergence(found: "Convergence", per: str, within_reach: bool) -> No
     from sizespec_cli.units import mass_text
 
     def units(quantity: str) -> str:
-        return "/".join(filter(None, ("g", per, "year" * quantity.startswith("yield"))))
+        return "/".join(filter(None, ("g", per, "year" if quantity.startswith("yield") else "")))
 
     rows = [
         (

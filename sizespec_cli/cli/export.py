@@ -39,6 +39,7 @@ def export(
 ) -> None:
     """Write one of a result's tables as tidy CSV."""
     from sizespec_cli.replacing import replacing
+    from sizespec_cli.results.kinds import kind_of
     from sizespec_cli.results.layout import is_table_header
     from sizespec_cli.results.read import open_result
     from sizespec_cli.results.tidy import table_variables
@@ -59,7 +60,7 @@ def export(
             return
         if table is None and length_classes is None:
             held = table_variables(result)
-            wanted = ("series", "steady", "msy", *(name for name in held if name != "traits"))
+            wanted = ("series", kind_of(result).table, *(name for name in held if name != "traits"))
             table = next((name for name in wanted if name in held), "series")
         chosen = _chosen(result, table, length_classes)
         if not math.prod(chosen.shape):

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from sizespec_cli.cli.console import note, say
+from sizespec_cli.cli.console import say
 from sizespec_cli.cli.options import AsJson, ScenarioArgument, Settings, result_option
 
 
@@ -39,7 +39,7 @@ def fit(
 
     The scenario's [fit] names the parameters and the data. To see one, try `sizespec fit examples/fitting`.
     """
-    from sizespec_cli.cli.progress import progress_bar
+    from sizespec_cli.cli.progress import progress_bar, resumable
     from sizespec_cli.cli.summary import print_summary
     from sizespec_cli.fitting.api import fit_scenario, with_options
     from sizespec_cli.inputs.draws import best_fit_path
@@ -51,12 +51,8 @@ def fit(
     errors = "least-squares" if least_squares else None
     loaded = with_options(load(scenario, settings or ()), samples=samples, hold_out=hold_out, errors=errors)
     path = output or default_output(loaded, "-fit")
-    try:
-        with progress_bar() as progress:
-            result = fit_scenario(loaded, path, Workers(jobs, scheduler), resume, progress)
-    except KeyboardInterrupt:
-        note("Interrupted. To go on from here, run the same command with --resume.")
-        raise typer.Exit(130) from None
+    with resumable(), progress_bar() as progress:
+        result = fit_scenario(loaded, path, Workers(jobs, scheduler), resume, progress)
     print_summary(result, as_json, parameters=by_name(result), best_fit=str(best_fit_path(path)))
     if not as_json:
         say()

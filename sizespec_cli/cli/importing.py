@@ -43,7 +43,6 @@ def report(imported: "Imported", files: list[Path], as_json: bool, next_step: st
             say(f"Columns of {path} that were not used: {', '.join(columns) or 'none'}")
         for note in log.notes:
             say(note)
-        beside = f", and beside it {', '.join(file.name for file in files[1:])}" * (len(files) > 1)
+        beside = f", and beside it {', '.join(file.name for file in files[1:])}" if len(files) > 1 else ""
         say(f"\nWrote {files[0]}{beside}. {next_step}")
-    for warning in log.warnings:
-        warn(warning)
+    warn(*log.warnings)

@@ -15,7 +15,7 @@ import typer
 from typer.core import TyperGroup
 
 from sizespec_cli.cli.calibrate import calibrate
-from sizespec_cli.cli.console import note, reader_has_left, say
+from sizespec_cli.cli.console import TOLD, note, reader_has_left, say
 from sizespec_cli.cli.converge import converge
 from sizespec_cli.cli.export import export
 from sizespec_cli.cli.fit import fit
@@ -29,6 +29,7 @@ from sizespec_cli.cli.sr_fit import sr_fit
 from sizespec_cli.cli.steady import steady
 from sizespec_cli.cli.summary import info
 from sizespec_cli.errors import InputError, RunError
+from sizespec_cli.remarks import LOGGER
 from sizespec_cli.version import VERSION
 
 # The commands, in the order in which a user meets them.
@@ -107,6 +108,7 @@ def main() -> None:
     succeeded = threading.Event()
     atexit.register(_leave, succeeded)  # The first to be registered is the last to run.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    LOGGER.addHandler(TOLD)
     try:
         _command()
         succeeded.set()

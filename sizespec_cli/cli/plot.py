@@ -68,8 +68,7 @@ def plot(
         else:
             for path in publish(subject, entries, output, image_format):
                 print(printable(str(path)))
-    for message in dict.fromkeys(_reworded(str(one.message)) for one in caught):
-        warn(message)
+    warn(*dict.fromkeys(_reworded(str(one.message)) for one in caught))  # Matplotlib's own
 
 
 def _reworded(message: str) -> str:

@@ -5,6 +5,19 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+import typer
+
+from sizespec_cli.cli.console import note
+
+
+@contextmanager
+def resumable() -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt:
+        note("Interrupted. To go on from here, run the same command with --resume.")
+        raise typer.Exit(130) from None
+
 
 @contextmanager
 def progress_bar() -> Iterator[Callable[[float, float, str], None]]:

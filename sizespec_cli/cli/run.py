@@ -4,7 +4,6 @@ from typing import Annotated
 
 import typer
 
-from sizespec_cli.cli.console import note
 from sizespec_cli.cli.options import AsJson, Jobs, OutputResult, ScenarioArgument, Scheduler, Settings
 
 
@@ -18,19 +17,14 @@ def run(
     as_json: AsJson = False,
 ) -> None:
     """Run a scenario, sweep or ramp, and write its result."""
-    from sizespec_cli.cli.progress import progress_bar
+    from sizespec_cli.cli.progress import progress_bar, resumable
     from sizespec_cli.cli.summary import print_summary
     from sizespec_cli.inputs.loading import load
     from sizespec_cli.jobs.running import default_output, run_scenario
     from sizespec_cli.jobs.workers import Workers
 
     loaded = load(scenario, settings or ())
-    try:
-        with progress_bar() as progress:
-            result = run_scenario(
-                loaded, output or default_output(loaded), Workers(jobs, scheduler), resume, progress
-            )
-    except KeyboardInterrupt:
-        note("Interrupted. To go on from here, run the same command with --resume.")
-        raise typer.Exit(130) from None
+    path = output or default_output(loaded)
+    with resumable(), progress_bar() as progress:
+        result = run_scenario(loaded, path, Workers(jobs, scheduler), resume, progress)
     print_summary(result, as_json)

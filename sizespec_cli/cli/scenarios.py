@@ -32,17 +32,20 @@ def check(
     if schema or loaded is None:
         print_json((SpectrumScenario if loaded is None else type(loaded)).model_json_schema())
         return
+    cautions, fit = loaded.cautions(), ""
     if loaded.sweep:
+        from sizespec_cli.inputs.effects import idle_axes
+
         Members.of(loaded).check()
-    cautions, fit = list(loaded.cautions()), ""
+        cautions = [*idle_axes(Members.of(loaded), "run"), *cautions]
     if getattr(loaded, "fit", None):
         from sizespec_cli.fitting.problem import problem_of
 
         problem = problem_of(loaded)
         cautions += problem.notes
         fit = f", a fit of {len(problem.parameters)} of its numbers to {len(problem.observations.series)} series"
-    for caution in cautions:
-        warn(f"{loaded.source}: {caution}")
+    cautions = list(dict.fromkeys(cautions))
+    warn(*cautions, lead=f"{loaded.source}: ")
     runs = loaded.sweep.count if loaded.sweep else 1
     if as_json:
         brief = {"valid": True, "species": loaded.species_names, "years": loaded.span[1], "runs": runs}

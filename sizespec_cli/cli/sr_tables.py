@@ -4,13 +4,14 @@ import math
 import re
 from collections.abc import Sequence
 
-from sizespec_cli.cli.console import note, number, say, table, warn
+from sizespec_cli.cli.console import note, say, table, warn
 from sizespec_cli.stock_recruitment import Fit, Stock, verdict
 from sizespec_cli.stock_recruitment.fit import in_plain_units
 from sizespec_cli.stock_recruitment.methods import METHODS
 from sizespec_cli.stock_recruitment.stock import STEADY
 from sizespec_cli.stock_recruitment.uncertainty import BOOTSTRAP_POINTS
 from sizespec_cli.stock_recruitment.verdicts import cautions, lead, short_finding
+from sizespec_cli.units import number_text
 
 MOST_IN_FULL = 4  # stocks
 
@@ -45,8 +46,7 @@ def print_notes(fitted: Fitted, skipped: Sequence[str]) -> None:
             note(f"{name}: {text} (and the like for {len(others)} more)")
         else:
             note(f"{', '.join(names)}: {text}")
-    for reason in skipped:
-        warn(f"skipped: {reason}")
+    warn(*skipped, lead="skipped: ")
 
 
 def _print_overview(fitted: Fitted) -> None:
@@ -111,7 +111,7 @@ def _formula(fit: Fit) -> str:
     """With the parameters' values in place of their names."""
 
     def value(match: re.Match[str]) -> str:
-        text = number(fit.parameters[match[0]])
+        text = number_text(fit.parameters[match[0]])
         return f"({text})" if text.startswith("-") else text
 
     return re.sub(r"\b[abc]\b", value, fit.best.curve.formula.replace("b c", "b × c"))
@@ -119,18 +119,20 @@ def _formula(fit: Fit) -> str:
 
 def _parameter_rows(fit: Fit) -> list[list[str]]:
     values, intervals = fit.parameters, fit.intervals
-    cells = [number(values[n]) + "?" * (n in fit.unidentified) if n in values else "" for n in "abc"]
+    cells = [
+        number_text(values[n]) + ("?" if n in fit.unidentified else "") if n in values else "" for n in "abc"
+    ]
     ranges = [_range(*intervals[n]) if n in intervals and n not in fit.unidentified else "" for n in "abc"]
-    return [[fit.model, f"{fit.delta:.1f}", *cells]] + [["", "", *ranges]] * any(ranges)
+    return [[fit.model, f"{fit.delta:.1f}", *cells]] + ([["", "", *ranges]] if any(ranges) else [])
 
 
 def _shape_rows(fit: Fit) -> list[list[str]]:
-    peak, doubt = fit.peak, "?" * bool(fit.unidentified)
+    peak, doubt = fit.peak, "?" if fit.unidentified else ""
     row = [
         fit.model,
         fit.best.curve.formula,
-        number(fit.steepness, 3) + doubt if math.isfinite(fit.steepness) else "-",
-        number(peak[1]) + (doubt or "*" * (not fit.peak_is_within_data)) if peak else "-",
+        number_text(fit.steepness, 3) + doubt if math.isfinite(fit.steepness) else "-",
+        number_text(peak[1]) + (doubt or ("*" if not fit.peak_is_within_data else "")) if peak else "-",
         "-" if fit.autocorrelation is None else f"{fit.autocorrelation:.2f}",
     ]
     interval = fit.intervals.get("steepness") if fit.best.shape else None
@@ -140,7 +142,7 @@ def _shape_rows(fit: Fit) -> list[list[str]]:
 def _range(low: float, high: float) -> str:
     """With enough digits to show the interval's width."""
     digits = 4 if high - low < 0.03 * abs(high) else 3 if high - low < 0.3 * abs(high) else 2
-    return f"[{number(low, digits)}, {number(high, digits)}]"
+    return f"[{number_text(low, digits)}, {number_text(high, digits)}]"
 
 
 def _footnotes(fits: Sequence[Fit]) -> list[str]:
@@ -150,19 +152,21 @@ def _footnotes(fits: Sequence[Fit]) -> list[str]:
     if any(fit.peak and not fit.unidentified and not fit.peak_is_within_data for fit in fits):
         lines.append("* The curve reaches this only outside the stock sizes in the data.")
     if best.resampled is not None:
-        widened = ", widened for autocorrelation" * any(fit.effective_n < fit.n for fit in fits)
-        thinned = f", from {BOOTSTRAP_POINTS} points with the noise rescaled to match" * (
-            best.n > BOOTSTRAP_POINTS
+        widened = ", widened for autocorrelation" if any(fit.effective_n < fit.n for fit in fits) else ""
+        thinned = (
+            f", from {BOOTSTRAP_POINTS} points with the noise rescaled to match"
+            if best.n > BOOTSTRAP_POINTS
+            else ""
         )
         lines.append(f"[ ] 95 % bootstrap interval{widened}{thinned}.")
-    unfished = f"{number(best.unfished_ssb)} {stock.ssb_units}".strip()
+    unfished = f"{number_text(best.unfished_ssb)} {stock.ssb_units}".strip()
     outside = 0.2 * best.unfished_ssb < stock.ssb.min() or best.unfished_ssb > stock.ssb.max()
     lines.append(
         f"Steepness is R(0.2 S0) / R(S0), for S0 = {unfished} ({stock.unfished_source})."
-        + " It rests on the curve outside the stock sizes in the data." * bool(outside)
+        + (" It rests on the curve outside the stock sizes in the data." if outside else "")
     )
     if best.eta1 is not None:
         lines.append(
-            f"η1 = {number(best.eta1, 3)}. Below 0, recruits per spawner vary more in a small stock."
+            f"η1 = {number_text(best.eta1, 3)}. Below 0, recruits per spawner vary more in a small stock."
         )
     return lines

@@ -22,8 +22,7 @@ def print_summary(result: "Result", as_json: bool, **more: Any) -> None:
             say(f"Settled, and stopped early at time {result.read('time', -1):g}.")
         for section in found:
             print_section(section)
-    for warning in result.warnings:
-        warn(warning)
+    warn(*result.warnings)
 
 
 def print_section(section: "Section") -> None:

@@ -10,7 +10,7 @@ from matplotlib.patches import Patch
 
 from sizespec_cli.figures import canvas as c
 from sizespec_cli.figures.style import GREY
-from sizespec_cli.figures.subject import Entry, Subject
+from sizespec_cli.figures.subject import FigureEntry, Subject
 from sizespec_cli.measures.community import ratio
 from sizespec_cli.summaries.comparison import MEASURES, end_cautions, end_values
 from sizespec_cli.summaries.replicates import Replicates, band
@@ -43,7 +43,7 @@ def _draw_band(ax: Axes, one: Replicates, times: Any, levels: Any, style: dict[s
 def _finish(subject: Subject, figure: Figure, panels: list[Axes], of: int) -> Figure:
     counts = sorted({len(one) for one in subject.cases} - {1})
     label = f"median and 90 % band of {' or '.join(map(str, counts))} replicates"
-    c.legend(figure, panels, [Patch(color=GREY, alpha=0.3, linewidth=0, label=label)] * bool(counts))
+    c.legend(figure, panels, [Patch(color=GREY, alpha=0.3, linewidth=0, label=label)] if counts else [])
     c.footnote(figure, len(panels), of)
     if left_out := sum(one.left_out for one in subject.cases):
         c.note(figure, f"{left_out} members that failed or have no years are left out.")
@@ -104,7 +104,7 @@ def relative(subject: Subject, name: str) -> Figure:
     if paired:
         c.note(figure, f"Each replicate against the one of {first.label} with the same random numbers.")
     else:
-        c.note(figure, f"Against {'the median of ' * (len(first) > 1)}{first.label} in the same year.")
+        c.note(figure, f"Against {'the median of ' if len(first) > 1 else ''}{first.label} in the same year.")
     if np.isnan(base).any():
         c.note(figure, f"Years in which {first.label} has next to nothing are left out.")
     return _finish(subject, figure, panels, len(among))
@@ -194,14 +194,14 @@ _CHANGE = (
     " At 0 it is the same, and at −50 % half as much. With replicates, the band holds 90 % of the changes."
 )
 _SSB, _CATCH = (partial(over_time, name=name) for name in ("ssb", "catch"))
-_RISK = Entry(
+_RISK = FigureEntry(
     "risk",
     "The yearly risk that the spawning stock is below its limit. It is the share of the replicates that are below"
     " it in that year, and not the chance of ever falling below it, which is higher.",
     risk,
     lambda subject: bool(_limited(subject)),
 )
-_VARIATION = Entry(
+_VARIATION = FigureEntry(
     "catch-variation",
     "How much the catch changes from one year to the next, in the last years of the run. It is the mean rise or"
     " fall as a share of the mean catch, in the median replicate.",
@@ -211,14 +211,14 @@ _VARIATION = Entry(
     ),
 )
 FIGURES = [
-    Entry(
+    FigureEntry(
         "ssb-band",
         "Spawning stock over the replicates. The line is each year's median, and the band holds 90 % of the"
         " replicates. Any one replicate varies more from year to year than the median does.",
         _SSB,
         lambda subject: bool(subject.cases),
     ),
-    Entry(
+    FigureEntry(
         "catch-band",
         "Each year's catch over the replicates, by all gears. The line is the median, and the band holds 90 % of them.",
         _CATCH,
@@ -229,7 +229,7 @@ FIGURES = [
     _VARIATION,
 ]
 COMPARED = [
-    Entry(
+    FigureEntry(
         "compare-end",
         "How each species ends, relative to the first result. What still moves is averaged over a run's last"
         " years, and of replicates the median is taken.",
@@ -240,14 +240,14 @@ COMPARED = [
         entry
         for name, what in (("ssb", "Spawning stock"), ("biomass", "Biomass"), ("catch", "Each year's catch"))
         for entry in (
-            Entry(
+            FigureEntry(
                 f"compare-{name}",
                 f"{what} in each result.{_BAND}",
                 partial(over_time, name=name),
                 partial(lambda name, subject: bool(_with(subject, name)), name),
                 of_catch=name == "catch",
             ),
-            Entry(
+            FigureEntry(
                 f"compare-{name}-relative",
                 f"{what} relative to the first result in the same year.{_CHANGE}",
                 partial(relative, name=name),

@@ -60,7 +60,7 @@ def calibration_figure(calibrated: Match) -> Figure:
         figure = Figure(figsize=(10, sum(heights) + 0.4))
         grid = figure.add_gridspec(len(heights), len(_PANELS), height_ratios=heights)
         for place, (title, units, shown) in enumerate(groups):
-            per = f"/{scenario.per}" * bool(scenario.per)
+            per = f"/{scenario.per}" if scenario.per else ""
             _match(figure.add_subplot(grid[0, place]), title, units.format(per=per), shown)
         for i, name in enumerate(names):
             row, column = divmod(i, len(_PANELS))

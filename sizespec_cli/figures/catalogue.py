@@ -1,6 +1,5 @@
 """Every figure, and which of them suit a result."""
 
-import warnings
 from collections.abc import Iterator, Sequence
 from importlib import import_module
 
@@ -8,63 +7,24 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from sizespec_cli.errors import InputError, suggest
-from sizespec_cli.figures import (
-    bands,
-    catches,
-    feeding,
-    life,
-    management,
-    maps,
-    parcels,
-    ramps,
-    responses,
-    series,
-    signals,
-    spectra,
-    stability,
-    surroundings,
-    yields,
-)
+from sizespec_cli.figures import bands, ramps
 from sizespec_cli.figures.canvas import note
 from sizespec_cli.figures.layout import arrange
 from sizespec_cli.figures.style import house_style
-from sizespec_cli.figures.subject import Entry, Subject
+from sizespec_cli.figures.subject import FigureEntry, Subject
 from sizespec_cli.measures.sweeps import axis_keys
+from sizespec_cli.remarks import Remark, tell
+from sizespec_cli.results.kinds import kind_of
 from sizespec_cli.text import listed
 
-# What is peculiar to a kind of result comes first.
-CATALOGUE = [
-    entry
-    for module in (
-        bands,
-        ramps,
-        parcels,
-        stability,
-        yields,
-        maps,
-        responses,
-        series,
-        management,
-        surroundings,
-        spectra,
-        life,
-        signals,
-        feeding,
-        catches,
-    )
-    for entry in module.FIGURES
-]
 
-
-# Kinds of result with figures of their own and no others: a module of this package that has `FIGURES`.
-_OWN_FIGURES = {"msy": "msy", "fit": "fit"}
-
-
-def figures_for(subject: Subject, names: Sequence[str] = ()) -> list[Entry]:
+def figures_for(subject: Subject, names: Sequence[str] = ()) -> list[FigureEntry]:
     """Those that suit the result, or the named ones among them."""
-    known = bands.COMPARED if subject.compares else ramps.POOLED if len(subject.results) > 1 else CATALOGUE
-    if subject.result.kind in _OWN_FIGURES:
-        known = import_module(f"{__package__}.{_OWN_FIGURES[subject.result.kind]}").FIGURES
+    if len(subject.results) > 1:
+        known = bands.COMPARED if subject.compares else ramps.POOLED
+    else:
+        modules = kind_of(subject.result).figures.split()
+        known = [entry for name in modules for entry in import_module(f"{__package__}.{name}").FIGURES]
     suited = {
         entry.name: entry for entry in known if (entry.name in names or not names) and entry.suits(subject)
     }
@@ -80,18 +40,19 @@ def figures_for(subject: Subject, names: Sequence[str] = ()) -> list[Entry]:
     return [suited[name] for name in dict.fromkeys(names)] or list(suited.values())
 
 
-def warn_of_unused_options(subject: Subject, entries: Sequence[Entry]) -> None:
+def warn_of_unused_options(subject: Subject, entries: Sequence[FigureEntry]) -> None:
+    """And of whatever else is left out of the figures."""
+    for remark in subject.remarks:
+        tell(remark)
     if subject.chosen and (totals := [entry.name for entry in entries if not entry.by_species]):
-        warnings.warn(
-            f"--species does not apply to {listed(totals)}, where no species is shown alone.", stacklevel=3
-        )
+        unused = f"--species does not apply to {listed(totals)}, where no species is shown alone."
+        tell(Remark("no-effect", unused, "--species"))
     if subject.lengths and not any(entry.by_length for entry in entries):
-        warnings.warn(
-            "--lengths does not apply: none of these figures has an axis of fish size.", stacklevel=3
-        )
+        unused = "--lengths does not apply: none of these figures has an axis of fish size."
+        tell(Remark("no-effect", unused, "--lengths"))
 
 
-def draw(subject: Subject, entry: Entry) -> Figure:
+def draw(subject: Subject, entry: FigureEntry) -> Figure:
     with house_style():
         figure = entry.draw(subject)
         for text in _notes(subject, entry):
@@ -100,11 +61,11 @@ def draw(subject: Subject, entry: Entry) -> Figure:
     return figure
 
 
-def _notes(subject: Subject, entry: Entry) -> Iterator[str]:
+def _notes(subject: Subject, entry: FigureEntry) -> Iterator[str]:
     result = subject.result
     if entry.by_species is False and len(subject.names) > 1:
         yield "All species together."
-    if entry.last_state and result.kind != "steady":
+    if entry.last_state and not kind_of(result).at_rest:
         moving = np.isin(result["summary/state"], ("cycle", "irregular", "drifting"))
         if names := [subject.names[i] for i in subject.species if moving[i]]:
             yield f"A snapshot at year {result.read('time', -1):g}, with {listed(names, 4)} still changing."

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from sizespec_cli.figures import canvas as c
 from sizespec_cli.figures.series import has_history
-from sizespec_cli.figures.subject import Entry, Subject
+from sizespec_cli.figures.subject import FigureEntry, Subject
 
 _HATCHES = (None, "///", "...", "xxx")
 
@@ -126,7 +126,7 @@ def catch_by_size(subject: Subject) -> Figure:
 
 
 FIGURES = [
-    Entry(
+    FigureEntry(
         "yield-rate",
         "The rate of fishing at each instant, in mass per year. It is not a year's catch, which is this rate"
         " integrated over the year: the two differ whenever the stock or the effort changes.",
@@ -137,7 +137,7 @@ FIGURES = [
         ),
         of_catch=True,
     ),
-    Entry(
+    FigureEntry(
         "catch",
         "The mass caught in each whole year, with the gears stacked. It is summed over every step of the year, and"
         " is what landings are to be compared with.",
@@ -145,7 +145,7 @@ FIGURES = [
         lambda subject: bool(_caught(subject)),
         of_catch=True,
     ),
-    Entry(
+    FigureEntry(
         "catch-by-length",
         "The last year's catch in the scenario's length classes, with the gears stacked. Fish outside the classes"
         " are not shown.",
@@ -153,7 +153,7 @@ FIGURES = [
         lambda subject: subject.run_holds("yield/catch_by_length") and bool(_caught(subject)),
         of_catch=True,
     ),
-    Entry(
+    FigureEntry(
         "catch-by-size",
         "The last year's catch in each of the model's size classes, with the gears stacked. Its left flank is the"
         " gears' selectivity, and its right flank the dearth of large fish.",

@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from sizespec_cli.figures import canvas as c
-from sizespec_cli.figures.subject import Entry, Subject
+from sizespec_cli.figures.subject import FigureEntry, Subject
 from sizespec_cli.figures.ticks import mass_ticks
 from sizespec_cli.measures.community import ratio
 from sizespec_cli.units import mass_text
@@ -74,14 +74,14 @@ def diet(subject: Subject) -> Figure:
             c.size_x(ax, subject, [i])
         ax.set_ylim(0, 1)
     handles = [Patch(color=colours[n], label=c.short(prey[n])) for n in sorted(seen) if n not in unnamed]
-    c.legend(figure, [], handles + [Patch(color="k", label="minor prey")] * bool(minor))
+    c.legend(figure, [], handles + ([Patch(color="k", label="minor prey")] if minor else []))
     c.mass_bar(subject, figure, panels)
     c.footnote(figure, len(shown), len(subject.species))
     return figure
 
 
 FIGURES = [
-    Entry(
+    FigureEntry(
         "kernels",
         "The sizes of prey that a fish prefers (left) and that it eats at the end (right). What is eaten is the"
         " preference times the food on offer, so it leans to the sizes with most biomass, and steps where the"
@@ -90,7 +90,7 @@ FIGURES = [
         lambda subject: subject.run_holds("diet/kernel"),
         last_state=True,
     ),
-    Entry(
+    FigureEntry(
         "diet",
         "Diet by prey at the end, as a fish grows. Each band's height is that prey's share of the mass eaten; a"
         " species in its own panel is cannibalism. Each panel ends at the largest fish that there is.",

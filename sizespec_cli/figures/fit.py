@@ -12,7 +12,7 @@ from matplotlib.patches import Patch
 
 from sizespec_cli.figures import canvas as c
 from sizespec_cli.figures.style import GREY
-from sizespec_cli.figures.subject import Entry, Subject
+from sizespec_cli.figures.subject import FigureEntry, Subject
 from sizespec_cli.results.read import Result
 from sizespec_cli.scenario.fit import COUNTS
 from sizespec_cli.scenario.keys import split_key
@@ -208,27 +208,27 @@ def _with_basis(figure: Figure, result: Result) -> Figure:
 
 
 FIGURES = [
-    Entry(
+    FigureEntry(
         "fit",
         "The data beside the fitted model. The darker band shows the doubt about the model's own value. The lighter"
         " band adds the errors, and should hold 19 in 20 of the observations.",
         data_and_fit,
         _has_series,
     ),
-    Entry(
+    FigureEntry(
         "residuals",
         "How far each observation lies from the best fit. A residual of 0.7 is a factor of two. Long runs on one side"
         " are changes that the model does not explain.",
         residuals,
         _has_series,
     ),
-    Entry(
+    FigureEntry(
         "parameters",
         "Each parameter's prior beside its posterior. Where the two look alike, the data have said little.",
         priors_and_posteriors,
         lambda subject: subject.holds("posterior/value"),
     ),
-    Entry(
+    FigureEntry(
         "chains",
         "The path of each chain. Chains that have mixed cover the same range and cross it often.",
         chains,

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from sizespec_cli.figures import canvas as c
 from sizespec_cli.figures.style import GREY, OTHER_COLOURS
-from sizespec_cli.figures.subject import Entry, Subject, evenly
+from sizespec_cli.figures.subject import FigureEntry, Subject, evenly
 from sizespec_cli.figures.ticks import mass_ticks
 from sizespec_cli.results.read import Result
 
@@ -94,7 +94,7 @@ def _last_whole_cohort(result: Result, i: int) -> int:
 
 
 FIGURES = [
-    Entry(
+    FigureEntry(
         "growth",
         "Size at age. Thin lines follow cohorts through the changing rates. The black line is a life at the last"
         " rates, up to the largest fish that there is. Below the dashed line, fish are short of food; above it, they"
@@ -104,7 +104,7 @@ FIGURES = [
         by_length=True,
         last_state=True,
     ),
-    Entry(
+    FigureEntry(
         "survivorship",
         "Survivorship of the last cohort that was followed to the end, by cause. The causes multiply to the broad"
         " grey line, and each kills fastest where its line is steepest.",

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from sizespec_cli.figures import canvas as c
 from sizespec_cli.figures.catches import gear_style
 from sizespec_cli.figures.style import GREY, OTHER_COLOURS
-from sizespec_cli.figures.subject import Entry, Subject
+from sizespec_cli.figures.subject import FigureEntry, Subject
 
 _WANTED: dict[str, Any] = {"color": "k", "linestyle": "--", "linewidth": 1, "zorder": 3}
 _F = "Fishing mortality (1/year)"
@@ -123,35 +123,35 @@ def discards(subject: Subject) -> Figure:
 
 
 FIGURES = [
-    Entry(
+    FigureEntry(
         "quota",
         "Each year's landings beside the quota. They fall short where effort has reached its cap, or where a"
         " shared gear is held back for another species.",
         quota,
         lambda subject: bool(_with(subject, "management/quota", zero_counts=True)),
     ),
-    Entry(
+    FigureEntry(
         "harvest-rule",
         "The harvest rule, with a dot for each year's decision. The stock is as it was assessed, with any error."
         " A dot lies off the line where the limit on yearly change held the rule back.",
         harvest_rule,
         lambda subject: bool(_with(subject, "management/advised_f", zero_counts=True)),
     ),
-    Entry(
+    FigureEntry(
         "fishing-mortality",
         "Each year's fishing mortality from all gears, at the size where it is highest. It includes the deaths of"
         " discarded fish, and gears that no rule manages.",
         fishing_mortality,
         lambda subject: bool(_with(subject, "management/fishing_mortality")),
     ),
-    Entry(
+    FigureEntry(
         "effort",
         "Each year's mean effort of the gears that catch a species. Management of one species changes it for all"
         " that the gear catches, unless that species is managed alone.",
         effort,
         lambda subject: bool(_with(subject, "management/fishing_mortality")),
     ),
-    Entry(
+    FigureEntry(
         "discards",
         "What became of each year's catch, by all gears. The other figures of yield and catch show only the landings.",
         discards,

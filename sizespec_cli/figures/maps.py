@@ -15,7 +15,7 @@ from matplotlib.ticker import MaxNLocator
 from sizespec_cli.figures import canvas as c
 from sizespec_cli.figures.responses import by_replicate, note_unsettled, replicate_mean, varied_axes
 from sizespec_cli.figures.style import OTHER_COLOURS
-from sizespec_cli.figures.subject import MOST_PANELS, Entry, Subject, evenly
+from sizespec_cli.figures.subject import MOST_PANELS, FigureEntry, Subject, evenly
 from sizespec_cli.figures.sweep_axis import SweepAxis
 
 _STATES = {
@@ -82,7 +82,7 @@ class _Maps:
         )
         seen = np.array(self.cut(codes))
         handles = [Patch(color=colour, label=label) for n, (label, colour) in enumerate(kinds) if n in seen]
-        return handles + [_FAILED] * bool(np.isnan(seen).any())
+        return handles + ([_FAILED] if np.isnan(seen).any() else [])
 
 
 def _commonest(codes: Any, kinds: int) -> Any:
@@ -98,7 +98,10 @@ def survivors(subject: Subject) -> Figure:
     names = [c.short(subject.names[i]) for i in subject.species]
     if len(names) <= 3:
         groups = [[name for n, name in enumerate(names) if code >> n & 1] for code in range(2 ** len(names))]
-        labels = [" and ".join(group) + " only" * (len(group) == 1) if group else "none" for group in groups]
+        labels = [
+            " and ".join(group) + (" only" if len(group) == 1 else "") if group else "none"
+            for group in groups
+        ]
         codes = _commonest(alive @ 2 ** np.arange(len(names)) + failed, len(groups))
         alone = {2**n: c.species_colour(subject, i) for n, i in enumerate(subject.species)}
         others = iter(OTHER_COLOURS[n] for n in (0, 6, 3, 4, 2))
@@ -125,7 +128,9 @@ def survivors(subject: Subject) -> Figure:
         ax.plot(
             np.sort(maps.x.positions)[columns], np.sort(maps.y.positions)[rows], markeredgewidth=0.5, **dot
         )
-    c.legend(maps.figure, [], handles + [Line2D([], [], label="oscillating", **dot)] * bool(moving.any()))
+    c.legend(
+        maps.figure, [], handles + ([Line2D([], [], label="oscillating", **dot)] if moving.any() else [])
+    )
     note_unsettled(maps.figure, subject)
     return maps.figure
 
@@ -155,8 +160,8 @@ def biomass_map(subject: Subject) -> Figure:
     scale = LogNorm(bottom / 1.001, top)
     maps.paint(np.where(biomass == 0, bottom / 10, np.maximum(biomass, bottom)), cmap=colours, norm=scale)
     c.colour_bar(maps.figure, maps.panels, ScalarMappable(scale, colours), label)
-    handles = [Patch(color="#BBBBBB", label="collapsed")] * bool((seen == 0).any())
-    c.legend(maps.figure, [], handles + [_FAILED] * bool(np.isnan(seen).any()))
+    handles = [Patch(color="#BBBBBB", label="collapsed")] if (seen == 0).any() else []
+    c.legend(maps.figure, [], handles + ([_FAILED] if np.isnan(seen).any() else []))
     note_unsettled(maps.figure, subject)
     return maps.figure
 
@@ -166,21 +171,21 @@ def _has_two_axes(subject: Subject) -> bool:
 
 
 FIGURES = [
-    Entry(
+    FigureEntry(
         "survivors",
         "Who survives, over two of the sweep's axes. Each cell is a run or, with replicates, their commonest"
         " outcome. A dot marks where a survivor cycles or moves irregularly.",
         survivors,
         lambda subject: _has_two_axes(subject) and len(subject.species) > 1,
     ),
-    Entry(
+    FigureEntry(
         "end-states",
         "How each species ends, over two of the sweep's axes. Each cell is a run or, with replicates, their"
         " commonest outcome. A stock that is still drifting needs a longer run.",
         end_states,
         _has_two_axes,
     ),
-    Entry(
+    FigureEntry(
         "biomass-map",
         "Mean biomass at the end, over two of the sweep's axes. All panels share one logarithmic scale of colour,"
         " and replicates are averaged.",

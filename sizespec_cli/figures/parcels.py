@@ -17,7 +17,7 @@ from sizespec_cli.figures.canvas import (
     nth_style,
 )
 from sizespec_cli.figures.style import GREY, OTHER_COLOURS
-from sizespec_cli.figures.subject import Entry, Subject
+from sizespec_cli.figures.subject import FigureEntry, Subject
 
 _MOST_YEARS_SHOWN = 2000
 
@@ -93,8 +93,8 @@ def _budget(subject: Subject) -> Figure:
     return figure
 
 
-def _entry(name: str, caption: str, draw: Callable[[Subject], Figure]) -> Entry:
-    return Entry(name, caption, draw, lambda subject: subject.run_holds("parcels/curve"))
+def _entry(name: str, caption: str, draw: Callable[[Subject], Figure]) -> FigureEntry:
+    return FigureEntry(name, caption, draw, lambda subject: subject.run_holds("parcels/curve"))
 
 
 FIGURES = [

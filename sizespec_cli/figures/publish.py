@@ -6,7 +6,7 @@ from pathlib import Path
 from sizespec_cli.errors import InputError
 from sizespec_cli.figures.images import images
 from sizespec_cli.figures.report import report
-from sizespec_cli.figures.subject import Entry, Subject
+from sizespec_cli.figures.subject import FigureEntry, Subject
 from sizespec_cli.replacing import replacing, require_replaceable
 
 _IMAGES = ("png", "svg", "pdf")
@@ -14,12 +14,12 @@ _NOT_FOLDERS = ("h5", "hdf5", "toml", "csv", "jpg", "jpeg", "eps", "tif", "tiff"
 
 
 def publish(
-    subject: Subject, entries: Sequence[Entry], output: Path | None, image_format: str | None
+    subject: Subject, entries: Sequence[FigureEntry], output: Path | None, image_format: str | None
 ) -> Iterator[Path]:
     """Writes the files, and yields each when it is in place. None is written if any is in the way."""
     if output is None:
         path = subject.result.path
-        together = "-compared" if subject.compares else "-pooled" * (len(subject.results) > 1)
+        together = "-compared" if subject.compares else ("-pooled" if len(subject.results) > 1 else "")
         output = path.with_name(f"{path.stem}{together}-figures")
     try:
         kind = "" if output.is_dir() else output.suffix.lower().lstrip(".")
@@ -51,7 +51,7 @@ def publish(
         yield from _write(subject, {output / f"{entry.name}.{kind}": entry for entry in entries}, kind)
 
 
-def _write(subject: Subject, files: dict[Path, Entry], kind: str) -> Iterator[Path]:
+def _write(subject: Subject, files: dict[Path, FigureEntry], kind: str) -> Iterator[Path]:
     if not files:
         raise InputError(
             f"{subject.result.path}: holds nothing to draw. Run it for longer, or choose other species."

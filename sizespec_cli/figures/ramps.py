@@ -15,7 +15,7 @@ from matplotlib.lines import Line2D
 from sizespec_cli.figures import canvas as c
 from sizespec_cli.figures.signals import spearman
 from sizespec_cli.figures.style import GREY, OTHER_COLOURS
-from sizespec_cli.figures.subject import Entry, Subject, evenly
+from sizespec_cli.figures.subject import FigureEntry, Subject, evenly
 from sizespec_cli.units import Unit, mass_text
 
 if TYPE_CHECKING:
@@ -47,7 +47,10 @@ def gallery(subject: Subject) -> Figure:
     figure = Figure(figsize=(side * columns + 1.2, 0.85 * side * rows + 0.7))
     for place, (name, shape) in enumerate(shown, start=1):
         ax = figure.add_subplot(rows, columns, place, xlim=(0, 1.05), ylim=(0, 1.3))
-        ax.set(xticks=[0, 1] * (place + columns > len(shown)), yticks=[0, 1] * ((place - 1) % columns == 0))
+        ax.set(
+            xticks=[0, 1] if place + columns > len(shown) else [],
+            yticks=[0, 1] if (place - 1) % columns == 0 else [],
+        )
         _draw_curve(ax, name, shape)
     cut_short = "" if all(shape.finished for _, shape in shown) else "   (* stopped at the time limit)"
     figure.supxlabel(f"Spawning stock / its largest{cut_short}", fontsize=9)
@@ -131,7 +134,7 @@ def steepness(subject: Subject) -> Figure:
     hollow = Line2D(
         [], [], linestyle="", marker="o", color=GREY, markerfacecolor="none", label="ramp not finished"
     )
-    c.legend(figure, panels, [hollow] * any(not shape.finished for shape in _pooled(subject)))
+    c.legend(figure, panels, [hollow] if any(not shape.finished for shape in _pooled(subject)) else [])
     return figure
 
 
@@ -187,7 +190,7 @@ def mechanisms(subject: Subject) -> Figure:
 def _has_curves(subject: Subject) -> bool:
     """Whether any shown species was ramped for longer than its recruits' lag."""
     return any(
-        result.kind == "ramp"
+        "ramp/status" in result
         and result.shape("stock_recruitment/ssb")[0] > 0
         and any(
             years >= 0 and (not subject.chosen or name in subject.chosen)
@@ -198,7 +201,7 @@ def _has_curves(subject: Subject) -> bool:
 
 
 POOLED = [
-    Entry(
+    FigureEntry(
         "ramp-gallery",
         "The stock-recruitment curve of each stock, traced by slowly raising its mortality until it dies out. Stocks"
         " run from the smallest species to the largest, with one point a year. The line is Deriso-Schnute, fitted by"
@@ -207,7 +210,7 @@ POOLED = [
         gallery,
         _has_curves,
     ),
-    Entry(
+    FigureEntry(
         "ramp-shapes",
         "The shapes of the stocks' curves. γ above −1 is a dome. η1 below zero means that survival varies most at"
         " small stocks. Steepness is the share of recruits left at a fifth of the stock before the ramp, by"
@@ -216,7 +219,7 @@ POOLED = [
         shapes,
         _has_curves,
     ),
-    Entry(
+    FigureEntry(
         "ramp-steepness",
         "Steepness against each stock's abundance and size. At 0.2 recruits are proportional to the stock, and at 1"
         " they are independent of it.",
@@ -226,7 +229,7 @@ POOLED = [
 ]
 FIGURES = [
     *POOLED,
-    Entry(
+    FigureEntry(
         "ramp-mechanisms",
         "What makes up for the added mortality. Integral mortality, ∫ μ w / e d(ln w) with e the energy for growth"
         " and eggs, stays nearly level (grey), so its natural part (black) must fall. If the green line, with"

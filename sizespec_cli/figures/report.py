@@ -8,15 +8,15 @@ from typing import Any
 
 from sizespec_cli.figures.images import images
 from sizespec_cli.figures.ramps import POOLED
-from sizespec_cli.figures.subject import Entry, Subject
+from sizespec_cli.figures.subject import FigureEntry, Subject
 from sizespec_cli.replacing import MARK
 from sizespec_cli.results.read import Result
 from sizespec_cli.stock_recruitment import Fit, verdict
 from sizespec_cli.stock_recruitment.fit import in_plain_units
 from sizespec_cli.summaries.comparison import comparison_section
-from sizespec_cli.summaries.overview import comparison_overview, overview
+from sizespec_cli.summaries.overview import comparison_overview
 from sizespec_cli.summaries.section import Section
-from sizespec_cli.summaries.summary import sections
+from sizespec_cli.summaries.summary import overview, sections
 from sizespec_cli.text import printable
 from sizespec_cli.units import is_number, number_text
 
@@ -56,13 +56,12 @@ pre { background: #f6f6f6; padding: 1rem; font-size: .8rem; white-space: pre-wra
 </style>"""
 
 
-def report(subject: Subject, entries: Sequence[Entry], image_format: str) -> str:
+def report(subject: Subject, entries: Sequence[FigureEntry], image_format: str) -> str:
     named = subject.result.scenario.title or subject.labels[0]
     title = _text(" against ".join(subject.labels) if subject.compares else named)
-    summaries = [sections(result) for result in subject.results]
     parts = {
         "Warnings": _warnings(subject),
-        "Summary": _summary(subject, summaries),
+        "Summary": _summary(subject),
         "Figures": _figures(subject, entries, image_format),
         "Fits": _fits(subject, entries),
         "Scenario": _scenarios(subject),
@@ -72,7 +71,7 @@ def report(subject: Subject, entries: Sequence[Entry], image_format: str) -> str
         [
             f'{_HEAD}\n<meta name="generator" content="{MARK}">',
             f"<title>{title}</title>\n</head>\n<body>\n<h1>{title}</h1>",
-            f'<p id="overview">{_text(" ".join(_overview(subject, summaries)))}</p>',
+            f'<p id="overview">{_text(" ".join(_overview(subject)))}</p>',
             *(f'<p class="aside">{_provenance(result)}</p>' for result in subject.results),
             _links({name.lower(): name for name in bodies}),
             '<p class="aside narrow">Wide tables and figures scroll sideways.</p>',
@@ -97,14 +96,14 @@ def _links(targets: dict[str, str]) -> str:
     )
 
 
-def _overview(subject: Subject, summaries: list[list[Section]]) -> list[str]:
+def _overview(subject: Subject) -> list[str]:
     if subject.compares:
         return comparison_overview(subject.results, subject.labels, subject.species)
-    if len(summaries) > 1:
+    if len(subject.results) > 1:
         return [
-            f"This pools the ramps of {sum(map(len, subject.shapes))} stocks from {len(summaries)} results."
+            f"This pools the ramps of {sum(map(len, subject.shapes))} stocks from {len(subject.results)} results."
         ]
-    return overview(subject.result, summaries[0])
+    return overview(subject.result)
 
 
 def _provenance(result: Result) -> str:
@@ -146,15 +145,15 @@ def _warnings(subject: Subject) -> Iterator[str]:
     found = [
         _source(subject, n) + line for n, result in enumerate(subject.results) for line in result.warnings
     ]
-    if found:
+    if found := [*found, *subject.remarks]:
         yield "<ul>" + "".join(f"<li>{_text(warning)}</li>" for warning in found) + "</ul>"
 
 
-def _summary(subject: Subject, summaries: list[list[Section]]) -> Iterator[str]:
+def _summary(subject: Subject) -> Iterator[str]:
     if subject.compares:
         yield from _section(comparison_section(subject.results, subject.labels, subject.species))
-    for n, summary in enumerate(summaries):
-        for section in summary:
+    for n, result in enumerate(subject.results):
+        for section in sections(result):
             yield from _section(section, _source(subject, n))
     if subject.chosen:
         yield '<p class="aside">A result\'s own tables are of all its species, whichever the figures show.</p>'
@@ -168,7 +167,7 @@ def _section(section: Section, source: str = "") -> Iterator[str]:
         yield f'<p class="aside">{_text(" ".join(section.notes))}</p>'
 
 
-def _figures(subject: Subject, entries: Sequence[Entry], image_format: str) -> Iterator[str]:
+def _figures(subject: Subject, entries: Sequence[FigureEntry], image_format: str) -> Iterator[str]:
     """In a narrow window a figure scrolls sideways, since it could not be read if it shrank to fit."""
     if len(entries) > 1:
         yield _links({f"figure-{entry.name}": entry.name for entry in entries})
@@ -183,7 +182,7 @@ def _figures(subject: Subject, entries: Sequence[Entry], image_format: str) -> I
         )
 
 
-def _fits(subject: Subject, entries: Sequence[Entry]) -> Iterator[str]:
+def _fits(subject: Subject, entries: Sequence[FigureEntry]) -> Iterator[str]:
     """Those behind the figures that are shown."""
     if any(entry in POOLED for entry in entries):
         yield "<h3>The shape of each ramped stock's curve</h3>"
@@ -235,10 +234,11 @@ def _fits(subject: Subject, entries: Sequence[Entry]) -> Iterator[str]:
         units = f"S is in {stock.ssb_units}, and R in {stock.recruit_units}"
         yield f'<p class="aside">{_text("; ".join([units, *stock.notes]))}.</p>'
     yield from (f"<p>Not fitted: {_text(reason)}</p>" for reason in skipped)
-    yield bool(fitted) * (
-        '<p class="aside">These are the stocks in the figure, fitted by log-normal likelihood, with steepness for the'
-        " largest stock seen. <code>sizespec sr-fit</code> fits every stock, with intervals.</p>"
-    )
+    if fitted:
+        yield (
+            '<p class="aside">These are the stocks in the figure, fitted by log-normal likelihood, with steepness for'
+            " the largest stock seen. <code>sizespec sr-fit</code> fits every stock, with intervals.</p>"
+        )
 
 
 def _fit_row(fit: Fit) -> list[Any]:

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from sizespec_cli.figures import canvas as c
 from sizespec_cli.figures.style import OTHER_COLOURS
-from sizespec_cli.figures.subject import Entry, Subject, evenly
+from sizespec_cli.figures.subject import FigureEntry, Subject, evenly
 from sizespec_cli.figures.sweep_axis import SweepAxis
 from sizespec_cli.measures.community import ratio
 from sizespec_cli.measures.sweeps import has_noise, member_label
@@ -41,7 +41,7 @@ def note_unsettled(figure: Figure, subject: Subject) -> None:
     """For a figure of how the members end."""
     drifting = (subject.result["summary/state"][..., subject.species] == "drifting").any(axis=-1)
     if drifting.any():
-        noise = ", or noise kept them moving" * has_noise(subject.result)
+        noise = ", or noise kept them moving" if has_noise(subject.result.scenario) else ""
         c.note(
             figure, f"{drifting.sum()} of the {drifting.size} members had not settled at their end{noise}."
         )
@@ -96,7 +96,7 @@ def response_by_case(subject: Subject) -> Figure:
             unit = subject.unit(f"summary/{name}", mean[..., i])
             for n, values in enumerate(mean[..., i] / unit.size):
                 _draw_along(ax, axis, values, c.nth_style(n) | {"label": c.short(cases.point(n))})
-            c.entitle(ax, subject.title(i) * (len(subject.names) > 1))
+            c.entitle(ax, subject.title(i) if len(subject.names) > 1 else "")
             ax.set_ylabel(c.plain(unit.label(label)))
             peaks = np.fmax.reduce(mean[..., i], axis=1)
             c.log_y(ax) if np.fmax.reduce(peaks) > 30 * np.fmin.reduce(peaks) > 0 else c.from_zero(ax)
@@ -163,7 +163,7 @@ def _along_one_axis(subject: Subject, *paths: str) -> bool:
 
 
 FIGURES = [
-    Entry(
+    FigureEntry(
         "response",
         "How the stocks end along the sweep's axis. Dots are means over the end of each run, and over replicates."
         " Bars span the lowest and highest values: they are long where a stock cycles, drifts or is noisy. A"
@@ -171,21 +171,21 @@ FIGURES = [
         response,
         lambda subject: _along_one_axis(subject, "summary/biomass"),
     ),
-    Entry(
+    FigureEntry(
         "response-by-case",
         "How the stocks end along one of the sweep's two axes, with a line for each point of the other. Dots are"
         " means over the end of each run, and over replicates. A member that failed leaves a gap.",
         response_by_case,
         lambda subject: bool(_cases_and_axis(subject)),
     ),
-    Entry(
+    FigureEntry(
         "bottlenecks",
         "How strongly food and predation regulate the stock (top), and at which size (bottom). Regulation near the"
         " egg is early; near maturity, late. There is no size where there is no bottleneck, or no fish.",
         bottlenecks,
         lambda subject: _along_one_axis(subject, "regulation/food_bottleneck") and bool(varied_axes(subject)),
     ),
-    Entry(
+    FigureEntry(
         "members",
         "Each member's biomass, once a year. A line ends early where its run settled, and is missing where it"
         " failed or was solved for its equilibrium. Cycles of about a year or less do not show truly.",

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from sizespec_cli.figures import canvas as c
-from sizespec_cli.figures.subject import Entry, Subject
+from sizespec_cli.figures.subject import FigureEntry, Subject
 from sizespec_cli.scenario.spectrum import SpectrumScenario
 from sizespec_cli.units import mass_text
 
@@ -78,21 +78,21 @@ def _sizes_counted(subject: Subject) -> str:
 
 
 FIGURES = [
-    Entry(
+    FigureEntry(
         "biomass",
         "Biomass and spawning stock over time. A flat line is an equilibrium, and one that leaves through the"
         " bottom of a logarithmic axis is a collapse. A cycle shorter than two save intervals is not drawn truly.",
         biomass,
         lambda subject: has_history(subject, "series/biomass", "series/ssb"),
     ),
-    Entry(
+    FigureEntry(
         "size-windows",
         "Biomass in each of the scenario's size windows. A strong cohort shows as a wave that passes from the"
         " smaller windows to the larger.",
         size_windows,
         lambda subject: has_history(subject, "series/window_biomass"),
     ),
-    Entry(
+    FigureEntry(
         "community",
         "Indicators of the whole community, from all species' fish above diagnostics.community_min_mass. The"
         " slope is that of ln(number per unit ln w) on ln w, and the large-fish index the share of biomass above"

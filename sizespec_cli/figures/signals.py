@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from sizespec_cli.figures import canvas as c
-from sizespec_cli.figures.subject import Entry, Subject
+from sizespec_cli.figures.subject import FigureEntry, Subject
 from sizespec_cli.units import mass_text
 
 _FEWEST = 4  # years for a correlation
@@ -50,7 +50,7 @@ def spearman(x: Any, y: Any) -> float:
 def _scatter(ax: Axes, x: Any, y: Any, name: str, n: int = 0) -> None:
     if np.isfinite(x + y).any():
         rho = spearman(x, y)
-        label = f"{name}{': ' * bool(name)}{'no ρ' if math.isnan(rho) else f'ρ = {rho:.2f}'}"
+        label = f"{name}{': ' if name else ''}{'no ρ' if math.isnan(rho) else f'ρ = {rho:.2f}'}"
         style = {
             "color": c.nth_style(n)["color"],
             "marker": "os^Dv"[n % 5],
@@ -154,7 +154,7 @@ def _has_signals(subject: Subject) -> bool:
 
 
 FIGURES = [
-    Entry(
+    FigureEntry(
         "stock-recruitment",
         "Recruits against the spawning stock of the year in which they were spawned, as near as the lag allows. Each"
         " point is a year. The bold curve is the one that the verdict names, and † marks a verdict with a caution."
@@ -163,7 +163,7 @@ FIGURES = [
         stock_recruitment,
         lambda subject: bool(subject.stocks),
     ),
-    Entry(
+    FigureEntry(
         "signals",
         "Signals of density dependence in the vital rates, one point a year. ρ is Spearman's rank correlation"
         " (with replicates, its median over them). A rate can follow density closely, with ρ near 1 or −1, even"

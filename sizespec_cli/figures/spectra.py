@@ -9,7 +9,7 @@ from matplotlib.lines import Line2D
 
 from sizespec_cli.figures import canvas as c
 from sizespec_cli.figures.style import GREY
-from sizespec_cli.figures.subject import Entry, Subject, evenly
+from sizespec_cli.figures.subject import FigureEntry, Subject, evenly
 from sizespec_cli.measures.occupied import last_spectra
 from sizespec_cli.results.read import Result
 
@@ -131,8 +131,10 @@ def regulation(subject: Subject) -> Figure:
         else:  # Fish that live on other fish eat any multiple of what the resource alone gives them.
             c.from_zero(ax)
             ax.set_ylim(0, min(ax.get_ylim()[1], 1.5))
-    extra = [Line2D([], [], color=GREY, marker="o", linestyle="", label="bottleneck")] * any(
-        line.get_marker() == "o" for ax in panels for line in ax.lines
+    extra = (
+        [Line2D([], [], color=GREY, marker="o", linestyle="", label="bottleneck")]
+        if any(line.get_marker() == "o" for ax in panels for line in ax.lines)
+        else []
     )
     extra += [Line2D([], [], color=GREY, linestyle=":", label="without grazing or predation")] * few
     key.explain(figure, panels, extra)
@@ -140,7 +142,7 @@ def regulation(subject: Subject) -> Figure:
 
 
 FIGURES = [
-    Entry(
+    FigureEntry(
         "spectra",
         "The size spectra at the end, in numbers and in biomass. A bump in biomass marks a size at which fish"
         " pile up because they grow slowly. With few species, shading spans the last quarter of the run: it is"
@@ -150,7 +152,7 @@ FIGURES = [
         by_length=True,
         last_state=True,
     ),
-    Entry(
+    FigureEntry(
         "mortality",
         "Mortality over body mass at the end, by cause. The causes add up to the broad grey line, so the one"
         " nearest to it kills most at that size.",
@@ -159,7 +161,7 @@ FIGURES = [
         by_length=True,
         last_state=True,
     ),
-    Entry(
+    FigureEntry(
         "regulation",
         "Where in life the stock is regulated, at the end. Competition for food shows as a dip in intake below"
         " that on an ungrazed resource, and predation as a rise in scaled mortality (natural mortality times"

@@ -8,14 +8,15 @@ from matplotlib.figure import Figure
 
 from sizespec_cli.figures import canvas as c
 from sizespec_cli.figures.style import GREY, OTHER_COLOURS
-from sizespec_cli.figures.subject import Entry, Subject
+from sizespec_cli.figures.subject import FigureEntry, Subject
 from sizespec_cli.figures.sweep_axis import SweepAxis
+from sizespec_cli.summaries.end_states import stability
 
 
 def eigenvalues(subject: Subject) -> Figure:
     result = subject.result
     real, imaginary = result["steady/growth_rate"], result["steady/frequency"]
-    title = f"The equilibrium is {'stable' if result['steady/stable'] else 'unstable'}"
+    title = f"The equilibrium is {stability(result)}"
     if np.isfinite(period := result["steady/period"]):
         title += f"; the leading oscillation has a period of {period:.3g} years"
     figure, [ax] = c.wrapped([title], "Real part: growth rate (1/year)", "Imaginary part (radians/year)")
@@ -95,19 +96,20 @@ def _draw_branch(ax: Axes, x: Any, stable: Any, level: Any, low: Any, high: Any)
 
 
 FIGURES = [
-    Entry(
+    FigureEntry(
         "eigenvalues",
         "The equilibrium's leading eigenvalues. A small push dies away if all lie left of the vertical line. A"
-        " pair off the horizontal axis is an oscillation, whose period is 2π over the imaginary part.",
+        " pair off the horizontal axis is an oscillation, whose period is 2π over the imaginary part. The"
+        " rightmost is good to about 0.0001 a year, and the others are only rough.",
         eigenvalues,
         lambda subject: subject.run_holds("steady/growth_rate"),
     ),
-    Entry(
+    FigureEntry(
         "bifurcation",
         "The equilibrium along the axis, solid where it is stable and dashed where it is not. There, shading"
         " spans the lowest and highest biomass of a run that was pushed off it. Stability changes where the"
-        " leading eigenvalue's real part (bottom) crosses zero.",
+        " leading eigenvalue's real part (bottom) crosses zero. At a cross, stability is unknown.",
         bifurcation,
-        lambda subject: subject.result.kind == "branch" and subject.holds("steady/biomass"),
+        lambda subject: bool(subject.axes) and subject.holds("steady/biomass"),
     ),
 ]

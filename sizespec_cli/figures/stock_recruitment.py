@@ -31,7 +31,7 @@ def draw_fits(ax: Axes, stock: Stock, fits: Sequence[Fit]) -> None:
     )  # a cloud would hide the curves
     ax.scatter(stock.ssb, stock.recruits, s=size, color=colour, alpha=0.75, linewidths=0, zorder=layer)
     ax.set_xlabel(plain(with_units(stock.ssb_label, stock.ssb_units)))
-    later = f" {stock.lag:g} year{'s' * (stock.lag != 1)} later" if stock.lag else ""
+    later = f" {stock.lag:g} year{'s' if stock.lag != 1 else ''} later" if stock.lag else ""
     ax.set_ylabel(plain(with_units(f"Recruits{later}", stock.recruit_units)))
 
     if not fits:
@@ -78,7 +78,7 @@ def _single(stock: Stock, fits: Sequence[Fit]) -> Figure:
         title = f"Model (Δ{fits[0].criterion})"
         ax.legend(ax.lines, labels, title=title, alignment="left", loc="upper left", bbox_to_anchor=(1.01, 1))
         caption += " Curves show median recruitment."
-        caption += " Shaded: the bold curve's 95 % bootstrap band." * (fits[0].resampled is not None)
+        caption += " Shaded: the bold curve's 95 % bootstrap band." if fits[0].resampled is not None else ""
     figure.supxlabel(plain(textwrap.fill(caption, 120)), x=0.01, ha="left", fontsize=8)
     return figure
 
@@ -108,4 +108,4 @@ def _grid(fitted: Sequence[tuple[Stock, Sequence[Fit]]]) -> Figure:
 
 
 def _finding(fits: Sequence[Fit]) -> str:
-    return short_finding(fits) + " †" * bool(cautions(fits)) if fits else "not fitted"
+    return short_finding(fits) + (" †" if cautions(fits) else "") if fits else "not fitted"

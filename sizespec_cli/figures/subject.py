@@ -1,6 +1,5 @@
 """What is being drawn, and what a figure of it is."""
 
-import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,6 +14,8 @@ from sizespec_cli.measures.lengths import length_at, length_laws
 from sizespec_cli.measures.occupied import largest_fish
 from sizespec_cli.measures.sweeps import sweep_axes
 from sizespec_cli.measures.yields import YieldSurface, yield_surfaces
+from sizespec_cli.remarks import Remark
+from sizespec_cli.results.kinds import kind_of
 from sizespec_cli.results.read import Result
 from sizespec_cli.summaries.comparison import compared_series, require_comparable, shared_species
 from sizespec_cli.summaries.replicates import Replicates, has_replicates, replicates_of
@@ -62,7 +63,8 @@ class Subject:
         self.names, self.labels, self.lengths = self.result.species, _labels(results, labels), lengths
         self.chosen = list(dict.fromkeys(species))
         self.drawn: dict[str, Figure] = {}  # by name: figures that need only be saved
-        self.compares = len(results) > 1 and any(result.kind != "ramp" for result in results)
+        self.remarks: list[Remark] = []  # on how the results are shown
+        self.compares = len(results) > 1 and not all(kind_of(result).pools for result in results)
         if self.compares:
             require_comparable(results)
         for result in results if self.compares else results[:1]:
@@ -84,9 +86,8 @@ class Subject:
     def _shared(self) -> list[str]:
         shared = shared_species(self.results)
         if others := sorted({name for result in self.results for name in result.species} - set(shared)):
-            warnings.warn(
-                f"Species that are not in every result are left out: {listed(others)}.", stacklevel=1
-            )
+            left_out = f"Species that are not in every result are left out: {listed(others)}."
+            self.remarks.append(Remark("not-shared", left_out))
         return shared
 
     def holds(self, *paths: str) -> bool:
@@ -171,13 +172,12 @@ class Subject:
         return evenly(sorted(living, key=lambda i: self.w_inf[i]), most)
 
     def title(self, i: int) -> str:
-        if (
-            self.compares or self.axes or not self.holds("summary/state")
-        ):  # Sizes and fates differ between members.
+        # Sizes and fates differ between members.
+        if self.compares or self.axes or not self.holds("summary/state"):
             return self.names[i]
         size = f" ({mass_text(self.w_inf[i])})" if len(self.names) > 14 else ""
         collapsed = self.result.read("summary/state", i) == "collapsed"
-        return f"{self.names[i]}{size}{', collapsed' * collapsed}"
+        return f"{self.names[i]}{size}{', collapsed' if collapsed else ''}"
 
     def stocks_of(self, i: int) -> list["Stock"]:
         """A species' pairs of stock and recruits, in a run or in each replicate."""
@@ -191,7 +191,7 @@ class Subject:
     @cached_property
     def stocks(self) -> list["Stock"]:
         """Those to draw: of a run's species, or of the members of a sweep that has only replicates."""
-        if self.result.kind == "ramp" or self.axes not in ((), ("replicate",)):
+        if kind_of(self.result).pools or self.axes not in ((), ("replicate",)):
             return []
         stocks = [stock for i in self.sample(2 if self.axes else MOST_PANELS) for stock in self.stocks_of(i)]
         return evenly(stocks, _MOST_CHOSEN if self.chosen and not self.axes else MOST_PANELS)
@@ -225,7 +225,7 @@ class Subject:
 
 
 @dataclass(frozen=True)
-class Entry:
+class FigureEntry:
     """A figure in the catalogue. Its caption's first sentence says what it shows, and the rest how to read it."""
 
     name: str
@@ -236,3 +236,6 @@ class Entry:
     by_length: bool = False  # whether --lengths does
     last_state: bool = False  # whether it shows only the moment at which the run ended
     of_catch: bool = False  # whether it shows yield or catch, which leave out discards
+
+
+Entry = FigureEntry  # for `figures.msy` and `figures.images`

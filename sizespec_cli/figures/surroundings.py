@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from sizespec_cli.figures import canvas as c
 from sizespec_cli.figures.series import has_history
-from sizespec_cli.figures.subject import Entry, Subject
+from sizespec_cli.figures.subject import FigureEntry, Subject
 from sizespec_cli.text import listed
 
 _SAVES_A_CYCLE = 8  # fewer do not show its shape
@@ -102,28 +102,28 @@ def recruitment_noise(subject: Subject) -> Figure:
 
 
 FIGURES = [
-    Entry(
+    FigureEntry(
         "temperature",
         "The temperature of each habitat. A fish feels each in proportion to the time that it spends there.",
         temperature,
         lambda subject: has_history(subject, "forcing/temperature"),
         by_species=None,
     ),
-    Entry(
+    FigureEntry(
         "forcing",
         "The factors by which the scenario's forcing multiplies rates. At 1, a rate is as the scenario gives it.",
         forcing,
         lambda subject: has_history(subject, "forcing/factor"),
         by_species=None,
     ),
-    Entry(
+    FigureEntry(
         "recruitment-noise",
         "Good and bad years for recruitment. The eggs that hatch in a year are multiplied by this random factor,"
         " whose mean is 1.",
         recruitment_noise,
         lambda subject: bool(_noisy(subject)),
     ),
-    Entry(
+    FigureEntry(
         "resources",
         "The biomass of each resource, summed over all its sizes. Most of it may be too small for any fish to eat,"
         " so look at the spectra for the effect of grazing.",

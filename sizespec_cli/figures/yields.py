@@ -13,7 +13,7 @@ from matplotlib.lines import Line2D
 
 from sizespec_cli.figures import canvas as c
 from sizespec_cli.figures.style import GREY, OTHER_COLOURS
-from sizespec_cli.figures.subject import Entry, Subject, evenly
+from sizespec_cli.figures.subject import FigureEntry, Subject, evenly
 from sizespec_cli.figures.sweep_axis import SweepAxis
 from sizespec_cli.measures.yields import (
     BAND,
@@ -105,7 +105,7 @@ class _Fishing:
         subject = self.subject
         if len(subject.names) > 1:
             whose = listed([subject.names[i] for i in subject.species]) if subject.chosen else "all species"
-            c.note(figure, f"The yield of {whose}{' together' * (len(subject.species) > 1)}.")
+            c.note(figure, f"The yield of {whose}{' together' if len(subject.species) > 1 else ''}.")
         if not set(subject.species) & set(targeted_species(subject.result)):
             c.note(
                 figure, "The sweep changes the fishing of other species only, so a maximum here is no MSY."
@@ -113,7 +113,10 @@ class _Fishing:
         word = effort_word(subject.result)
         counts = Counter(caution for surface in self.surfaces for caution in surface.cautions(word))
         for caution, count in counts.most_common(4):
-            c.note(figure, f"In {count} of {len(self.surfaces)} cases: " * (len(self.surfaces) > 1) + caution)
+            c.note(
+                figure,
+                (f"In {count} of {len(self.surfaces)} cases: " if len(self.surfaces) > 1 else "") + caution,
+            )
 
 
 def _marker(surface: YieldSurface) -> str:
@@ -197,7 +200,10 @@ def yield_curves(subject: Subject) -> Figure:
     key, drawn = c.SpeciesKey(subject), []
     for ax, surfaces in panels:
         curves = [
-            (one, c.nth_style(n) | {"label": c.short(fishing.where(one, lines) or "together" * bool(own))})
+            (
+                one,
+                c.nth_style(n) | {"label": c.short(fishing.where(one, lines) or ("together" if own else ""))},
+            )
             for n, one in enumerate(surfaces)
         ]
         curves += [(one, key(i)) for i, each in own.items() for one in each if one.index == surfaces[0].index]
@@ -301,7 +307,7 @@ _EDGE = (
     " whose run had not settled. Yields are summed over all species, or over those chosen with --species."
 )
 FIGURES = [
-    Entry(
+    FigureEntry(
         "yield-surface",
         "Sustained yield over fishing effort and size limit. Colour is the share of each panel's"
         " maximum sustainable yield (MSY), which the star marks; grey members failed. Between the dashed lines,"
@@ -310,7 +316,7 @@ FIGURES = [
         _sweeps_limit,
         of_catch=True,
     ),
-    Entry(
+    FigureEntry(
         "yield-curves",
         "Sustained yield over fishing effort. The star marks the maximum sustainable yield (MSY);"
         f" to its right, more fishing gives less.{_EDGE}",
@@ -318,7 +324,7 @@ FIGURES = [
         lambda subject: bool(subject.surfaces) and not _sweeps_limit(subject),
         of_catch=True,
     ),
-    Entry(
+    FigureEntry(
         "yield-by-limit",
         "The best yield that each size limit allows, at its best effort. Each line is scaled to its own maximum"
         f" sustainable yield (MSY). Where a line is above the dotted one, the choice of limit costs under 10 %.{_EDGE}",
@@ -326,7 +332,7 @@ FIGURES = [
         _sweeps_limit,
         of_catch=True,
     ),
-    Entry(
+    FigureEntry(
         "best-limit",
         "The size limit that gives most yield, along a further axis. Bars span the limits that give 90 % of it, and"
         f" lines are set slightly aside to keep them apart. The best limit is always one of those swept.{_EDGE}",
@@ -334,7 +340,7 @@ FIGURES = [
         lambda subject: _sweeps_limit(subject) and _Fishing.of(subject).trend is not None,
         of_catch=True,
     ),
-    Entry(
+    FigureEntry(
         "selection",
         "Kinds of selectivity compared, by the best yield at each size limit. All lines in a panel are scaled to the"
         f" first kind's maximum sustainable yield (MSY), so a line that passes 1 beats it.{_EDGE}",

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from sizespec_cli.results.read import Result
+from sizespec_cli.scenario.common import Scenario
 from sizespec_cli.scenario.keys import split_key
 
 # By the last part of the key that an axis sets.
@@ -24,9 +25,9 @@ def sweep_axes(result: Result) -> tuple[str, ...]:
     return result.axes("members/status") if "members/status" in result else ()
 
 
-def has_noise(result: Result) -> bool:
+def has_noise(scenario: Scenario) -> bool:
     """Whether anything is random from year to year, so that no run comes to rest."""
-    return _holds_noise(result.scenario.to_dict() | {"fit": None, "sweep": None})
+    return _holds_noise(scenario.to_dict() | {"fit": None, "sweep": None})
 
 
 def sweeps_noise(result: Result) -> bool:

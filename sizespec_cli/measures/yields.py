@@ -8,6 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sizespec_cli.measures.sweeps import KEY_UNITS, axis_keys, is_swept, member_label, sweep_axes
+from sizespec_cli.remarks import Remark
+from sizespec_cli.results.kinds import kind_of
 from sizespec_cli.results.read import Result
 from sizespec_cli.scenario.keys import split_key
 
@@ -90,38 +92,59 @@ class YieldSurface:
         reached = (self.best_by_limit[[0, -1]] >= BAND * self.msy) & (len(self.limit) > 1) & (self.msy > 0)
         return [f"{side} size limit" for side, met in zip(("lowest", "highest"), reached, strict=True) if met]
 
-    def cautions(self, effort: str = "effort") -> Iterator[str]:
+    def cautions(self, effort: str = "effort") -> Iterator[Remark]:
         """What the best yield rests on. `effort` is the word for what that axis sets."""
         if failed := int(np.isnan(self.yields).sum()):
-            yield f"Members failed at {failed} of the {self.yields.size} points, where the yield may be higher."
+            yield Remark(
+                "failed",
+                f"Members failed at {failed} of the {self.yields.size} points, where the yield may be higher.",
+            )
         if not self.msy > 0:
-            yield "Nothing is caught at any point."
+            yield Remark("no-catch", "Nothing is caught at any point.")
             return
         if self.best_state == "drifting":
-            yield (
+            yield Remark(
+                "not-settled",
                 "The best run had not settled, so its yield is not known to be sustainable. Raise time.years, and"
-                " under noise use replicates."
+                " under noise use replicates.",
             )
         elif self.states is not None and ((self.states == "drifting") & (self.yields > self.msy / 2)).any():
-            yield "Other runs with a high yield had not settled, so the maximum may move. Raise time.years."
+            yield Remark(
+                "not-settled",
+                "Other runs with a high yield had not settled, so the maximum may move. Raise time.years.",
+            )
         if self.best_state in ("cycle", "irregular"):
             moves = "cycles" if self.best_state == "cycle" else "varies irregularly"
-            yield f"At the maximum the stock {moves}, so the yield is a mean over good and poor years."
+            yield Remark(
+                "cycle", f"At the maximum the stock {moves}, so the yield is a mean over good and poor years."
+            )
         if edges := " and the ".join(self.edges).replace("effort", effort):
-            yield f"The best point is the {edges} swept, so the true maximum may lie beyond the edge of the range."
+            yield Remark(
+                "on-edge",
+                f"The best point is the {edges} swept, so the true maximum may lie beyond the edge of the range.",
+            )
         if edges := " and the ".join(self.band_edges):
-            yield f"The 90 % band reaches the {edges} swept, and may go on beyond the edge of the range."
+            yield Remark(
+                "on-edge",
+                f"The 90 % band reaches the {edges} swept, and may go on beyond the edge of the range.",
+            )
         if (np.diff(np.flatnonzero(self.best_by_limit >= BAND * self.msy)) > 1).any():
-            yield "Some size limits inside the 90 % band give less than 90 %."
+            yield Remark("broken-band", "Some size limits inside the 90 % band give less than 90 %.")
 
 
 def fishing_axes(result: Result) -> tuple[str | None, str | None]:
-    """The numeric axes that set a gear's effort or catchability (or the share harvested), and its size limit."""
-    sweep = result.scenario.sweep if result.kind == "sweep" else None
+    """The numeric axes that set a gear's effort or catchability (or the share harvested), and its size limit.
+
+    An axis that has no effect is neither, so that no value on it is ever called the best.
+    """
+    sweep = result.scenario.sweep if kind_of(result).seeks_msy else None
+    idle = {remark.subject for remark in result.warnings if remark.code == "idle-axis"}
     effort = limit = None
     for name, axis in sweep.axes.items() if sweep else ():
         key = split_key(axis.keys[0])
-        if key[0] in ("gears", "harvest") and axis.size > 1 and isinstance(axis.coordinate()[0], float):
+        if name in idle or axis.size < 2:
+            continue
+        if key[0] in ("gears", "harvest") and isinstance(axis.coordinate()[0], float):
             if {"effort", "catchability"} & set(key[2:]) or key == ("harvest", "share"):
                 effort = effort or name
             elif key[-1] in _SIZE_KEYS:

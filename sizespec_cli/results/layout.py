@@ -7,7 +7,7 @@ units, `{per}` stands for the space that numbers are counted in.
 from itertools import takewhile
 from typing import NamedTuple
 
-from sizespec_cli.results.variables import TABLES
+from sizespec_cli.results.kinds import KINDS
 
 FORMAT = 1
 GENERATOR = "sizespec"
@@ -26,7 +26,8 @@ def _parse(line: str) -> tuple[str, Variable]:
     return path, Variable(tuple(axes.split()), units, long_name)
 
 
-VARIABLES = dict(_parse(line) for table in TABLES for line in table.splitlines() if line)
+_LINES = [line for kind in KINDS.values() for table in kind.variables for line in table.splitlines()]
+VARIABLES = dict(map(_parse, filter(None, _LINES)))
 _COORDINATES = {path for path, variable in VARIABLES.items() if variable.axes == (path.rpartition("/")[2],)}
 
 

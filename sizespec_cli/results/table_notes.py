@@ -10,12 +10,16 @@ from sizespec_cli.results.tidy import table_variables
 _LAST_STATE = "These describe the last state only, and are not means over the run."
 _INSTANT = "Yield is the rate at that instant. The table `yield` has the catch of each whole year."
 _DENSITY = "These are numbers per unit of ln w, and not numbers in a size class."
+_WHOLE_YEARS = "Each year is named by its start. A last part of a year is left out."
+EIGENVALUE_ERROR = "The first eigenvalue is good to about 0.0001 a year. Later ones are only rough."
 _BY_GROUP = {"growth": _LAST_STATE, "diet": _LAST_STATE, "regulation": _LAST_STATE, "spectra": _DENSITY}
 _BY_VARIABLE = {
     "series/yield": _INSTANT,
     "series/yield_by_gear": _INSTANT,
-    "yield/catch": "Each year is named by its start. A last part of a year is left out.",
-    "yield/catch_by_size": "Each year is named by its start. A last part of a year is left out.",
+    "steady/stable": "1 is stable and 0 is unstable. With no value, stability is unknown.",
+    "steady/growth_rate": EIGENVALUE_ERROR,
+    "yield/catch": _WHOLE_YEARS,
+    "yield/catch_by_size": _WHOLE_YEARS,
 }
 
 

@@ -1,6 +1,5 @@
 """The public Python verb."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -8,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sizespec_cli.errors import InputError
+from sizespec_cli.remarks import Remark, tell
 from sizespec_cli.stock_recruitment.fit import Fit
 from sizespec_cli.stock_recruitment.fitting import BOOTSTRAP, fit_stocks
 from sizespec_cli.stock_recruitment.pairing import pair_by_year
@@ -39,7 +39,8 @@ def fit_stock_recruitment(
     consecutive years, and without one as pairs in no order.
 
     For tables, `columns` maps "ssb", "recruits" or "year" to a header, and `where` maps a header to the
-    value that a row must have. Among several stocks, those that cannot be fitted are skipped with a warning.
+    value that a row must have. Among several stocks, those that cannot be fitted are skipped, with a warning
+    to the logger `sizespec`.
     """
     selection = Selection(species, lag, unfished_ssb, columns or {}, where or {}, encoding, sheet)
     sources = list(source) if isinstance(source, list | tuple) else [source]
@@ -54,7 +55,7 @@ def fit_stock_recruitment(
         )
     fitted, skipped = fit_stocks(stocks, models, method, bootstrap, seed)
     for reason in skipped:
-        warnings.warn(f"skipped: {reason}", stacklevel=2)
+        tell(Remark("skipped", f"skipped: {reason}"))
     return [fit for _, fits in fitted for fit in fits]
 
 

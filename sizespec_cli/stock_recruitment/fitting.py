@@ -10,7 +10,7 @@ from sizespec_cli.stock_recruitment import residuals
 from sizespec_cli.stock_recruitment.curves import BASELINES, CURVES, Curve, choose_curves
 from sizespec_cli.stock_recruitment.fit import Estimates, Fit
 from sizespec_cli.stock_recruitment.methods import EXACT, Method, choose_method
-from sizespec_cli.stock_recruitment.search import Problem, best_positions
+from sizespec_cli.stock_recruitment.search import Objective, best_positions
 from sizespec_cli.stock_recruitment.stock import Array, Stock, UnfitStock, by_reason, usable
 from sizespec_cli.stock_recruitment.uncertainty import Uncertainty
 
@@ -87,14 +87,14 @@ def _fit_curve(stocks: Sequence[Stock], curve: Curve, method: Method, bootstrap:
     return [_fit(stock, problem, best, bootstrap, seed) for stock, problem, best in found]
 
 
-def _problem(stock: Stock, curve: Curve, method: Method) -> Problem:
+def _problem(stock: Stock, curve: Curve, method: Method) -> Objective:
     """Pairs with no years are sorted, so that their order cannot even change the bootstrap's draws."""
     order = np.lexsort((stock.recruits, stock.ssb)) if stock.years is None else slice(None)
     x, log_recruits = stock.ssb[order] / stock.ssb.max(), np.log(stock.recruits[order])
-    return Problem(curve, method, curve.axes(x.min()), x, log_recruits - log_recruits.mean())
+    return Objective(curve, method, curve.axes(x.min()), x, log_recruits - log_recruits.mean())
 
 
-def _fit(stock: Stock, problem: Problem, best: Array, bootstrap: int, seed: int) -> Fit:
+def _fit(stock: Stock, problem: Objective, best: Array, bootstrap: int, seed: int) -> Fit:
     method, n, log_scale = problem.method, stock.ssb.size, float(np.log(stock.recruits).mean())
     scaled_spread, log_a = problem.profile(best)
     unit = np.exp(log_scale) if method.name == "median" else 1.0

@@ -3,10 +3,14 @@
 import numpy as np
 
 from sizespec_cli.errors import InputError
+from sizespec_cli.remarks import Remark
 from sizespec_cli.results.read import Result
 from sizespec_cli.stock_recruitment.stock import Stock
 
 _APART = 0.02  # Points crowd where a reference point was located, and would weigh too much there.
+_IMPOSED = Remark(
+    "imposed", "The scenario's reproduction.limit imposes a curve, so this one is not purely emergent."
+)
 
 
 def stocks_of_curves(result: Result, species: str | None, lag: int | None) -> list[Stock]:
@@ -42,7 +46,6 @@ def _stock(result: Result, n: int, name: str) -> Stock:
         notes.append(f"left out {unsettled} points that had not settled")
     if (states[kept] != "equilibrium").any():
         notes.append("where the stock cycles, a pair is a mean over whole cycles")
-    is_imposed = "recruitment" in result.read("msy/flags", n)
     return Stock(
         name,
         ssb[kept],
@@ -52,6 +55,5 @@ def _stock(result: Result, n: int, name: str) -> Stock:
         ssb_units=result.attributes_of("curves/ssb")["units"],
         recruit_units=result.attributes_of("curves/recruits")["units"],
         notes=tuple(notes),
-        cautions=("The scenario's reproduction.limit imposes a curve, so this one is not purely emergent.",)
-        * is_imposed,
+        cautions=(_IMPOSED,) if "recruitment" in result.read("msy/flags", n) else (),
     )

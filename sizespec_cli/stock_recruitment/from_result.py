@@ -6,13 +6,15 @@ from typing import Any
 import numpy as np
 
 from sizespec_cli.errors import InputError, suggest
-from sizespec_cli.measures.sweeps import member_label
+from sizespec_cli.measures.sweeps import has_noise, member_label
+from sizespec_cli.remarks import Remark
+from sizespec_cli.results.kinds import kind_of
 from sizespec_cli.results.read import Result
 from sizespec_cli.scenario.common import Scenario
 from sizespec_cli.scenario.members import Members
 from sizespec_cli.scenario.spectrum import SpectrumScenario
 from sizespec_cli.stock_recruitment.from_curves import stocks_of_curves
-from sizespec_cli.stock_recruitment.spin_up import has_noise, without_spin_up
+from sizespec_cli.stock_recruitment.spin_up import without_spin_up
 from sizespec_cli.stock_recruitment.stock import MIN_PAIRS, Stock
 
 _SSB, _RECRUITS = "stock_recruitment/ssb", "stock_recruitment/recruits"
@@ -23,7 +25,7 @@ _NO_NOISE = "the run has no noise, so scores and intervals measure the curves' m
 def stocks_of_result(result: Result, species: str | None = None, lag: int | None = None) -> list[Stock]:
     if species is not None and species not in result.species:
         raise InputError(f"{result.path}: has no species '{species}'. {suggest(species, result.species)}")
-    if result.kind == "msy":
+    if "msy/flags" in result:
         return stocks_of_curves(result, species, lag)
     _require_years(result)
     ssb, recruits, years = result[_SSB], result[_RECRUITS], result.coordinate(_SSB, "year")
@@ -40,7 +42,7 @@ def stocks_of_result(result: Result, species: str | None = None, lag: int | None
             "lag": about["lag"],
             "ssb_units": result.attributes_of(_SSB, member)["units"],
             "recruit_units": result.attributes_of(_RECRUITS, member)["units"],
-            "notes": [f"recruits = {about['definition']}"] + [lost] * bool(empty.any()),
+            "notes": [f"recruits = {about['definition']}"] + ([lost] if empty.any() else []),
         }
         for i, name in enumerate(result.species):
             if species in (None, name) and not np.isnan(ssb[*member, :, i]).all():
@@ -53,12 +55,8 @@ def stocks_of_result(result: Result, species: str | None = None, lag: int | None
 
 
 def _require_years(result: Result) -> None:
-    if result.kind in ("steady", "branch"):
-        raise InputError(f"{result.path}: holds equilibria, which have no years to fit. Use `sizespec run`.")
-    if result.kind == "fit":
-        raise InputError(
-            f"{result.path}: is a fit. Run its best-fit scenario with `sizespec run`, and give that result."
-        )
+    if reason := kind_of(result).no_recruits:
+        raise InputError(f"{result.path}: {reason}")
     if "members/status" in result and np.isin(result["members/status"], ("steady", "failed")).all():
         raise InputError(
             f"{result.path}: its members were solved as equilibria, and have no years to fit. Run it again with"
@@ -76,7 +74,7 @@ def _pairs_to_fit(
 ) -> Stock:
     if not isinstance(scenario, SpectrumScenario):
         return _with_lag(stored, lag)
-    if result.kind == "ramp":
+    if "ramp/status" in result:
         return _of_ramp(result, place[-1], _with_lag(stored, lag))
     stock = _paired_by_age(stored, scenario, _age_at_recruitment(result, scenario, place), lag)
     if not has_noise(scenario):
@@ -105,7 +103,7 @@ def _paired_by_age(stored: Stock, scenario: SpectrumScenario, age: float | None,
         )
     else:
         return stock
-    return replace(stock, cautions=(caution,))
+    return stock.cautioned(Remark("lag", caution))
 
 
 def _age_at_recruitment(result: Result, scenario: SpectrumScenario, place: tuple[int, ...]) -> float | None:

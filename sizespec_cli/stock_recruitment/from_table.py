@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sizespec_cli.errors import InputError, suggest
+from sizespec_cli.remarks import Remark
 from sizespec_cli.stock_recruitment.columns import (
     age_in_header,
     is_brood_year,
@@ -176,7 +177,7 @@ def _series(table: Table, name: str, columns: _Columns) -> Stock:
         caution = (
             f"The stock size is '{other}', not spawning biomass, and the curve and steepness refer to that."
         )
-        return replace(series, ssb_label=other, cautions=(caution,))
+        return replace(series, ssb_label=other, cautions=(Remark("not-ssb", caution),))
     return series if is_usual_name(ssb, "ssb") else replace(series, ssb_label=ssb)
 
 
@@ -211,7 +212,7 @@ def _paired(series: Stock, table: Table, lag: int | None, columns: _Columns) -> 
         notes.append(
             "recruits of the assessment's own year are included; they are often assumed, not estimated"
         )
-    return replace(stock, notes=(*stock.notes, *notes), cautions=(*stock.cautions, *cautions))
+    return replace(stock, notes=(*stock.notes, *notes)).cautioned(*(Remark("lag", text) for text in cautions))
 
 
 def _recruitment_age(table: Table, name: str, needed: bool) -> int | None:

@@ -28,7 +28,7 @@ class RampShape:
 
 def ramp_shapes(result: Result, species: Collection[str] | None = None) -> list[RampShape]:
     """One for each species whose ramp ran, or for those of them that are named, in the result's order."""
-    if result.kind != "ramp":
+    if "ramp/status" not in result:
         raise InputError(f"{result.path}: is a {result.kind}, with no ramps. Run a scenario that has [ramp].")
     if not result.shape("stock_recruitment/ssb")[0]:
         return []

@@ -18,7 +18,7 @@ _BATCH_POINTS = 10_000  # about how many points, of all stocks together, are sea
 
 
 @dataclass(frozen=True)
-class Problem:
+class Objective:
     """A curve and scaled data. A "position" has one coordinate for each of `axes`, on its last axis."""
 
     curve: Curve
@@ -52,7 +52,7 @@ class Problem:
     def spread(self, positions: Array) -> Array:
         return self.profile(positions)[0]
 
-    def thinned(self, points: int) -> "Problem":
+    def thinned(self, points: int) -> "Objective":
         """The problem on points at evenly spaced ranks of the stock, the smallest and largest included."""
         if self.x.size <= points:
             return self
@@ -72,7 +72,7 @@ def _mirrored(positions: Array, low: Array, high: Array) -> Array:
     return low + width - np.abs((positions - low) % (2 * width) - width)
 
 
-def best_positions(problems: Sequence[Problem]) -> list[Array]:
+def best_positions(problems: Sequence[Objective]) -> list[Array]:
     """For one curve and method, and any number of stocks. Those of like length are searched together."""
     if not problems[0].axes:
         return [np.empty(0)] * len(problems)
@@ -85,7 +85,7 @@ def best_positions(problems: Sequence[Problem]) -> list[Array]:
     return [found[i] for i in range(len(problems))]
 
 
-def _search(problems: Sequence[Problem]) -> list[Array]:
+def _search(problems: Sequence[Objective]) -> list[Array]:
     scouts = [problem.thinned(_SCOUTING_POINTS[len(problem.axes)]) for problem in problems]
     ends = _descend(scouts, [_starts(scout) for scout in scouts], step=0.02, tolerance=1e-7)
     # Keep different valleys, not one valley found several times.
@@ -98,7 +98,7 @@ def _search(problems: Sequence[Problem]) -> list[Array]:
 
 
 def _descend(
-    problems: Sequence[Problem], starts: Sequence[Array], step: float, tolerance: float
+    problems: Sequence[Objective], starts: Sequence[Array], step: float, tolerance: float
 ) -> list[tuple[Array, Array]]:
     """For each problem, where the searches from its starts end, and the spreads there."""
     first, counts = problems[0], [len(each) for each in starts]
@@ -123,7 +123,7 @@ def _descend(
     return list(zip(*(np.split(values, np.cumsum(counts)[:-1]) for values in ends), strict=True))
 
 
-def _starts(problem: Problem) -> Array:
+def _starts(problem: Objective) -> Array:
     """The grid's deepest dips along b: a dozen, or two for each c."""
     grid = problem.grid()
     grid = grid.reshape(len(grid), -1, len(problem.axes))
@@ -135,7 +135,7 @@ def _starts(problem: Problem) -> Array:
     return grid[rows, columns][np.isfinite(dips[rows, columns])]
 
 
-def best_with_one_fixed(problem: Problem, fixed: int, coordinate: float) -> Array:
+def best_with_one_fixed(problem: Objective, fixed: int, coordinate: float) -> Array:
     """The best position whose coordinate number `fixed` has the given value."""
     if len(problem.axes) == 1:
         return np.array([coordinate])

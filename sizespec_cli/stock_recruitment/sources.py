@@ -73,7 +73,7 @@ def stocks_of(source: Any, selection: Selection) -> Sequence[Stock | UnfitStock]
     source = user_path(source) if isinstance(source, str | PathLike) else source
     if _is_result(source):
         unused = selection.columns or selection.where or selection.sheet or selection.encoding
-        notes = ("a result, so the options for tables do not apply to it",) * bool(unused)
+        notes = ("a result, so the options for tables do not apply to it",) if unused else ()
         return [replace(stock, notes=stock.notes + notes) for stock in _stocks_of_result(source, selection)]
     if _is_frame(source):
         if selection.encoding or selection.sheet:

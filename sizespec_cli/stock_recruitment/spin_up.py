@@ -5,6 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from sizespec_cli.measures.sweeps import has_noise
+from sizespec_cli.remarks import Remark
 from sizespec_cli.scenario.base import Key
 from sizespec_cli.scenario.spectrum import SpectrumScenario
 from sizespec_cli.stock_recruitment.stock import MIN_PAIRS, STEADY, Array, Stock
@@ -20,14 +22,14 @@ def without_spin_up(stock: Stock, scenario: SpectrumScenario, end_state: str) ->
         change == math.inf and not has_noise(scenario) and end_state in ("equilibrium", "drifting")
     )
     if scenario.start is not None or scenario.diagnostics.stock_recruitment.first_year is not None:
-        caution = f"Nothing disturbs this run, so {_TRANSIENT}."
-        return replace(stock, cautions=stock.cautions + (caution,) * only_transient)
+        transient = Remark("transient", f"Nothing disturbs this run, so {_TRANSIENT}.")
+        return stock.cautioned(transient) if only_transient else stock
     if stock.years is None or end_state == "collapsed":
         return stock
     undisturbed = stock.ssb[stock.years < change]
     most = max(min(undisturbed.size // 2, stock.ssb.size - MIN_PAIRS), 0)
     count = _spin_up_years(undisturbed, most)
-    notes = (f"left out the first {count} years as spin-up; {_KEY} chooses otherwise",) * bool(count)
+    notes = (f"left out the first {count} years as spin-up; {_KEY} chooses otherwise",) if count else ()
     stock = replace(
         stock,
         ssb=stock.ssb[count:],
@@ -37,14 +39,11 @@ def without_spin_up(stock: Stock, scenario: SpectrumScenario, end_state: str) ->
     )
     if only_transient:
         return replace(stock, no_verdict=f"{_TRANSIENT}. A curve needs changes in fishing, or noise")
-    caution = f"The first years may still be spin-up: leave them out with {_KEY}."
-    return replace(
-        stock, cautions=stock.cautions + (caution,) * (count == most and not scenario.time.spin_up)
+    if count < most or scenario.time.spin_up:
+        return stock
+    return stock.cautioned(
+        Remark("spin-up", f"The first years may still be spin-up: leave them out with {_KEY}.")
     )
-
-
-def has_noise(scenario: SpectrumScenario) -> bool:
-    return any(not _is_mortality(place) for place, _ in scenario.clocks())
 
 
 def _is_mortality(place: Key) -> bool:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sizespec_cli.errors import InputError
+from sizespec_cli.remarks import Remark
 
 Array = NDArray[np.float64]
 
@@ -58,7 +59,7 @@ class Stock:
     ssb_units: str = ""
     recruit_units: str = ""
     notes: tuple[str, ...] = ()
-    cautions: tuple[str, ...] = ()
+    cautions: tuple[Remark, ...] = ()
     no_verdict: str = ""
     ssb_label: str = "Spawning stock"
 
@@ -75,6 +76,9 @@ class Stock:
                     "any) as one-dimensional sequences of the same length."
                 )
         object.__setattr__(self, "notes", tuple(self.notes))
+
+    def cautioned(self, *cautions: Remark) -> "Stock":
+        return replace(self, cautions=(*self.cautions, *cautions))
 
     @property
     def relative_range(self) -> float:
@@ -102,7 +106,9 @@ def usable(stock: Stock) -> Stock:
     ]
     if keep.sum() < MIN_PAIRS:
         raise _too_few(stock, int(keep.sum()), dropped)
-    failures = ((stock.recruits == 0) & (stock.ssb >= stock.ssb[keep].min())).any()
+    if ((stock.recruits == 0) & (stock.ssb >= stock.ssb[keep].min())).any():
+        too_high = Remark("no-recruits", "Pairs with no recruits were left out, so the curve is too high.")
+        stock = stock.cautioned(too_high)
     unfished, source = stock.unfished_ssb, stock.unfished_source or "as given"
     if unfished is None or not 0 < unfished < np.inf:
         unfished, source = float(stock.ssb[keep].max()), "the largest observed stock"
@@ -114,8 +120,6 @@ def usable(stock: Stock) -> Stock:
         unfished_ssb=unfished,
         unfished_source=source,
         notes=(*stock.notes, *dropped),
-        cautions=stock.cautions
-        + ("Pairs with no recruits were left out, so the curve is too high.",) * int(failures),
     )
 
 
@@ -125,8 +129,8 @@ def _too_few(stock: Stock, count: int, dropped: list[str]) -> UnfitStock:
         return UnfitStock(f"{stock.name} has {reason}", stock.name, reason)
     details = "; ".join(note for note in (*stock.notes, *dropped) if note.startswith(("dropped", "left out")))
     message = (
-        f"{stock.name}: too few points: {count} usable pair{'s' * (count != 1)} of stock and recruits,"
+        f"{stock.name}: too few points: {count} usable pair{'' if count == 1 else 's'} of stock and recruits,"
         f" where a fit needs {MIN_PAIRS}{f' ({details})' if details else ''}."
-        f" Give more years{', or a shorter --lag' * bool(stock.lag)}."
+        f" Give more years{', or a shorter --lag' if stock.lag else ''}."
     )
     return UnfitStock(message, stock.name, f"fewer than {MIN_PAIRS} usable pairs of stock and recruits.")

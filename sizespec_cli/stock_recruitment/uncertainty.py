@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from sizespec_cli.stock_recruitment.methods import EXACT
-from sizespec_cli.stock_recruitment.search import Problem, best_with_one_fixed
+from sizespec_cli.stock_recruitment.search import Objective, best_with_one_fixed
 from sizespec_cli.stock_recruitment.simplex import minimise
 from sizespec_cli.stock_recruitment.stock import Array
 
@@ -20,7 +20,7 @@ _SHORT_OF_LIMIT = 1.5
 class Uncertainty:
     """That of one fit. It costs more than the fit, so each part is worked out only when it is asked for."""
 
-    problem: Problem
+    problem: Objective
     best: Array
     effective_points: float
     resamples: int
@@ -40,7 +40,7 @@ class Uncertainty:
             return log_a - problem.profile(self.best)[1], problem.shape_parameters(positions)
 
 
-def open_parameters(problem: Problem, best: Array, effective_points: float) -> set[str]:
+def open_parameters(problem: Objective, best: Array, effective_points: float) -> set[str]:
     """The parameters that the data do not identify.
 
     A parameter is open if its 95 % profile-likelihood interval reaches an end of its range, or for a slope,
@@ -64,7 +64,7 @@ def open_parameters(problem: Problem, best: Array, effective_points: float) -> s
 
 
 def resample(
-    problem: Problem, best: Array, effective_points: float, count: int, seed: int
+    problem: Objective, best: Array, effective_points: float, count: int, seed: int
 ) -> tuple[Array, Array]:
     """Positions and ln a for `count` refits to the fitted curve times residuals drawn with replacement.
 
@@ -83,7 +83,7 @@ def resample(
     return np.concatenate(positions), np.concatenate(log_a)
 
 
-def _refit(problem: Problem, best: Array, samples: Array) -> tuple[Array, Array]:
+def _refit(problem: Objective, best: Array, samples: Array) -> tuple[Array, Array]:
     positions = np.tile(best, (len(samples), 1))
     if problem.axes:
         nearest = _nearest_on_grid(problem, samples)
@@ -95,7 +95,7 @@ def _refit(problem: Problem, best: Array, samples: Array) -> tuple[Array, Array]
     return positions, problem.profile(positions, samples)[1]
 
 
-def _nearest_on_grid(problem: Problem, samples: Array) -> Array:
+def _nearest_on_grid(problem: Objective, samples: Array) -> Array:
     """For each sample, the grid's least-squares position: one matrix product, as all share their stocks."""
     grid = problem.grid().reshape(-1, len(problem.axes))
     shapes = problem.log_shape(grid, problem.x)

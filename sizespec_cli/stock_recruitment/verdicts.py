@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from sizespec_cli.remarks import Remark
 from sizespec_cli.stock_recruitment.curves import BASELINES
 from sizespec_cli.stock_recruitment.fit import Fit
 from sizespec_cli.stock_recruitment.residuals import feeds_back
@@ -13,6 +14,11 @@ TIE = 2.0  # scores this close do not tell models apart
 CLEAR = 6.0
 _COLLAPSED = 1e-6
 _BASELINE_FINDINGS = {"constant": "no relationship", "proportional": "no clear density dependence"}
+_BIASED = Remark(
+    "time-series-bias",
+    "The stock follows earlier good and bad recruitment, which makes density dependence look stronger than it"
+    " is, or appear where there is none (time-series bias).",
+)
 
 
 def verdict(fits: Sequence[Fit]) -> str:
@@ -29,7 +35,9 @@ def short_finding(fits: Sequence[Fit]) -> str:
         return "stock hardly varies"
     if best.stock.no_verdict:
         return "no verdict"
-    return _BASELINE_FINDINGS.get(favoured_model(fits)) or best.label + " (weak)" * (lead(fits) < CLEAR)
+    return _BASELINE_FINDINGS.get(favoured_model(fits)) or best.label + (
+        " (weak)" if lead(fits) < CLEAR else ""
+    )
 
 
 def lead(fits: Sequence[Fit]) -> float:
@@ -37,7 +45,7 @@ def lead(fits: Sequence[Fit]) -> float:
     return min(fits[0].baselines.values()) - _best(fits).score
 
 
-def cautions(fits: Sequence[Fit]) -> list[str]:
+def cautions(fits: Sequence[Fit]) -> list[Remark]:
     """What the verdict rests on that may not hold. Stocks with the same trouble get the same sentence."""
     best, favoured = _best(fits), favoured_model(fits)
     stock = best.stock
@@ -45,16 +53,15 @@ def cautions(fits: Sequence[Fit]) -> list[str]:
         return []
     found = list(stock.cautions)
     if _has_collapsed(stock):
-        return [*found, "The stock is dying out, so this describes its collapse."]
+        return [*found, Remark("collapse", "The stock is dying out, so this describes its collapse.")]
     if favoured not in BASELINES and best.effective_n < best.n:
-        found.append("The residuals are autocorrelated, so the evidence is overstated.")
+        found.append(
+            Remark("autocorrelated", "The residuals are autocorrelated, so the evidence is overstated.")
+        )
     with np.errstate(all="ignore"):
         scatter = np.log(stock.recruits / best.predict(stock.ssb))
     if favoured != "proportional" and feeds_back(scatter, stock):
-        found.append(
-            "The stock follows earlier good and bad recruitment, which makes density dependence look stronger "
-            "than it is, or appear where there is none (time-series bias)."
-        )
+        found.append(_BIASED)
     return found
 
 

@@ -1,6 +1,6 @@
 """Several results side by side: runs, equilibria, or sets of replicates."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -9,6 +9,8 @@ import numpy as np
 from sizespec_cli.errors import InputError
 from sizespec_cli.measures.community import ratio
 from sizespec_cli.measures.sweeps import has_noise, sweep_axes
+from sizespec_cli.remarks import Remark
+from sizespec_cli.results.kinds import kind_of
 from sizespec_cli.results.read import Result
 from sizespec_cli.summaries.end_states import states_for_people
 from sizespec_cli.summaries.replicates import (
@@ -27,7 +29,7 @@ MEASURES = {"biomass": "biomass", "ssb": "spawning stock", "yield": "yield"}
 
 def require_comparable(results: Sequence[Result]) -> None:
     for result in results:
-        if result.kind not in ("run", "steady", "sweep"):
+        if not kind_of(result).compares:
             raise InputError(
                 f"{result.path}: is a {result.kind}, and only ramps pool, with other ramps. Runs, equilibria and sets"
                 " of replicates can be compared. Plot it on its own."
@@ -84,28 +86,22 @@ def end_values(results: Sequence[Result], measure: str) -> Any:
     return np.array(found)
 
 
-def end_cautions(results: Sequence[Result], labels: Sequence[str]) -> list[str]:
+def end_cautions(results: Sequence[Result], labels: Sequence[str]) -> Iterator[Remark]:
     """Why the end values may differ for other reasons than the scenarios' long-term effects."""
-    pairs = list(zip(results, labels, strict=True))
-    cautions = []
-    if drifting := [
-        label for one, label in pairs if not sweep_axes(one) and "drifting" in states_for_people(one)
-    ]:
-        cautions.append(f"In {listed(drifting)}, some species had not settled.")
-    if single := [label for one, label in pairs if one.kind == "run" and has_noise(one)]:
-        cautions.append(
-            f"There is noise and only one run in {listed(single)}, so part of a change is chance. Set sweep.replicates."
-        )
-    for one, label in pairs:
+    timed = {label: one for label, one in zip(labels, results, strict=True) if not kind_of(one).at_rest}
+    runs = {label: one for label, one in timed.items() if not sweep_axes(one)}
+    if drifting := [label for label, one in runs.items() if "drifting" in states_for_people(one)]:
+        yield Remark("not-settled", f"In {listed(drifting)}, some species had not settled.")
+    if single := [label for label, one in runs.items() if has_noise(one.scenario)]:
+        chance = f"There is noise and only one run in {listed(single)}, so part of a change is chance."
+        yield Remark("one-run", f"{chance} Set sweep.replicates.")
+    for label, one in timed.items():
         if has_replicates(one):
-            cases = [replace(case, label=label) for case in replicates_of(one)]
-            cautions += trend_notes(cases, one.species)
-    ends = {label: sum(one.scenario.span) for one, label in pairs if one.kind != "steady"}
+            yield from trend_notes([replace(case, label=label) for case in replicates_of(one)], one.species)
+    ends = {label: sum(one.scenario.span) for label, one in timed.items()}
     if len(set(ends.values())) > 1:
-        cautions.append(
-            f"The runs end in different years: {listed([f'{end:g} ({n})' for n, end in ends.items()])}."
-        )
-    return cautions
+        years = listed([f"{end:g} ({label})" for label, end in ends.items()])
+        yield Remark("different-ends", f"The runs end in different years: {years}.")
 
 
 def comparison_section(results: Sequence[Result], labels: Sequence[str], species: Sequence[int]) -> Section:

@@ -10,6 +10,7 @@ import numpy as np
 
 from sizespec_cli.measures.attractor import is_still
 from sizespec_cli.measures.sweeps import has_noise, is_swept, member_label, sweep_axes, sweeps_noise
+from sizespec_cli.results.kinds import kind_of
 from sizespec_cli.results.read import Result
 from sizespec_cli.summaries.replicates import has_replicates, has_too_many_cases
 from sizespec_cli.summaries.section import Section, species_rows
@@ -17,6 +18,11 @@ from sizespec_cli.text import listed
 
 STATES = ("equilibrium", "cycle", "irregular", "drifting", "collapsed")
 FLUCTUATING = "fluctuating"
+UNKNOWN = "of unknown stability"
+_DOUBTS = {
+    "unstable": ", which is unstable: a run would not stay there",
+    UNKNOWN: ", whose stability is unknown",
+}
 _MOST_MEMBERS_LISTED = 30
 _MOST_REASONS = 6  # that are given with their numbers
 _COLUMNS = {
@@ -44,7 +50,7 @@ def states_for_people(result: Result) -> Any:
     """
     states = result["summary/state"]
     alike = not (sweeps_noise(result) or is_swept(result, "time.years"))
-    if not (has_noise(result) and alike and "series/biomass" in result):
+    if not (has_noise(result.scenario) and alike and "series/biomass" in result):
         return states
     time, biomass = result["time"], result["series/biomass"]
     early = biomass[..., time <= (time[0] + time[-1]) / 2, :]
@@ -54,22 +60,23 @@ def states_for_people(result: Result) -> Any:
     return np.where(np.isin(states, ("drifting", "irregular")), moving, states)
 
 
+def stability(result: Result) -> Any:
+    """`steady/stable` in words, for an equilibrium or each of a branch's. Its nan would pass a test of truth."""
+    stable = result["steady/stable"]
+    return np.select([stable == 1, stable == 0], ["stable", "unstable"], UNKNOWN)[()]
+
+
 def end_states(result: Result) -> Section:
-    rows = _rows(result)
-    title = "At the equilibrium" if result.kind == "steady" else "At the end of the run"
-    if result.kind == "ramp":
-        title = "Before the ramps"
-    elif result.kind == "steady" and not result["steady/stable"]:
-        title += ", which is unstable: a run would not stay there"
+    rows, kind = _rows(result), kind_of(result)
+    title = kind.moment + (_DOUBTS.get(stability(result), "") if kind.at_rest else "")
     return _section(result, "species", title, _COLUMNS, rows, [row["species"] for row in rows])
 
 
 def member_states(result: Result) -> Section:
     """A row for each member and species or, where those are too many, how often each species ends each way."""
     status, states = result["members/status"], result["summary/state"]
-    if result.kind == "branch":
-        stable = result["steady/stable"]
-        status = np.select([stable == 1, stable == 0], ["stable", "unstable"], status)
+    if "steady/stable" in result:
+        status = np.where(status == "failed", status, stability(result))
     counts = (f"{n} {_OUTCOMES.get(name, name)}" for name, n in Counter(status.ravel()).items())
     title = f"{status.size} members: {', '.join(counts)}"
     if states.size <= _MOST_MEMBERS_LISTED:
@@ -101,22 +108,17 @@ def _counted(result: Result, title: str) -> Section:
         for row in rows
         if row["collapse_causes"]
     ]
-    if result.kind == "sweep" and sweep_axes(result)[-1] == "replicate" and has_too_many_cases(result):
+    if sweep_axes(result)[-1] == "replicate" and has_too_many_cases(result):
         notes.append("There are too many cases for bands over the replicates. Sweep 12 or fewer to get them.")
-    if has_noise(result):  # No stock settles under noise, so the other states would tell nothing.
+    if has_noise(result.scenario):  # No stock settles under noise, so the other states would tell nothing.
         cells = [row | {"persists": sum(row[kind] for kind in STATES if kind != "collapsed")} for row in rows]
         if not any(row["collapsed"] for row in rows):
             return Section("end_states", f"{title}, and no stock collapsed", {}, rows, notes=notes)
         columns = {"species": "species", "persists": "persists", "collapsed": "collapses"}
-        return Section(
-            "end_states",
-            f"{title}. Members by what becomes of each stock",
-            columns,
-            rows,
-            notes=notes,
-            cells=cells,
-        )
-    notes += [_advice(result)] * bool((states == "drifting").any())
+        title += ". Members by what becomes of each stock"
+        return Section("end_states", title, columns, rows, notes=notes, cells=cells)
+    if (states == "drifting").any():
+        notes.append(_advice(result))
     columns = {name: name for name in ("species", *STATES)}
     return Section("end_states", f"{title}. How many end in each state", columns, rows, notes=notes)
 
@@ -134,7 +136,7 @@ def cause(reason: str) -> str:
 
 
 def _advice(result: Result) -> str:
-    if has_noise(result):
+    if has_noise(result.scenario):
         return "Noise alone can give such a trend. To tell, raise time.years or set sweep.replicates."
     return (
         "A drifting stock's values are not long-term ones. Unless conditions keep changing, raise time.years."
@@ -179,7 +181,7 @@ def _cells(row: dict[str, Any]) -> dict[str, Any]:
 
 def _averaging(result: Result, rows: list[dict[str, Any]]) -> Iterator[str]:
     """What the values are, unless all of them are simply the last."""
-    if result.kind != "steady" and not all(is_still(row["state"], row["period"]) for row in rows):
+    if not kind_of(result).at_rest and not all(is_still(row["state"], row["period"]) for row in rows):
         periods = ", or over whole cycles" if any(row["state"] == "cycle" for row in rows) else ""
         yield f"What still moves is averaged over {last_years(result)}{periods}."
 

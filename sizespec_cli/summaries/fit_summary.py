@@ -84,7 +84,7 @@ def _trades(rows: list[dict[str, Any]]) -> str:
 
 def _method(result: Result) -> str:
     about, outcomes = result.attributes, result["searches/outcome"]
-    searches = f"{len(outcomes)} search{'es' * (len(outcomes) > 1)}"
+    searches = f"{len(outcomes)} search{'es' if len(outcomes) > 1 else ''}"
     if not about["samples"]:
         return (
             f"This took {searches} and {about['runs']} runs. The intervals come from a curve through runs near"
@@ -94,8 +94,7 @@ def _method(result: Result) -> str:
         f"This took {searches} and {about['runs']} runs. {result.shape('chains/chain')[0]} chains gave"
         f" {about['samples']} draws, and accepted {percent(about['accepted'])} of their moves. R-hat is at most"
         f" {about['r_hat']:.3f}, and the effective sample size is at least {about['effective_size']:.0f}."
-        + " The chains have not mixed, so do not rely on the intervals."
-        * (about["r_hat"] >= MIXED)
+        + (" The chains have not mixed, so do not rely on the intervals." if about["r_hat"] >= MIXED else "")
     )
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from sizespec_cli.measures.community import ratio
 from sizespec_cli.measures.sweeps import member_label, sweep_axes
+from sizespec_cli.remarks import Remark
 from sizespec_cli.results.read import Result
 from sizespec_cli.scenario.management import QUOTA_MET
 from sizespec_cli.summaries.section import Section
@@ -35,9 +36,7 @@ class Replicates:
     limit: Any  # of each species' spawning stock; nan where it has none
     since: float  # the start of the last years, which the summary judges
     left_out: int = 0
-    streams: tuple[
-        int, ...
-    ] = ()  # Cases that agree in this met the same random numbers, replicate by replicate.
+    streams: tuple[int, ...] = ()  # Cases that agree in this met the same random numbers.
     missed: Any = None  # the share of the last years with a quota in which it was missed, by species
 
     def __len__(self) -> int:
@@ -89,7 +88,7 @@ def band(values: Any) -> Any:
 
 def has_replicates(result: Result) -> bool:
     """Whether it is a sweep with several replicates of a few cases, and holds their years."""
-    if result.kind != "sweep" or sweep_axes(result)[-1] != "replicate" or "series/ssb" not in result:
+    if sweep_axes(result)[-1:] != ("replicate",) or "series/ssb" not in result:
         return False
     return (
         result.shape("members/status")[-1] > 1
@@ -227,17 +226,18 @@ def percent(share: float, sign: str = "") -> str:
     return "" if np.isnan(share) else f"{100 * share:{sign}z.{0 if abs(share) >= 0.0995 else 1}f} %"
 
 
-def trend_notes(cases: list[Replicates], species: list[str]) -> Iterator[str]:
+def trend_notes(cases: list[Replicates], species: list[str]) -> Iterator[Remark]:
     changing = [
-        f"{name}{f' in {one.label}' * bool(one.label)} ({percent(change, '+')})"
+        f"{name}{f' in {one.label}' if one.label else ''} ({percent(change, '+')})"
         for one in cases
         for name, change in zip(species, one.trend, strict=True)
         if np.isfinite(change)
     ]
     if changing:
-        yield (
+        yield Remark(
+            "not-settled",
             f"Over the last years, the spawning stock still changes for {listed(changing)}, so those values are not"
-            " long-term ones."
+            " long-term ones.",
         )
 
 

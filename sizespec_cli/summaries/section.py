@@ -10,9 +10,7 @@ import numpy as np
 from sizespec_cli.results.read import Result
 from sizespec_cli.units import unit_for
 
-_NOTHING = (
-    1e-9  # of the largest mass in a column: less is shown as 0, unless the row says that the stock lives
-)
+_NOTHING = 1e-9  # of a column's largest mass: less is shown as 0, unless the row says that the stock lives
 
 
 @dataclass(frozen=True)
@@ -23,7 +21,7 @@ class Section:
     that hold masses, such as `{("ssb", "ssb_min"): "g", "catch": "g/year"}`; those named together share a unit.
     `notes` are sentences that go below the table. The first `keys` columns tell the rows apart. `cells` are
     shown in place of the rows, where a person should see something else than a program. With no `columns`, there
-    is no table.
+    is no table. A column of nothing but zeros and gaps is left out, unless it is among `always`.
     """
 
     name: str
@@ -34,6 +32,7 @@ class Section:
     notes: list[str] = field(default_factory=list)
     keys: int = 1
     cells: list[dict[str, Any]] | None = None
+    always: tuple[str, ...] = ()
 
     def shown(self) -> tuple[list[str], list[list[Any]]]:
         """Headings and cells in people's units, without the columns that say nothing."""
@@ -49,7 +48,7 @@ class Section:
             unit = unit_for(values, stored)
             for key, column in zip(together, values, strict=True):
                 headings[key], cells[key] = unit.label(headings[key]), (column / unit.size).tolist()
-        kept = [key for key in headings if any(map(_says_something, cells[key]))]
+        kept = [key for key in headings if key in self.always or any(map(_says_something, cells[key]))]
         return [headings[key] for key in kept], [list(row) for row in zip(*map(cells.get, kept), strict=True)]
 
 

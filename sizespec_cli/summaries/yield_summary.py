@@ -37,7 +37,7 @@ def yield_sections(result: Result) -> Iterator[Section]:
 def _method(result: Result) -> list[str]:
     axes = filter(None, fishing_axes(result))
     swept = "; ".join(f"'{axis}' sets {', '.join(axis_keys(result, axis))}" for axis in axes)
-    gears = " Yields are summed over all gears." * (len(result.scenario.gear_names) > 1)
+    gears = " Yields are summed over all gears." if len(result.scenario.gear_names) > 1 else ""
     notes = [f"Each maximum is the best of the points that were swept, where {swept}.{gears}"]
     if "yield/discards" in result:
         notes.append("Yields are landings: discarded fish are not counted.")
@@ -99,7 +99,7 @@ def _cautions(rows: list[dict[str, Any]]) -> Iterator[str]:
     for row in rows:
         for caution in row["cautions"]:
             about.setdefault(caution, []).append(
-                ", ".join(filter(None, [row["species"] * several, row["case"]]))
+                ", ".join(filter(None, [row["species"] if several else "", row["case"]]))
             )
     for caution, names in about.items():
         which = "; ".join(names) if len(names) <= 6 else f"{len(names)} of the {len(rows)} rows"

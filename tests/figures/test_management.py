@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_equal
 
-from sizespec_cli.summaries.overview import overview
-from sizespec_cli.summaries.summary import sections
+from sizespec_cli.summaries.summary import overview, sections
 from tests.figures.drawn import NET, axis, drawn, grams, legend_of, line, names, notes
 from tests.models import FISH, POND
 
@@ -103,7 +102,7 @@ def test_the_risk_is_the_share_of_replicates_below_each_cases_limit(make):
     assert safe["risk"] == 0 < risky["risk"] == pytest.approx(
         expected[9:].mean()
     ) and "limits differ" in notes(figure)
-    assert "for perch (limit = 33)" in " ".join(overview(result, sections(result)))
+    assert "for perch (limit = 33)" in " ".join(overview(result))
 
 
 def test_a_collapse_says_why(make):
@@ -111,4 +110,4 @@ def test_a_collapse_says_why(make):
     summary = sections(result)
     assert summary[0].rows[0]["collapse_reason"].startswith("fishing")
     assert summary[0].notes[0].startswith("Why perch collapsed: fishing")
-    assert "By the end, perch had collapsed (fishing)." in overview(result, summary)
+    assert "By the end, perch had collapsed (fishing)." in overview(result)

@@ -6,10 +6,10 @@ from numpy.testing import assert_allclose
 
 import sizespec_cli
 from sizespec_cli import simulate
-from sizespec_cli.summaries.overview import comparison_overview, overview
+from sizespec_cli.summaries.overview import comparison_overview
 from sizespec_cli.summaries.replicates import Replicates
 from sizespec_cli.summaries.section import Section
-from sizespec_cli.summaries.summary import sections
+from sizespec_cli.summaries.summary import overview, sections
 from tests.advice.stocks import CLASSIC, PAIR
 from tests.figures.drawn import line
 from tests.models import scenario
@@ -41,7 +41,7 @@ def test_noise_is_told_from_a_trend():
         "fluctuating",
         "drifting",
     ]
-    assert "kept moving with the noise" in overview(noisy, sections(noisy))[1]
+    assert "kept moving with the noise" in overview(noisy)[1]
     assert "only one run in a and b" in " ".join(comparison_overview([noisy, falling], "ab", [0]))
 
 

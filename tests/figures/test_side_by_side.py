@@ -69,14 +69,14 @@ def test_a_case_ends_when_its_runs_do(make):
     assert (short.time[-1], short.since, short.year[-1], long.time[-1], long.since) == (4, 3, 3, 8, 6)
 
 
-def test_runs_are_compared_by_the_species_names_and_relative_to_the_first():
+def test_runs_are_compared_by_the_species_names_and_relative_to_the_first(caplog):
     first = pond(species__roach=FISH | {"w_inf": 90}, species__bream=FISH)
     reordered = POND | {"species": {"roach": FISH | {"w_inf": 90}, "perch": FISH}}
     other = simulate(scenario(reordered, gears__net=NET, time__years=6))
-    with pytest.warns(UserWarning, match="left out: bream"):
-        figures = sizespec_cli.plot(
-            {"light": first, "heavy": other}, figures=["compare-ssb-relative", "compare-end"]
-        )
+    figures = sizespec_cli.plot(
+        {"light": first, "heavy": other}, figures=["compare-ssb-relative", "compare-end"]
+    )
+    assert "left out: bream" in caplog.text
     perch, _ = figures["compare-ssb-relative"].axes
     expected = other["series/ssb"][other["time"] <= 4, 1] / first["series/ssb"][:, 0]
     assert_allclose(line(perch, "heavy").get_ydata(), 100 * (expected - 1), atol=1e-9)
@@ -130,10 +130,9 @@ def test_lengths_replace_masses_where_they_are_known(fished):
         sizespec_cli.plot(pond(species__roach=bare), lengths=True)
 
 
-def test_an_option_that_cannot_apply_is_named(fished):
-    with pytest.warns(UserWarning) as caught:
-        sizespec_cli.plot(fished, figures="community", species="perch", lengths=True)
-    assert [str(one.message).split()[0] for one in caught] == ["--species", "--lengths"]
+def test_an_option_that_cannot_apply_is_named(fished, caplog):
+    sizespec_cli.plot(fished, figures="community", species="perch", lengths=True)
+    assert [record.msg.subject for record in caplog.records] == ["--species", "--lengths"]
 
 
 def test_a_species_keeps_its_colour_and_no_gear_has_it(fished):

@@ -10,8 +10,7 @@ from numpy.testing import assert_allclose
 from sizespec_cli import load, run
 from sizespec_cli.cli.summary import print_summary
 from sizespec_cli.measures.yields import YieldSurface
-from sizespec_cli.summaries.overview import overview
-from sizespec_cli.summaries.summary import sections
+from sizespec_cli.summaries.summary import overview
 from tests.figures.drawn import drawn, grams, legend_of, notes
 
 
@@ -47,7 +46,7 @@ def test_a_yield_from_runs_that_have_not_settled_is_not_called_sustainable(ran, 
     )
     figure = drawn(short, "yield-curves")
     assert legend_of(figure) == ["highest yield, not settled"] and "had not settled" in notes(figure)
-    assert "not known to be sustainable" in " ".join(overview(short, sections(short)))
+    assert "not known to be sustainable" in " ".join(overview(short))
     text, found = printed(
         ran("slow", "time.years=400", "sweep.axes.effort.range={start=0.1,stop=0.3,count=3}")
     )

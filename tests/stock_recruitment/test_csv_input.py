@@ -82,10 +82,10 @@ def test_dropped_rows_are_counted(saved):
     assert all(text in notes for text in ("1 of 14 rows with no year", "1 of 13 pairs", "2 of 13 pairs"))
 
 
-def test_stocks_in_one_file_are_fitted_apart(saved):
+def test_stocks_in_one_file_are_fitted_apart(saved, caplog):
     path = saved("stock,year,ssb,rec", [*rows(prefix="cod,"), *rows(a=2, prefix="ling,"), "ray,2000,1,1"])
-    with pytest.warns(UserWarning, match="skipped: ray has fewer than 6"):
-        cod, ling = ricker(path)
+    cod, ling = ricker(path)
+    assert "skipped: ray has fewer than 6" in caplog.text
     assert is_exact(cod) and is_exact(ling, a=2)
     assert [fit.stock.name for fit in ricker(path, species="Ling")] == ["ling"]
     with pytest.raises(InputError, match="Did you mean 'ling'"):

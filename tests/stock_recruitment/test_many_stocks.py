@@ -50,9 +50,9 @@ def test_the_table_replaces_only_its_own_kind_and_keeps_names_as_text(tmp_path):
     assert source.read_bytes() == before
 
 
-def test_two_assessments_of_one_stock_do_not_stop_the_rest():
-    with pytest.warns(UserWarning, match=r"snp.99.2 has years that repeat.*--where Purpose=Advice"):
-        assert [fit.stock.name for fit in ricker("two-assessments.csv")] == ["glm.99.1", "mud.99.3"]
+def test_two_assessments_of_one_stock_do_not_stop_the_rest(caplog):
+    assert [fit.stock.name for fit in ricker("two-assessments.csv")] == ["glm.99.1", "mud.99.3"]
+    assert "snp.99.2 has years that repeat" in caplog.text and "--where Purpose=Advice" in caplog.text
     assert len(ricker("two-assessments.csv", where={"Purpose": "Advice"})) == 3
     assert ricker("two-assessments.csv", where={"AssessmentKey": 102})[0].stock.name == "snp.99.2"
 
@@ -63,10 +63,10 @@ def test_long_rows_spoil_only_their_own_stock():
         ricker("long-rows.csv", species="snp.99.2")
 
 
-def test_an_empty_stock_is_called_so():
-    with pytest.warns(UserWarning, match=r"ray.99.4 has no recruits") as caught:
-        ricker("no-recruits.csv")
-    assert "--lag" not in str(caught[0].message)
+def test_an_empty_stock_is_called_so(caplog):
+    ricker("no-recruits.csv")
+    [told] = [record.msg for record in caplog.records]
+    assert told.code == "skipped" and "ray.99.4 has no recruits" in told and "--lag" not in told
 
 
 @pytest.mark.parametrize("method", ["lognormal", "median"])
