@@ -43,12 +43,17 @@ def require_replaceable(path: Path, kind: str, is_header: HeaderTest | None = No
     )
 
 
+def draft_beside(path: Path, kind: str) -> Path:
+    """A name that no other thread, process or machine will choose."""
+    return path.with_name(f".sizespec-draft-{os.urandom(8).hex()}.{kind}")
+
+
 @contextmanager
 def replacing(path: Path, kind: str, is_header: HeaderTest | None = None) -> Iterator[Path]:
     """A draft to write, which takes the file's place only if the block ends well."""
     require_replaceable(path, kind, is_header)
     target = Path(os.path.realpath(path))
-    draft = target.with_name(f".sizespec-draft-{os.getpid()}.{kind}")
+    draft = draft_beside(target, kind)
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         draft.write_bytes(b"")

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from sizespec_cli.blas import one_thread
 from sizespec_cli.calibration import report
 from sizespec_cli.calibration.calibrated import Calibrated
 from sizespec_cli.calibration.matching import Matching
@@ -27,7 +28,6 @@ from sizespec_cli.scenario.keys import dotted, merged
 from sizespec_cli.scenario.load import Settings, changed, validate
 from sizespec_cli.scenario.reproduction import ConstantRecruits
 from sizespec_cli.scenario.spectrum import SpectrumScenario
-from sizespec_cli.simulation.steady.records import one_thread
 from sizespec_cli.simulation.steady.solve import Equilibrium
 from sizespec_cli.simulation.steady.stability import UNKNOWN, stability_of
 from sizespec_cli.simulation.steady.system import System

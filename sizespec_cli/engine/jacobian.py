@@ -1,7 +1,7 @@
 """The Jacobian of the dynamics in continuous time, by pushing one class at a time."""
 
 from sizespec_cli.engine import fields as f
-from sizespec_cli.engine.accelerate import Entry, inlined, unfolded
+from sizespec_cli.engine.accelerate import CalledFromPython, inlined, unfolded
 from sizespec_cli.engine.arrays import Floats, Ints, Model, Stage, Work
 from sizespec_cli.engine.rates import evaluate
 from sizespec_cli.engine.renewal import supply_and_loss
@@ -9,7 +9,7 @@ from sizespec_cli.engine.renewal import supply_and_loss
 _PUSH = 1e-7
 
 
-@Entry
+@CalledFromPython
 def find_jacobian(
     model: Model, stage: Stage, alive: Ints, work: Work, time: float, fish: Ints, food: Ints, spare: Floats, out: Floats
 ) -> None:  # fmt: skip

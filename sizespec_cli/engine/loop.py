@@ -3,7 +3,7 @@
 import math
 
 from sizespec_cli.engine import fields as f
-from sizespec_cli.engine.accelerate import Entry, inlined
+from sizespec_cli.engine.accelerate import CalledFromPython, inlined
 from sizespec_cli.engine.arrays import (
     NON_FINITE,
     PAUSE,
@@ -34,7 +34,7 @@ from sizespec_cli.engine.stepping import accept
 from sizespec_cli.engine.stops import apply_stop
 
 
-@Entry
+@CalledFromPython
 def advance(
     model: Model, causes: Causes, forcing: Forcing, management: Management, integrals: Integrals, stops: Stops,
     state: State, cohorts: Cohorts, now: Stage, later: Stage, work: Work, out: Output, budget: int, spare_cohorts: int,
@@ -96,13 +96,13 @@ def _check_and_note_peaks(state: State, now: Stage) -> bool:
     return True
 
 
-@Entry
+@CalledFromPython
 def find_rates(model: Model, stage: Stage, alive: Ints, work: Work, time: float) -> None:
     """The rates of one state, without a step."""
     evaluate_inline(model, stage, alive, work, time)
 
 
-@Entry
+@CalledFromPython
 def set_forcing(model: Model, causes: Causes, forcing: Forcing, weight: Floats, shape: Ints) -> None:
     """One stop's forcing, without a run."""
     force(model, causes, forcing, weight, shape)

@@ -1,23 +1,21 @@
 """Figures as the bytes of their files, drawn on several cores where that saves time."""
 
-import os
-import signal
 import warnings
 from collections import deque
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
-from pathlib import Path
 from threading import Thread
 from typing import Any, NamedTuple
 
 from sizespec_cli.figures.catalogue import draw, figures_for
 from sizespec_cli.figures.save import image_bytes
 from sizespec_cli.figures.subject import MOST_PANELS, Entry, Subject
-from sizespec_cli.results.read import open_result
+from sizespec_cli.remarks import LOGGER, Remark, collected, tell
+from sizespec_cli.results.read import Result
 
 _MOST_WORKERS = 3
 _WORTH_A_WORKER = 40  # figures times species: fewer are drawn before a worker has started
-_IDLE_SECONDS = 10  # so that a worker does not stay for ever if this process is killed
+_IDLE_SECONDS = 10
 # These come first, and so fall to this process, where the report needs the fits again.
 _FITTING = ("stock-recruitment", "signals")
 
@@ -30,12 +28,12 @@ class Image(NamedTuple):
 def images(subject: Subject, entries: Sequence[Entry], image_format: str) -> list[Image]:
     """This process draws from the front of a queue and workers from its back. What they fail at is redone here."""
     queue = deque(sorted(entries, key=lambda entry: entry.name not in _FITTING))
-    done: dict[str, tuple[Image, list[str]]] = {}
+    done: dict[str, tuple[Image, list[Remark]]] = {}
     with _helped(subject, queue, image_format, done):
         for entry in _taken(queue.popleft):
             done[entry.name] = _image(subject, entry, image_format), []
-    for message in [message for _, messages in done.values() for message in messages]:
-        warnings.warn(message, stacklevel=1)
+    for remark in dict.fromkeys(remark for _, remarks in done.values() for remark in remarks):
+        tell(remark)
     return [done[one.name][0] if one.name in done else _image(subject, one, image_format) for one in entries]
 
 
@@ -55,9 +53,9 @@ def _workers_for(subject: Subject, count: int) -> int:
         return 0
     if count * min(len(subject.species), MOST_PANELS) < _WORTH_A_WORKER:
         return 0
-    from loky import cpu_count
+    from sizespec_cli.spawning import cores, may_start_processes
 
-    return int(min(cpu_count() - 1, _MOST_WORKERS, count - 1))
+    return min(cores() - 1, _MOST_WORKERS, count - 1) if may_start_processes() else 0
 
 
 @contextmanager
@@ -66,11 +64,10 @@ def _helped(subject: Subject, queue: deque[Entry], image_format: str, done: dict
     if not (count := _workers_for(subject, len(queue))):
         yield
         return
-    from loky import ProcessPoolExecutor
+    from sizespec_cli.spawning import Executor
 
-    pool = ProcessPoolExecutor(count, timeout=_IDLE_SECONDS, env={"OPENBLAS_NUM_THREADS": "1"})
-    paths = [os.fspath(result.path.absolute()) for result in subject.results]
-    request = paths, subject.chosen, subject.lengths, subject.labels, image_format
+    pool = Executor(count, _IDLE_SECONDS)
+    request = list(subject.results), subject.chosen, subject.lengths, subject.labels, image_format
     busy: list[Thread] = []
 
     def feed(place: int) -> None:
@@ -93,19 +90,16 @@ def _helped(subject: Subject, queue: deque[Entry], image_format: str, done: dict
 
 
 def _start() -> None:
-    """A worker has imported all that it needs by the time it gets here. Ctrl-C is for the main process."""
-    import gc
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    gc.set_threshold(1_000_000)
+    """A worker has imported all that it needs by the time it gets here. Its remarks are for the caller to tell."""
+    LOGGER.disabled = True
 
 
 def _image_in_worker(
-    name: str, paths: list[str], species: list[str], lengths: bool, labels: list[str], image_format: str
-) -> tuple[Image, list[str]]:
-    with ExitStack() as opened, warnings.catch_warnings(record=True) as caught:
-        subject = Subject(
-            [opened.enter_context(open_result(Path(path))) for path in paths], species, lengths, labels
-        )
-        image = _image(subject, figures_for(subject, [name])[0], image_format)
-    return image, [str(one.message) for one in caught]
+    name: str, results: list[Result], species: list[str], lengths: bool, labels: list[str], image_format: str
+) -> tuple[Image, list[Remark]]:
+    with ExitStack() as opened:
+        subject = Subject([opened.enter_context(result) for result in results], species, lengths, labels)
+        entry = figures_for(subject, [name])[0]
+        with collected() as said, warnings.catch_warnings(record=True) as caught:  # matplotlib's own
+            image = _image(subject, entry, image_format)
+    return image, [*said, *(Remark("drawing", str(one.message), name) for one in caught)]

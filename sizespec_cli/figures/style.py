@@ -7,6 +7,7 @@ import matplotlib as mpl
 from matplotlib.rcsetup import cycler
 
 from sizespec_cli.text import printable
+from sizespec_cli.threads import fork_safe_lock
 
 # The first six are Okabe and Ito's, which readers with any common colour blindness can tell apart. Lines in the
 # last seven are also dashed.
@@ -18,6 +19,7 @@ SPECIES_COLOURS = (
 OTHER_COLOURS = ("#3A3A3A", "#E0245E", "#7A93AC", "#A6611A", "#84BD00", "#00666E", "#C3B1E1")
 RESOURCE_COLOURS = ("#BDBDBD", "#C2A878", "#8FB08A", "#8590A6", "#CFA5A5")
 GREY = "#777777"
+_DRAWING = fork_safe_lock()
 
 
 def plain(text: str) -> str:
@@ -32,24 +34,27 @@ def with_units(text: str, units: str) -> str:
 
 @contextmanager
 def house_style() -> Iterator[None]:
-    """Draw and save figures inside this block."""
-    with mpl.rc_context(
-        {
-            "axes.prop_cycle": cycler(color=OTHER_COLOURS),
-            "axes.spines.top": False,
-            "axes.spines.right": False,
-            "axes.titlesize": 10,
-            "axes.titlelocation": "left",
-            "axes.titley": 1.0,
-            "figure.dpi": 160,
-            "font.size": 9,
-            "text.hinting": "no_hinting",  # It is slow, and adds nothing at this resolution.
-            "legend.frameon": False,
-            "lines.linewidth": 1.4,
-            "figure.constrained_layout.use": True,
-            "savefig.dpi": 160,
-            "pdf.fonttype": 42,
-            "svg.hashsalt": "sizespec",
-        }
+    """Draw and save figures inside this block. Threads take turns: matplotlib's settings and fonts are global."""
+    with (
+        _DRAWING,
+        mpl.rc_context(
+            {
+                "axes.prop_cycle": cycler(color=OTHER_COLOURS),
+                "axes.spines.top": False,
+                "axes.spines.right": False,
+                "axes.titlesize": 10,
+                "axes.titlelocation": "left",
+                "axes.titley": 1.0,
+                "figure.dpi": 160,
+                "font.size": 9,
+                "text.hinting": "no_hinting",  # It is slow, and adds nothing at this resolution.
+                "legend.frameon": False,
+                "lines.linewidth": 1.4,
+                "figure.constrained_layout.use": True,
+                "savefig.dpi": 160,
+                "pdf.fonttype": 42,
+                "svg.hashsalt": "sizespec",
+            }
+        ),
     ):
         yield

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
+from sizespec_cli.blas import one_thread
 from sizespec_cli.engine.arrays import Floats
 from sizespec_cli.fitting.approximation import StandIn, approximation, rough_intervals
 from sizespec_cli.fitting.comparison import Comparison, absurd_scales
@@ -33,7 +33,7 @@ _BETTER = 0.5  # in the log-posterior: a draw that beats the best fit by this st
 
 
 def fitted(problem: Problem, workers: Workers, journal: Journal, progress: Progress) -> Record:
-    with threadpool_limits(1, "blas"):  # The matrices are small, and idle threads would take the runs' cores.
+    with one_thread():  # The matrices are small, and idle threads would take the runs' cores.
         return _fitted(problem, Trials(problem, workers), journal, progress)
 
 

@@ -7,7 +7,8 @@ import struct
 import sys
 import warnings
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -19,6 +20,7 @@ from rdata.parser._parser import get_altrep_name, parse_r_object_info
 from rdata.parser._xdr import ParserXDR
 
 from sizespec_cli.errors import InputError
+from sizespec_cli.threads import fork_safe_lock
 
 MOST_BYTES = 500_000_000  # once unpacked
 MOST_ITEMS = 500_000  # vectors, lists and texts
@@ -39,6 +41,7 @@ _UNREAD = {
 _ALONE = 'In R, save the model alone: saveRDS(params, "model.rds").'
 # Types that workspaces hold and rdata lacks.
 _RAW, _BASE_NAMESPACE, _PACKAGE, _UNBOUND = 24, 250, 248, 252
+_PARSING = fork_safe_lock()
 
 
 class Malformed(Exception):
@@ -157,10 +160,8 @@ def read_r_file(path: Path) -> dict[str, RValue]:
     """The objects by name. The one object of an .rds file has the empty name."""
     data = _unpacked(path)
     named = data.startswith(b"RDX")
-    limit = sys.getrecursionlimit()
-    sys.setrecursionlimit(max(limit, _DEEPEST))
     try:
-        with warnings.catch_warnings(action="ignore"):
+        with _deep_and_quiet():
             parser = _Parser(data, 7 if named else 2, path)
             parsed = parser.parse_all()
             parser.check_complete()
@@ -174,8 +175,19 @@ def read_r_file(path: Path) -> dict[str, RValue]:
         raise InputError(
             f"{path}: is damaged, or holds a kind of R object that cannot be read here. {_ALONE}"
         ) from None
-    finally:
-        sys.setrecursionlimit(limit)
+
+
+@contextmanager
+def _deep_and_quiet() -> Iterator[None]:
+    """Both settings are the whole process', so threads take turns."""
+    with _PARSING, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", module=f"rdata|{__name__}")
+        limit = sys.getrecursionlimit()
+        sys.setrecursionlimit(max(limit, _DEEPEST))
+        try:
+            yield
+        finally:
+            sys.setrecursionlimit(limit)
 
 
 def _unpacked(path: Path) -> bytes:

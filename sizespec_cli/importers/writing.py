@@ -12,18 +12,20 @@ from typing import Any
 
 from sizespec_cli.errors import InputError
 from sizespec_cli.importers.readable import essentials, number_text, readable_toml
-from sizespec_cli.replacing import replacing, require_replaceable, sealed
+from sizespec_cli.replacing import draft_beside, replacing, require_replaceable, sealed
 from sizespec_cli.scenario.base import Key
 from sizespec_cli.scenario.common import Scenario
 from sizespec_cli.scenario.keys import merged
 from sizespec_cli.tables.cells import is_text
 from sizespec_cli.tables.names import fold
 from sizespec_cli.text import file_stem
+from sizespec_cli.threads import fork_safe_lock
 
 # What a table's values may stand against: the header of that column, and the most rows that stay in the TOML.
 _AXES = {"w": ("w", 8), "ratio": ("ratio", 8), "times": ("time", 60)}
 _OWNERS = ("species", "gears", "resources", "habitats")
 _LISTED = re.compile(r"^# Written with ([\w.+-]+\.csv), checksum ([0-9a-f]{8})$", re.MULTILINE)
+_WRITING = fork_safe_lock()  # A scenario and its tables belong together, so threads take turns.
 
 _Found = tuple[Key, dict[str, Any]]
 
@@ -33,6 +35,11 @@ def write_scenario(
 ) -> list[Path]:
     """Write the scenario, or these keys of one, under a comment. Returns all files written, the TOML first."""
     data = essentials(scenario) if isinstance(scenario, Scenario) else deepcopy(merged({}, scenario))
+    with _WRITING:
+        return _write(data, path, header, remarks)
+
+
+def _write(data: dict[str, Any], path: Path, header: str, remarks: Mapping[Key, str] | None) -> list[Path]:
     earlier = require_writable(path)
     files: dict[Path, bytes] = {}
     for (topic, axis, _), tables in _long_tables(data).items():
@@ -42,7 +49,7 @@ def write_scenario(
         f"# Written with {file.name}, checksum {zlib.crc32(body):08x}\n" for file, body in files.items()
     ]
     text = readable_toml(data, header, remarks) + "\n" + "".join(listing)
-    drafts = {file: file.with_name(f".sizespec-draft-{os.getpid()}-{n}.csv") for n, file in enumerate(files)}
+    drafts = {file: draft_beside(file, "csv") for file in files}
     with replacing(path, "toml") as draft:
         try:
             draft.write_bytes(sealed(text))

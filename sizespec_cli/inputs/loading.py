@@ -11,6 +11,7 @@ from sizespec_cli.errors import InputError
 from sizespec_cli.remarks import Remark, collected, tell
 from sizespec_cli.scenario.common import Scenario
 from sizespec_cli.scenario.community import with_community_drawn
+from sizespec_cli.scenario.either import AnyScenario
 from sizespec_cli.scenario.keys import dotted
 from sizespec_cli.scenario.load import Settings, changed, read_scenario, settled
 from sizespec_cli.scenario.spectrum import SpectrumScenario
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
 _NOT_TRIED = ("time", "grid", "start")
 
 
-def load(scenario: str | os.PathLike[str] | Scenario, settings: Settings = ()) -> Scenario:
+def load(scenario: str | os.PathLike[str] | Scenario, settings: Settings = ()) -> AnyScenario:
     """Read a TOML file or a bundled scenario, or change one that is already loaded.
 
     `settings` maps dotted keys to values, or lists texts like `"time.years=10"`. The value of

@@ -3,6 +3,7 @@
 import atexit
 import logging
 import math
+import os
 import pkgutil
 import threading
 import time
@@ -14,6 +15,7 @@ from uuid import uuid4
 
 from sizespec_cli.errors import InputError, RunError
 from sizespec_cli.jobs.dispatch import Pool, WorkerDied
+from sizespec_cli.remarks import Remark, tell
 from sizespec_cli.version import VERSION
 
 _PATIENCE = 10  # seconds, for a scheduler to answer
@@ -21,7 +23,8 @@ _IDLE_SECONDS = 5  # for which a connection is kept; any longer, and Dask compla
 # Asked for by name, so that a machine with any release, or with none, can answer.
 _RELEASE = (pkgutil.resolve_name, "sizespec_cli.version:VERSION")
 
-_idle: dict[str, tuple["_Cluster", threading.Timer]] = {}
+# By process and address: a forked child cannot use its parent's connection.
+_idle: dict[tuple[int, str], tuple["_Cluster", threading.Timer]] = {}
 
 
 @contextmanager
@@ -37,13 +40,15 @@ def cluster_at(address: str) -> Iterator[Pool]:
         raise
     timer = threading.Timer(_IDLE_SECONDS, _close_idle, [address])
     timer.daemon = True
-    _idle[address] = pool, timer
-    timer.start()
+    if _idle.setdefault((os.getpid(), address), (pool, timer))[0] is pool:
+        timer.start()
+    else:
+        pool.close()  # Another thread's is kept already.
 
 
 def _take_idle(address: str) -> "_Cluster | None":
     try:
-        pool, timer = _idle.pop(address)
+        pool, timer = _idle.pop((os.getpid(), address))
     except KeyError:
         return None
     timer.cancel()
@@ -79,9 +84,8 @@ class _Cluster:
             if self._threads is None or threads.keys() - self._threads.keys():
                 self._require_our_release()
             if not threads and self._threads != {}:
-                logging.getLogger("sizespec").warning(
-                    f"The scheduler at {self._address} has no workers. Waiting for one."
-                )
+                waiting = f"The scheduler at {self._address} has no workers. Waiting for one."
+                tell(Remark("no-workers", waiting, self._address))
             self._threads, self._counted = threads, time.monotonic()
         return 2 * sum((self._threads or {}).values())
 
@@ -105,13 +109,13 @@ class _Cluster:
 
     def close(self) -> None:
         """Without the traceback that Dask logs if it was still trying to reconnect."""
-        log = logging.getLogger("distributed.client")
-        before, log.disabled = log.disabled, True
+        log, silence = logging.getLogger("distributed.client"), logging.Filter("no logger's name")
+        log.addFilter(silence)
         try:
             with suppress(OSError):
                 self.client.close(timeout=2)
         finally:
-            log.disabled = before
+            log.removeFilter(silence)
 
     def _require_our_release(self) -> None:
         with self._asking():

@@ -1,43 +1,26 @@
-"""A pool of local processes, from loky. They never import the caller's script, and they end when it does."""
+"""A pool of local processes, which is kept for the next call."""
 
-import atexit
-import gc
+import multiprocessing.util
 import os
-import signal
 import sys
-import threading
 import time
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager, suppress
 from typing import Any
 
 import loky
-import psutil
 
 from sizespec_cli.errors import RunError
 from sizespec_cli.jobs.dispatch import Pool, WorkerDied
+from sizespec_cli.spawning import Executor
 
 _IDLE_SECONDS = 300  # for which a worker waits for more work
 _MOST_ON_WINDOWS = 60
-_ENVIRONMENT = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-# For loky's helpers too: import nothing from the working folder, and tidy up after a kill in silence.
-_WHILE_STARTING = {"PYTHONSAFEPATH": "1", "PYTHONWARNINGS": "ignore:resource_tracker"}
 
-_idle: list["_Processes"] = []
-
-
-def cores() -> int:
-    """Those that this process may use, within a container's limit."""
-    return int(loky.cpu_count())
-
-
-def keep_freed_memory() -> None:
-    """Linux's allocator keeps up to twice the largest block that it has freed, so free a large one.
-
-    Otherwise each run's arrays go back to the system, and fetching them again takes a fifth of a short run.
-    """
-    bytes(16 << 20)
+# By the process that started them: a forked child can neither use its parent's nor stop them.
+_idle: defaultdict[int, list["_Processes"]] = defaultdict(list)
 
 
 @contextmanager
@@ -46,7 +29,7 @@ def local_processes(needed: int, allowed: int) -> Iterator[Pool]:
     if sys.platform == "win32":
         needed = min(needed, _MOST_ON_WINDOWS)
     try:
-        pool = _idle.pop()
+        pool = _idle[os.getpid()].pop()
     except IndexError:
         pool = _Processes(needed)
     if not needed <= pool.count <= allowed:
@@ -57,7 +40,7 @@ def local_processes(needed: int, allowed: int) -> Iterator[Pool]:
     except BaseException:
         pool.stop()
         raise
-    _idle.append(pool)
+    _idle[os.getpid()].append(pool)
 
 
 class _Processes:
@@ -65,6 +48,10 @@ class _Processes:
         self.count = count
         self._executor: Any = None
         self._checked, self._was_stuck = time.monotonic(), False
+        if (
+            multiprocessing.parent_process()
+        ):  # Such a process waits for its children before loky can stop them.
+            multiprocessing.util.Finalize(None, self.stop, exitpriority=20)
 
     def slots(self) -> int:
         self._free_a_stuck_reader()
@@ -76,16 +63,8 @@ class _Processes:
                 return self._executor.submit(function, *arguments)
             self.stop()
         try:
-            with _starting():
-                self._executor = loky.ProcessPoolExecutor(
-                    self.count,
-                    timeout=_IDLE_SECONDS,
-                    context=loky.backend.get_context("loky"),
-                    initializer=_settle_in,
-                    initargs=(os.getpid(),),
-                    env=_ENVIRONMENT,
-                )
-                return self._executor.submit(function, *arguments)
+            self._executor = Executor(self.count, _IDLE_SECONDS)
+            return self._executor.submit(function, *arguments)
         except OSError as error:
             raise RunError(
                 f"{self.count} worker processes could not be started: {error.strerror or error}. Ask for fewer"
@@ -122,42 +101,3 @@ class _Processes:
                 self._executor._result_queue._writer.close()
                 for worker in workers:
                     worker.terminate()
-
-
-@contextmanager
-def _starting() -> Iterator[None]:
-    """Processes that start in this block do not hear the terminal's Ctrl-C: we stop them ourselves."""
-    before = {name: os.environ.get(name) for name in _WHILE_STARTING}
-    os.environ.update(_WHILE_STARTING)
-    if sys.platform != "win32":
-        from multiprocessing import resource_tracker
-
-        resource_tracker.ensure_running()  # Starting it would lift the block.
-        mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
-    try:
-        yield
-    finally:
-        for name, value in before.items():
-            if value is None:
-                del os.environ[name]
-            else:
-                os.environ[name] = value
-        if sys.platform != "win32":
-            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
-
-
-def _settle_in(parent: int) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    gc.set_threshold(100_000)  # Nearly all objects are modules, and searching them for garbage is slow.
-    keep_freed_memory()
-    atexit.register(os._exit, 0)  # The parent waits for this exit, and there is nothing to tidy.
-    threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
-
-
-def _end_with(parent: int) -> None:
-    """It polls, because on Windows a thread that blocks on a pipe can stop a library from loading."""
-    with suppress(psutil.NoSuchProcess):
-        process = psutil.Process(parent)
-        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
-            time.sleep(0.1)
-    os._exit(1)

@@ -2,14 +2,14 @@
 
 import os
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import Any
 
 from sizespec_cli.errors import InputError, RunError
 from sizespec_cli.locks import Busy, locked
-from sizespec_cli.results.read import open_result
-from sizespec_cli.results.stored import let_go_of
+from sizespec_cli.results.record import ROOT
+from sizespec_cli.results.stored import let_go_of, open_file
 
 _OTHER_KINDS = (".csv", ".toml", ".html", ".png", ".svg", ".pdf", ".xlsx")
 
@@ -77,8 +77,8 @@ def stored_attributes(path: Path) -> dict[str, Any] | None:
     if path.is_dir():
         raise InputError(f"{path}: is a folder. Give -o a file in it, such as {path / 'result.h5'}.")
     try:
-        with open_result(path) as result:
-            return result.attributes
+        with closing(open_file(path)) as store:
+            return store.attributes(ROOT)
     except InputError:
         raise InputError(
             f"{path}: exists and is not a result that this sizespec can read, so it is not overwritten."

@@ -1,17 +1,14 @@
 """Whether a run may go on from the journal that an earlier one left."""
 
-import logging
 import tomllib
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from sizespec_cli.errors import InputError
+from sizespec_cli.remarks import Remark, tell
 from sizespec_cli.results.journal import FORMAT, Journal
 from sizespec_cli.scenario.keys import changed_keys, dotted
-
-_BLAMED_ON_WORKERS = "The first: its worker"  # Older releases called such a sweep complete.
-_log = logging.getLogger("sizespec")
 
 
 def begin(
@@ -27,7 +24,7 @@ def begin(
                 f"{path}: cannot resume, because another release of sizespec began that run. Finish it with that"
                 " release, or leave out --resume to start afresh."
             )
-        _log.warning(f"Starting afresh, in place of another release's unfinished run of {path}.")
+        _tell_afresh(path, f"Starting afresh, in place of another release's unfinished run of {path}.")
     elif journal.holds_work():
         if resume:
             _require_same(path, journal.identity(), wanted, ("scenario", "kind", "version"))
@@ -37,15 +34,29 @@ def begin(
                 f"{path}: has an unfinished {journal.identity()['kind']}. Finish that with --resume, delete"
                 f" {path}.unfinished, or choose another file with -o."
             )
-        _log.warning(f"Starting afresh. With --resume, the unfinished run of {path} would have gone on.")
+        _tell_afresh(
+            path, f"Starting afresh. With --resume, the unfinished run of {path} would have gone on."
+        )
     elif resume and stored:
         _require_same(path, stored, wanted, ("scenario", "kind"))
-        if stored.get("status") == "complete" and _BLAMED_ON_WORKERS not in stored.get("warnings", ""):
-            _log.warning(f"{path} is already complete.")
+        if _is_complete(stored):
+            tell(Remark("already-complete", f"{path} is already complete.", str(path)))
             return True
-        _log.warning(f"Starting afresh: {path} lost members to its workers, and {path}.unfinished is gone.")
+        _tell_afresh(
+            path, f"Starting afresh: {path} lost members to its workers, and {path}.unfinished is gone."
+        )
     journal.begin(wanted)
     return False
+
+
+def _tell_afresh(path: Path, sentence: str) -> None:
+    tell(Remark("starting-afresh", sentence, str(path)))
+
+
+def _is_complete(stored: dict[str, Any]) -> bool:
+    """Some releases from before remarks had codes called a sweep complete though its workers had died."""
+    lost_members = "warning_codes" not in stored and "The first: its worker" in stored.get("warnings", "")
+    return stored.get("status") == "complete" and not lost_members
 
 
 def _require_same(path: Path, before: dict[str, Any], now: dict[str, Any], keys: tuple[str, ...]) -> None:

@@ -1,32 +1,55 @@
 """A result that lives in an HDF5 file."""
 
+import io
 import os
 import shutil
 import tempfile
 import weakref
+import zlib
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
 
 import h5py
 
 from sizespec_cli.errors import InputError
+from sizespec_cli.results.indexing import indexed
 from sizespec_cli.results.layout import FORMAT, GENERATOR
 from sizespec_cli.results.record import ROOT
 from sizespec_cli.results.write import plain
+from sizespec_cli.threads import fork_safe_lock
 
 _DAMAGE = (OSError, KeyError, RuntimeError, UnicodeError, OverflowError)
 _COPIED_IN_MEMORY = 64_000_000  # bytes
+_READING = (
+    fork_safe_lock()
+)  # One thread may close or move what another reads. h5py serves one at a time anyway.
 
 
 class FileStore:
     def __init__(self, path: Path) -> None:
-        self._path = path
-        self._open(path.open("rb"))
-        self.status = os.fstat(self._raw.fileno())
+        self._path, self._absolute = path, path.absolute()
         self._attributes: dict[str, dict[str, Any]] = {}
-        _OPEN.add(self)
+        self._expected: str | None = None  # once unpickled, and until the file is opened: what it must hold
+        self._open_path()
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Its path, for as long as that leads to this result. Once the file is replaced or gone, its content."""
+        with _READING:
+            state = {"_path": self._path, "_absolute": self._absolute, "_attributes": {}}
+            if self._expected or not self._close.alive or self.is_reading(self._absolute):
+                return state | {"_expected": self._expected or self._fingerprint()}
+            self._copy_to(content := io.BytesIO())
+            return state | {"_expected": None, "content": content.getvalue()}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A path is opened on first use: an error while unpickling would hang a `multiprocessing.Pool`."""
+        content = state.pop("content", None)
+        vars(self).update(state)
+        if content is not None:
+            self._open(io.BytesIO(content))
+            self.attributes(ROOT)
 
     def names(self) -> list[str]:
         names: list[str] = []
@@ -36,34 +59,28 @@ class FileStore:
         return [name for name in names if self.has(name)]
 
     def has(self, name: str) -> bool:
-        """A group's links to the root's coordinates do not count."""
-        if name not in self._datasets:
-            with self._reading():
-                if not name or not isinstance(self._file.get(name, getlink=True), h5py.HardLink):
-                    return False
-                if isinstance(found := self._file[name], h5py.Dataset):
-                    self._datasets[name] = found
-        return name in self._datasets
+        with self._reading():
+            return self._dataset(name) is not None
 
     def has_group(self, name: str) -> bool:
         with self._reading():
             return isinstance(self._file.get(name or "/"), h5py.Group)
 
     def read(self, name: str, index: Any) -> Any:
-        dataset = self._datasets[name]
         with self._reading():
-            return (dataset.asstr() if dataset.dtype.kind == "O" else dataset)[index]
+            return indexed(self._dataset(name), index)
 
     def shape(self, name: str) -> tuple[int, ...]:
-        return self._datasets[name].shape
+        with self._reading():
+            return self._dataset(name).shape
 
     def scales(self, name: str) -> tuple[str, ...]:
-        if name not in self._scales:
-            dataset = self._datasets[name]
-            with self._reading():
+        with self._reading():
+            if name not in self._scales:
+                dataset = self._dataset(name)
                 paths = [name] if dataset.is_scale else [dimension[0].name for dimension in dataset.dims]
-            self._scales[name] = tuple(path.lstrip("/") for path in paths)
-        return self._scales[name]
+                self._scales[name] = tuple(path.lstrip("/") for path in paths)
+            return self._scales[name]
 
     def attributes(self, name: str) -> dict[str, Any]:
         if name not in self._attributes:
@@ -78,24 +95,64 @@ class FileStore:
             os.fsync(copy.fileno())
 
     def close(self) -> None:
-        _OPEN.discard(self)
-        self._datasets.clear()
-        self._close()
+        with _READING:
+            if not self._expected:
+                _OPEN.discard(self)
+                self._datasets.clear()
+                self._close()
+
+    def is_reading(self, path: Path) -> bool:
+        with suppress(OSError):
+            return self in _OPEN and os.path.samestat(self._status, path.stat())
+        return False
 
     def move_to_a_copy(self) -> None:
-        copy = tempfile.SpooledTemporaryFile(_COPIED_IN_MEMORY)  # noqa: SIM115 (closed with the store)
+        is_small = self._size <= _COPIED_IN_MEMORY
+        copy: IO[bytes] = io.BytesIO() if is_small else tempfile.TemporaryFile()  # noqa: SIM115 (kept open)
         self._copy_to(copy)
         self.close()
-        self._open(copy)
+        self._open(copy if is_small else _with_own_place(copy))
+
+    def _dataset(self, name: str) -> Any:
+        """None if there is none. A group's links to the root's coordinates do not count."""
+        if name and name not in self._datasets:
+            is_own = isinstance(self._file.get(name, getlink=True), h5py.HardLink)
+            if is_own and isinstance(found := self._file[name], h5py.Dataset):
+                self._datasets[name] = found
+        return self._datasets.get(name)
+
+    def _fingerprint(self) -> str:
+        return f"{self._size} {zlib.crc32(ascii(self.attributes(ROOT)).encode())}"
 
     def _copy_to(self, copy: IO[bytes]) -> None:
-        with self._reading():
-            self._raw.seek(0)
-        shutil.copyfileobj(self._raw, copy, 1 << 24)
+        with _READING:
+            with self._reading():
+                self._raw.seek(0)
+            shutil.copyfileobj(self._raw, copy, 1 << 24)
         copy.flush()
 
+    def _open_path(self) -> None:
+        with _READING:
+            file = self._absolute.open("rb")
+            self._status = os.fstat(file.fileno())
+            self._open(_with_own_place(file))
+            _OPEN.add(self)
+
+    def _open_as_pickled(self) -> None:
+        expected, self._expected = self._expected, None
+        with suppress(InputError, *_DAMAGE):
+            self._open_path()
+            if self._fingerprint() == expected:
+                return
+            self.close()
+        self._expected, self._attributes = expected, {}
+        raise InputError(
+            f"{self._absolute}: has been replaced or moved since this result was pickled. Put it back, or open"
+            " the file that you want with open_result."
+        )
+
     def _open(self, raw: IO[bytes]) -> None:
-        self._raw = raw
+        self._raw, self._size = raw, raw.seek(0, os.SEEK_END)
         self._datasets: dict[str, h5py.Dataset] = {}
         self._scales: dict[str, tuple[str, ...]] = {}
         with ExitStack() as opened:
@@ -105,12 +162,47 @@ class FileStore:
 
     @contextmanager
     def _reading(self) -> Iterator[None]:
-        if not self._close.alive:
-            raise InputError(f"{self._path}: has been closed. Open it again with open_result.")
-        try:
-            yield
-        except _DAMAGE as error:
-            raise InputError(f"{self._path}: is damaged ({error}). Copy it again, or rerun it.") from None
+        with _READING:
+            if self._expected:
+                self._open_as_pickled()
+            if not self._close.alive:
+                raise InputError(f"{self._path}: has been closed. Open it again with open_result.")
+            try:
+                yield
+            except _DAMAGE as error:
+                raise InputError(f"{self._path}: is damaged ({error}). Copy it again, or rerun it.") from None
+
+
+def _with_own_place(file: IO[bytes]) -> IO[bytes]:
+    """Forked processes share their place in an open file, so one's seek would move another's read."""
+    return io.BufferedReader(_ReadAtOffsets(file)) if hasattr(os, "pread") else file
+
+
+class _ReadAtOffsets(io.RawIOBase):
+    def __init__(self, file: IO[bytes]) -> None:
+        self._file, self._place = file, 0
+
+    def readable(self) -> bool:
+        return True
+
+    def seekable(self) -> bool:
+        return True
+
+    def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
+        if whence == os.SEEK_END:
+            offset += os.fstat(self._file.fileno()).st_size
+        self._place = self._place + offset if whence == os.SEEK_CUR else offset
+        return self._place
+
+    def readinto(self, buffer: Any) -> int:
+        data = os.pread(self._file.fileno(), min(len(buffer), 1 << 24), self._place)
+        buffer[: len(data)] = data
+        self._place += len(data)
+        return len(data)
+
+    def close(self) -> None:
+        self._file.close()
+        super().close()
 
 
 _OPEN: weakref.WeakSet[FileStore] = weakref.WeakSet()
@@ -118,9 +210,8 @@ _OPEN: weakref.WeakSet[FileStore] = weakref.WeakSet()
 
 def let_go_of(path: Path) -> None:
     """Move this process' readers of a file to private copies: Windows cannot replace a file that is open."""
-    if path.exists():
-        status = path.stat()
-        for store in [store for store in _OPEN if os.path.samestat(store.status, status)]:
+    with _READING:
+        for store in [store for store in _OPEN if store.is_reading(path)]:
             store.move_to_a_copy()
 
 

@@ -4,8 +4,8 @@ import subprocess
 import sys
 
 SCRIPT = """
-from sizespec_cli.engine.accelerate.compiling import Entry
-@Entry
+from sizespec_cli.engine.accelerate.compiling import CalledFromPython
+@CalledFromPython
 def twice(number):
     return 2 * number
 print(twice(21))
@@ -33,11 +33,11 @@ def test_a_damaged_cache_is_rebuilt(tmp_path, monkeypatch):
 
 TAKING_TURNS = """
 import subprocess, sys
-from sizespec_cli.engine.accelerate.compiling import Entry, _sealed_at_first, cache_folder
-@Entry
+from sizespec_cli.engine.accelerate.compiling import CalledFromPython, _sealed_at_first, cache_folder
+@CalledFromPython
 def first(number):
     return number + 1
-@Entry
+@CalledFromPython
 def second(number):
     return number + 2
 if sys.argv[1:]:

@@ -1,5 +1,6 @@
 """The pool of local processes, with tasks that cost nothing."""
 
+import multiprocessing
 import os
 import struct
 import subprocess
@@ -76,14 +77,52 @@ def test_a_worker_of_another_release_stops_the_work():
         run_batch(power, 2, [1], "0.0.1")
 
 
-def test_a_script_needs_no_main_guard_and_its_folder_is_not_imported(tmp_path):
-    (tmp_path / "script.py").write_text(
-        "import operator\nfrom sizespec_cli.jobs.workers import Workers\n"
-        "print(Workers(2).each(operator.mul, 2, [1, 2, 3]))"
+def test_progress_counts_every_item_and_quick_work_can_stay_here():
+    seen = []
+    here = Workers().each(process_id, 0, range(3), lambda *told: seen.append(told), "ids", begin_here=True)
+    assert here == [os.getpid()] * 3 and seen == [(done, 3, "ids") for done in range(4)]
+    assert os.getpid() not in Workers(2).each(
+        process_id, 0, range(2), lambda *told: seen.append(told), begin_here=True
     )
+    assert seen[4:] == [(done, 2, "") for done in range(3)]
+
+
+def squares():
+    assert Workers(2).each(power, 2, range(4)) == [0, 1, 4, 9]
+
+
+@posix_only
+def test_a_forked_child_has_workers_of_its_own_and_a_daemon_does_without():
+    squares()
+    fork = multiprocessing.get_context("fork")
+    (child := fork.Process(target=squares)).start()
+    child.join(60)
+    child.kill()
+    assert child.exitcode == 0
+    with fork.Pool(1) as pool:
+        pool.apply_async(squares).get(60)
+    squares()
+
+
+SCRIPT = """
+import multiprocessing, operator, os, sys, time
+from sizespec_cli.jobs import processes
+from sizespec_cli.jobs.workers import Workers
+
+processes._IDLE_SECONDS, environment = 1, dict(os.environ)
+print(Workers(2).each(operator.mul, 2, [1, 2, 3]), flush=True)
+if hasattr(os, "fork"):
+    os.waitpid(os.fork() or sys.exit(), 0)
+while multiprocessing.active_children():
+    time.sleep(0.05)
+print(Workers(2).each(operator.mul, 3, [1, 2, 3]), os.environ == environment)
+"""
+
+
+def test_a_script_needs_no_main_guard_and_its_folder_is_not_imported_even_after_a_pause(tmp_path):
+    (tmp_path / "script.py").write_text(SCRIPT)
     (folder := tmp_path / "work").mkdir()
     (folder / "random.py").write_text("raise SystemExit('imported')")
-    done = subprocess.run(
-        [sys.executable, tmp_path / "script.py"], cwd=folder, capture_output=True, text=True
-    )
-    assert (done.stdout, done.stderr) == ("[2, 4, 6]\n", "")
+    command = [sys.executable, "-W", "ignore", tmp_path / "script.py"]
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=100)
+    assert (done.stdout, done.stderr) == ("[2, 4, 6]\n[3, 6, 9] True\n", "")

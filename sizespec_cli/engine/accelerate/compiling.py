@@ -1,7 +1,6 @@
 """Compiling the engine once, and keeping it for every later process."""
 
 import hashlib
-import logging
 import os
 import tempfile
 import threading
@@ -16,8 +15,10 @@ from typing import Any, TypeVar
 import numba
 from numba.core import event
 
-from sizespec_cli.engine.accelerate.shortcuts import load_quickly, trim_cache
+from sizespec_cli.engine.accelerate.shortcuts import PRIVATE_OPTIONS, load_quickly, trim_cache
 from sizespec_cli.locks import locked
+from sizespec_cli.remarks import Remark, tell
+from sizespec_cli.threads import fork_safe_lock
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -25,10 +26,9 @@ _OPTIONS = {
     "error_model": "numpy",
     # Fused multiply-adds only. The other fast-math flags would let nan and inf go unnoticed.
     "fastmath": {"contract"},
-    # Compiled code allocates nothing, so it need not count references to arrays.
-    "_nrt": False,
-    "no_cfunc_wrapper": True,
+    **PRIVATE_OPTIONS,
 }
+_USING_NUMBA = fork_safe_lock()  # Its settings are global, and a child cannot go on from half a compilation.
 
 
 def kernel(function: F) -> F:
@@ -49,7 +49,7 @@ def unfolded(function: F) -> F:
     return numba.njit(function, no_cpython_wrapper=True, inline="always", **_OPTIONS)
 
 
-class Entry:
+class CalledFromPython:
     """A compiled function that Python calls, always with arguments of the same types."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
@@ -82,26 +82,29 @@ def _compile(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Callab
     """Load the function from the cache, or compile it while other processes wait for it."""
     if numba.config.DISABLE_JIT:
         return function
-    folder = cache_folder()
-    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
-    try:
-        dispatcher = numba.njit(function, cache=folder is not None, nogil=True, **_OPTIONS)
-    finally:
-        numba.config.CACHE_DIR = previous
-    signature = tuple(map(numba.typeof, arguments))
-    if folder is None:
-        _load_or_compile(dispatcher, signature, announce=True)
-    else:
-        sealed = _sealed_at_first(folder)
-        files = _CacheFiles(Path(dispatcher.stats.cache_path), function.__name__)
-        if not (files.are_intact() and load_quickly(dispatcher, signature)):
-            with locked(folder / "lock", wait=True):
-                if not files.are_intact():
-                    files.remove()
-                # Workers take turns, and whichever compiled first has said so for all.
-                _load_or_compile(dispatcher, signature, announce=_sealed(folder) == sealed)
-                trim_cache(dispatcher, signature)
-                files.seal()
+    with _USING_NUMBA:
+        folder = cache_folder()
+        previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
+        try:
+            dispatcher = numba.njit(function, cache=folder is not None, nogil=True, **_OPTIONS)
+        finally:
+            numba.config.CACHE_DIR = previous
+        signature = tuple(map(numba.typeof, arguments))
+        if folder is None:
+            _load_or_compile(dispatcher, signature, announce=True)
+        else:
+            sealed = _sealed_at_first(folder)
+            files = _CacheFiles(Path(dispatcher.stats.cache_path), function.__name__)
+            if files.are_intact():
+                load_quickly(dispatcher, signature)
+    if folder is not None and not dispatcher.signatures:
+        with locked(folder / "lock", wait=True), _USING_NUMBA:
+            if not files.are_intact():
+                files.remove()
+            # Workers take turns, and whichever compiled first has said so for all.
+            _load_or_compile(dispatcher, signature, announce=_sealed(folder) == sealed)
+            trim_cache(dispatcher, signature)
+            files.seal()
     dispatcher.disable_compile()
     return dispatcher
 
@@ -158,9 +161,7 @@ class _Announcer(event.Listener):
 
 @cache
 def _announce() -> None:
-    logging.getLogger("sizespec").warning(
-        "Compiling the engine. This is done once; later runs start at once."
-    )
+    tell(Remark("compiling", "Compiling the engine. This is done once; later runs start at once."))
 
 
 @cache

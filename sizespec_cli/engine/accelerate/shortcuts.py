@@ -1,4 +1,4 @@
-"""Two ways of loading cached code sooner, for which numba has no public call. Without them it is only slower."""
+"""All use of numba's private parts. A release that has not been checked does without, and is only slower."""
 
 from contextlib import suppress
 from typing import Any
@@ -6,18 +6,23 @@ from typing import Any
 import numba
 from llvmlite import binding, ir
 
-_CHECKED_UP_TO = (0, 68)  # the last release of numba that is known to need no more than `trim_cache` leaves
+_CHECKED_UP_TO = (0, 68)
+_IS_CHECKED = numba.version_info.short <= _CHECKED_UP_TO
+
+# Compiled code allocates nothing, so it need not count references to arrays.
+PRIVATE_OPTIONS = {"_nrt": False, "no_cfunc_wrapper": True} if _IS_CHECKED else {}
 
 
-def load_quickly(dispatcher: Any, signature: tuple[Any, ...]) -> bool:
-    """Load from the cache without first importing numba's whole compiler, which would take half a second."""
-    try:
-        compiled = dispatcher._cache._load_overload(signature, dispatcher.targetctx)
-        if compiled is not None:
-            dispatcher.add_overload(compiled)
-    except Exception:
-        return False
-    return compiled is not None
+def load_quickly(dispatcher: Any, signature: tuple[Any, ...]) -> None:
+    """Try the cache without first importing numba's whole compiler, which would take half a second."""
+    if not _IS_CHECKED:
+        return
+    with suppress(Exception):
+        from numba.core.compiler_lock import global_compiler_lock
+
+        with global_compiler_lock:
+            if (compiled := dispatcher._cache._load_overload(signature, dispatcher.targetctx)) is not None:
+                dispatcher.add_overload(compiled)
 
 
 def trim_cache(dispatcher: Any, signature: tuple[Any, ...]) -> None:
@@ -26,7 +31,7 @@ def trim_cache(dispatcher: Any, signature: tuple[Any, ...]) -> None:
     numba keeps that code for merging into compiled callers, and reading it is half of the time of loading.
     Only Python calls these functions.
     """
-    if numba.version_info.short > _CHECKED_UP_TO or not dispatcher.stats.cache_misses:
+    if not _IS_CHECKED or not dispatcher.stats.cache_misses:
         return
     with suppress(Exception):
         compiled, names = dispatcher.overloads[signature], ir.Module()

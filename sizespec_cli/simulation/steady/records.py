@@ -1,11 +1,11 @@
 """An equilibrium as a record, alone or as a member of a sweep."""
 
 import math
-from contextlib import AbstractContextManager, suppress
+from contextlib import suppress
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
+from sizespec_cli.blas import one_thread
 from sizespec_cli.errors import RunError
 from sizespec_cli.model.build import build
 from sizespec_cli.model.holding import hold
@@ -24,12 +24,6 @@ _NOT_STEADY = Remark(
     " noise, management or remove_below.",
     "sweep.use_steady",
 )
-_LIBRARIES = ThreadpoolController()
-
-
-def one_thread() -> AbstractContextManager[object]:
-    """With one thread, workers do not fight over the cores, and all of them get the same round-off."""
-    return _LIBRARIES.limit(limits=1)
 
 
 def analyse(scenario: SpectrumScenario, near: Equilibrium | None = None) -> tuple[Equilibrium, Stability]:
