@@ -2,44 +2,31 @@
 
 import math
 import os
-import time
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import closing
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
+from sizespec_cli.advice.cautions import cautions
 from sizespec_cli.advice.community import Community
 from sizespec_cli.advice.means import UNSETTLED
 from sizespec_cli.advice.nash import together as nash_equilibrium
-from sizespec_cli.advice.records import (
-    Search,
-    findings_as,
-    stacked,
-    stock_variables,
-)
+from sizespec_cli.advice.records import Search, findings_as, stacked, stock_variables
 from sizespec_cli.advice.sources import Source, draw_variables, source_of
-from sizespec_cli.errors import InputError, RunError, suggest
-from sizespec_cli.jobs.dispatch import Failure
+from sizespec_cli.errors import InputError, suggest
 from sizespec_cli.jobs.workers import Workers
-from sizespec_cli.model.holding import hold
 from sizespec_cli.paths import user_path
 from sizespec_cli.remarks import Remark, tell
 from sizespec_cli.results.output import output_for
 from sizespec_cli.results.read import Result
-from sizespec_cli.results.record import ROOT, Record, Variables
+from sizespec_cli.results.record import ROOT, Record
 from sizespec_cli.scenario.common import Scenario
 from sizespec_cli.scenario.load import Settings
-from sizespec_cli.scenario.spectrum import SpectrumScenario
 from sizespec_cli.simulation.protocol import Progress, no_progress
 from sizespec_cli.simulation.spectrum.recorder import Recorder
 from sizespec_cli.simulation.steady.records import one_thread
 from sizespec_cli.text import listed
-
-_FAR = 2.0  # the factor between a model and its observations that is worth a warning
-_WORTH_SPREADING = 4.0  # seconds of work left, for which processes are worth starting unasked
 
 
 @dataclass(frozen=True)
@@ -99,7 +86,8 @@ def run_msy(
                 )
             )
         search = Search(community, question.max_f, question.size_limit)
-        record |= Record(stacked(_each(stock_variables, search, chosen, workers, progress, "species")))
+        stocks = workers.each(stock_variables, search, chosen, progress, "species", begin_here=True)
+        record |= Record(stacked(stocks))
         if question.together:
             record |= _together(community, chosen, question.max_f, progress)
         if source.draws:
@@ -118,9 +106,10 @@ def _chosen(community: Community, question: Question) -> list[int]:
     if not community.fishing.dead[chosen].any() and (question.together or not question.size_limit):
         whom = f"'{names[chosen[0]]}'" if len(chosen) == 1 else "any of these species"
         raise InputError(
-            f"{source}: no gear catches {whom}, so there is no pattern of selection whose F could be varied. Add a"
-            " gear, for example with `--set gears.trawl.selectivity.type=sigmoid-mass` and"
-            " `--set gears.trawl.selectivity.fraction=0.25`, or use --size-limit alone to find the best one."
+            f"{source}: no gear catches {whom}, so there is no pattern of selection whose F could be varied. Give"
+            " `sizespec new` a column of F or catch, or use --size-limit alone to find the best pattern, or add an idle"
+            " gear with `--set gears.trawl.effort=0 --set gears.trawl.selectivity.type=sigmoid-mass"
+            " --set gears.trawl.selectivity.fraction=0.25`."
         )
     return chosen
 
@@ -135,71 +124,12 @@ def _opening(community: Community, chosen: list[int], question: Question) -> Rec
         "present/ssb": known * now.ssb,
     }
     about = {"max_f": question.max_f, "recruits": opening.attributes["stock_recruitment"]["definition"]}
-    own = Record(
-        variables,
-        {"msy": about},
-        (*_cautions(community.scenario), *_unmatched(community), *_lost(community, chosen)),
-    )
+    own = Record(variables, {"msy": about}, cautions(community, chosen))
     kept = {
         ROOT: opening.attributes[ROOT],
         "stock_recruitment": {"units": opening.attributes["stock_recruitment"]["units"]},
     }
     return Record(opening.only(["species", "traits/w_"]).variables, kept) | own
-
-
-def _cautions(scenario: SpectrumScenario) -> Iterator[Remark]:
-    yield from scenario.cautions("msy")
-    yield from hold(scenario, who="msy").remarks
-    for part in ("sweep", "ramp"):
-        if getattr(scenario, part):
-            yield Remark(
-                "left-out",
-                f"msy leaves out the scenario's {part}, and uses the values that are written outside it.",
-                part,
-            )
-
-
-def _lost(community: Community, chosen: list[int]) -> Iterator[Remark]:
-    """The chosen species have flags for this."""
-    states = community.today.means.state
-    if lost := [
-        name for i, name in enumerate(community.names) if states[i] == "collapsed" and i not in chosen
-    ]:
-        yield Remark(
-            "dies-out",
-            f"Under the present fishing, {listed(lost)} would die out. The numbers for now are those after that.",
-        )
-
-
-def _unmatched(community: Community) -> Iterator[Remark]:
-    """Where the present fishing leads far from what was observed, as it does in a model that is not calibrated."""
-    scenario, now, far = community.scenario, community.today.means, []
-    for i, (name, one) in enumerate(scenario.species.items()):
-        if one.observed is None or now.state[i] == UNSETTLED:
-            continue
-        seen, catch = one.observed, one.observed.catch
-        if isinstance(catch, dict):
-            gears = {gear for gear, its in scenario.gears.items() if its.catchability_of(name)}
-            catch = sum(catch.values()) if gears <= catch.keys() else None
-        pairs = {
-            "biomass": (now.biomass[i], None if seen.above else seen.biomass),
-            "SSB": (now.ssb[i], seen.ssb),
-            "catch": (now.landings[i], catch),
-        }
-        far += [
-            f"{modelled / observed:.2g} times the observed {what} of '{name}'"
-            for what, (modelled, observed) in pairs.items()
-            if observed and not 1 / _FAR <= modelled / observed <= _FAR
-        ]
-    if far:
-        yield (
-            Remark(
-                "not-calibrated",
-                f"The present fishing leads to {listed(far, 6)}. Unless the stocks or the fishing have changed since,"
-                " the model does not match its data. Run `sizespec calibrate`, and correct any target that it"
-                " cannot meet.",
-            )
-        )
 
 
 def _together(community: Community, chosen: list[int], max_f: float, progress: Progress) -> Record:
@@ -220,37 +150,6 @@ def _together(community: Community, chosen: list[int], max_f: float, progress: P
 
 
 def _drawn(source: Source, chosen: list[int], max_f: float, workers: Workers, progress: Progress) -> Record:
-    rows = _each(draw_variables, (chosen, max_f), source.draws, workers, progress, "draws")
+    rows = workers.each(draw_variables, (chosen, max_f), source.draws, progress, "draws", begin_here=True)
     variables = {path: np.array([row[path] for row in rows]) for path in rows[0]}
     return Record(variables | {"draws/draw": np.arange(len(rows))})
-
-
-def _each(
-    task: Callable[[Any, Any], Variables],
-    shared: Any,
-    items: Sequence[Any],
-    workers: Workers,
-    progress: Progress,
-    unit: str,
-) -> list[Variables]:
-    """The task's values, in order. Unless told otherwise, it works here for as long as the rest looks quick."""
-    values: dict[int, Variables] = {}
-    began = time.perf_counter()
-    progress(0, len(items), unit)
-    while workers == Workers() and (done := len(values)) < len(items):
-        if done and (time.perf_counter() - began) / done * (len(items) - done) > _WORTH_SPREADING:
-            break
-        values[done] = task(shared, items[done])
-        progress(done + 1, len(items), unit)
-    rest = list(enumerate(items))[len(values) :]
-    with closing(workers.map(_numbered, (task, shared), rest, len(rest))) as outcomes:
-        for (number, _), value in outcomes:
-            if isinstance(value, Failure):
-                raise RunError(str(value))
-            values[number] = value
-            progress(len(values), len(items), unit)
-    return [values[number] for number in range(len(items))]
-
-
-def _numbered(work: tuple[Callable[[Any, Any], Variables], Any], pair: tuple[int, Any]) -> Variables:
-    return work[0](work[1], pair[1])

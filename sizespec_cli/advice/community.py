@@ -1,6 +1,7 @@
 """Where a community ends up under a given fishing of each species: at an equilibrium, or on a cycle."""
 
 import math
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -8,9 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sizespec_cli.advice.cycles import Runner
+from sizespec_cli.advice.cycles import LONGEST_YEARS, Runner
 from sizespec_cli.advice.fishing import Fishing, fishing_now
-from sizespec_cli.advice.means import Means, means_from
+from sizespec_cli.advice.means import UNSETTLED, Means, means_from
 from sizespec_cli.engine import fields as f
 from sizespec_cli.engine.arrays import Floats
 from sizespec_cli.engine.evaluation import Rates
@@ -31,6 +32,7 @@ _NEAR = 0.5
 _NEGLIGIBLE = 0.03  # of a present stock: below this, its size hardly matters to stability
 _BACK = 2e-3  # A run that comes to rest within this share of every stock has come back to the equilibrium.
 _ARRIVED = 0.02  # of a stock: so near to an equilibrium, a run need not be heading for it
+_SAME = 0.05  # Within this share of a stock or a yield, a run gives what was expected of it.
 _STEPS_AN_UNKNOWN = 3  # The eigenvalues cost more than so many steps.
 _TOLERANCE = 1e-7
 _PROBING_DT = (0.1, 0.05)  # the longest step in seeing a push die away: if time.dt is given, and if not
@@ -40,11 +42,13 @@ _RARE = 1e-3  # of its initial biomass or of the largest stock: what an absent s
 
 
 class Verdict(NamedTuple):
-    """How fast a disturbance grows, per year, and the stocks of the equilibrium where that was found."""
+    """How fast a disturbance grows, per year, and the stocks where that was found. The rate is nan if unknown."""
 
     growth_rate: float
     stocks: Means
-    damped: bool = False  # unstable, and yet a run with the scenario's own steps comes to rest there
+    damped: bool = (
+        False  # not known to be stable, and yet a run with the scenario's own steps comes to rest there
+    )
     tips: bool = False  # unstable with no oscillation, so the side that a run comes from decides
 
     @property
@@ -72,6 +76,20 @@ class Outcome:
     end: State | None = None
 
 
+class Arrival(NamedTuple):
+    """Where a run led under the fishing of the `expected` outcome, and the years for which it was followed."""
+
+    expected: Outcome
+    found: Outcome
+    years: int
+
+    def agrees(self, species: Sequence[int] | slice = slice(None)) -> bool:
+        found, expected = (
+            np.array([one.means.landings, one.means.ssb]) for one in (self.found, self.expected)
+        )
+        return np.allclose(found[:, species], expected[:, species], rtol=_SAME, atol=0)
+
+
 class Community:
     """A scenario held still, whose fishing can be changed species by species."""
 
@@ -89,7 +107,21 @@ class Community:
 
     @cached_property
     def today(self) -> Outcome:
-        return self.under(self.fishing)
+        """The present state: where the present fishing leads from the scenario's start."""
+        solved = self.under(self.fishing)
+        if not solved.equilibrium:
+            return solved
+        arrival = self._follow(solved, State(*self.built.initial), LONGEST_YEARS)
+        return solved if arrival.agrees() or UNSETTLED in arrival.found.means.state else arrival.found
+
+    def from_today(self, outcome: Outcome, chosen: Sequence[int], most_years: int = LONGEST_YEARS) -> Arrival:
+        """Where its fishing leads when it is applied at once to the present state.
+
+        If it needs one of the chosen species that the present fishing wipes out, it is applied to the start.
+        """
+        needed = (self.today.means.state == "collapsed") & (outcome.means.state != "collapsed")
+        start = self._start(None, () if needed[list(chosen)].any() else (self.today,), push=1)
+        return self._follow(outcome, start, most_years)
 
     def under(
         self, fishing: Fishing, *near: Outcome, guess: Equilibrium | None = None, trust: bool = False
@@ -140,11 +172,36 @@ class Community:
         verdict = self._verdict(outcome.fishing, outcome.equilibrium, outcome.means, outcome.verdict)
         return self._outcome(outcome.fishing, outcome.equilibrium, outcome.means, verdict, (outcome,))
 
-    def is_damped(self, outcome: Outcome) -> bool:
-        """Whether it is an unstable equilibrium that the scenario's time steps hold still."""
-        if not (outcome.verdict and outcome.verdict.damped and outcome.equilibrium):
-            return False
-        return stability_of(outcome.equilibrium).growth_rate > 0
+    def hidden_growth(self, outcome: Outcome) -> float:
+        """How fast a disturbance would grow where only a run says that the stocks rest. Else 0; nan if unknown."""
+        if outcome.end:
+            return 0.0 if outcome.means.varies else math.nan
+        if outcome.verdict and outcome.verdict.damped and outcome.equilibrium:
+            return stability_of(outcome.equilibrium).growth_rate
+        return 0.0
+
+    def _follow(self, expected: Outcome, start: State, most_years: int) -> Arrival:
+        """Given the longest time, a run that is still creeping counts as at the equilibrium that it heads for."""
+        goal, started = expected.means.biomass, self._biomass(start)
+        margin = _SAME * np.where(goal > 0, goal, _NEGLIGIBLE * started)
+
+        def has_arrived(biomass: Floats) -> bool:
+            dwindling = (biomass[-1] <= biomass[0])[goal == 0].all()
+            return bool(not expected.end and dwindling and (np.abs(biomass - goal) <= margin).all())
+
+        try:
+            means, end, years = self._runner.settle(expected.fishing, start, has_arrived, most_years)
+        except RunError:
+            means, end, years = Means.unknown(len(self.names)), start, 0
+        if means is None:
+            return Arrival(expected, expected, years)
+        arrival = Arrival(expected, Outcome(expected.fishing, means, None, None, end), years)
+        if arrival.agrees() or most_years < LONGEST_YEARS:
+            return arrival
+        return arrival._replace(found=self._destination(arrival.found) or arrival.found)
+
+    def _biomass(self, state: State) -> Floats:
+        return (self.built.model.traits[f.MASS] * state.numbers).sum(axis=1)
 
     def _covers(self, verdict: Verdict | None, stocks: Means) -> bool:
         return verdict is not None and verdict.covers(stocks, self.today.means)
@@ -195,7 +252,7 @@ class Community:
         if not (equilibrium := continue_from(system, last, _TOLERANCE)):
             return None
         stocks = self._means_at(equilibrium, run.fishing)
-        ended = (self.built.model.traits[f.MASS] * run.end.numbers).sum(axis=1)
+        ended = self._biomass(run.end)
         before, after = (np.abs(biomass - stocks.biomass) for biomass in (run.means.biomass, ended))
         if (after > before + _ARRIVED * stocks.biomass).any():
             return None
@@ -220,21 +277,24 @@ class Community:
             uneven = np.random.default_rng(0).permutation(np.linspace(-_UNEVEN, _UNEVEN, len(self.names)))
             start = start._replace(numbers=start.numbers * (1 + uneven[:, None]))
         try:
-            means, end = self._runner.settle(fishing, start)
+            means, end, _ = self._runner.settle(fishing, start)
         except RunError:
             if not near:
                 raise
             means, end = Means.unknown(len(self.names)), start
+        assert means is not None
         return Outcome(fishing, means, equilibrium, None, end)
 
-    def _start(self, equilibrium: Equilibrium | None, near: tuple[Outcome, ...]) -> State:
+    def _start(
+        self, equilibrium: Equilibrium | None, near: tuple[Outcome, ...], push: float = _PUSH
+    ) -> State:
         """On a neighbour's cycle if there is one. Absent species start rare, to see whether they come back."""
         first = self.built.initial[0]
         if near and near[0].end and (near[0].means.varies or not equilibrium):
             numbers, resource, _ = near[0].end
         elif source := equilibrium or (near[0].equilibrium if near else None):
             numbers, resource, _ = source.state()
-            numbers *= _PUSH
+            numbers *= push
         else:
             return State(*self.built.initial)
         mass = self.built.model.traits[f.MASS]

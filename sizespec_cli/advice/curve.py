@@ -37,8 +37,9 @@ class Curve:
 
     def __init__(self, community: Community, i: int, origin: Outcome, max_f: float) -> None:
         self.community, self.i, self.max_f, self._fishing = community, i, max_f, origin.fishing
-        self.outcomes = {float(origin.fishing.f[i]): origin}
-        self._trace(float(origin.fishing.f[i]))
+        self.origin = float(origin.fishing.f[i])
+        self.outcomes = {self.origin: origin}
+        self._trace()
         self._fill_in()
         self._confirm_stable_stretches()
         self._fill_in()
@@ -65,8 +66,9 @@ class Curve:
         if f not in self.outcomes:
             known = sorted(self.outcomes)
             place = bisect(known, f)
-            # From below, where there is a choice: that is the way of a fishery that grows.
             near = known[max(place - 1, 0) : place + 1]
+            if f < self.origin:  # Where two states are possible, the curve keeps to that of its origin.
+                near.reverse()
             beyond = known[place - 2 : place][::-1] if place == len(known) else known[:2]
             guess = self._guess(f, near if len(near) == 2 else beyond)
             fishing = self._fishing.with_f(self.i, f)
@@ -127,18 +129,22 @@ class Curve:
         """Where the yield or SSB changes at a stroke, to a collapse or to another state."""
         return [bracket for bracket in self._rough() if self._is_narrow(bracket)]
 
-    def _trace(self, origin: float) -> None:
+    def breaks(self) -> list[Bracket]:
+        """The jumps, and the points that have not settled, which may hide one."""
+        return self.jumps() + [Bracket(f, f) for f in self.f[self.own("state") == UNSETTLED].tolist()]
+
+    def _trace(self) -> None:
         steps = max(int(np.ceil(np.log(self.max_f / _LOWEST_F) / np.log(_RATIO))), 8)
         grid = [0.0, *(self.max_f / _RATIO ** np.arange(steps, -1, -1)).tolist()]
-        grid = [f for f in grid if f in (0, self.max_f) or abs(f - origin) > 0.1 * f]
-        if not self.is_alive(origin) and origin:
+        grid = [f for f in grid if f in (0, self.max_f) or abs(f - self.origin) > 0.1 * f]
+        if not self.is_alive(self.origin) and self.origin:
             # A stock that is gone may be unable to come back from nothing, so it starts afresh, unfished.
-            self.outcomes, origin = {0.0: self.community.afresh(self._fishing.with_f(self.i, 0.0))}, 0.0
+            self.outcomes, self.origin = {0.0: self.community.afresh(self._fishing.with_f(self.i, 0.0))}, 0.0
         for f in reversed(grid):
-            if f < origin:
+            if f < self.origin:
                 self.at(f)
         for f in grid:
-            if f > origin and not self.is_alive(f):
+            if f > self.origin and not self.is_alive(f):
                 break
 
     def _confirm_stable_stretches(self) -> None:

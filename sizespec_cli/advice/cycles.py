@@ -1,6 +1,8 @@
 """Runs under a given fishing: to see a push die away, or until the means over whole cycles stand still."""
 
 import math
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,10 +20,10 @@ from sizespec_cli.simulation.steady.solve import Equilibrium
 from sizespec_cli.simulation.trajectory import State, Trajectory
 
 LONGEST_YEARS = 960
-_STRETCH = 30  # years
-_JUDGED_AFTER = (2, 4, 8, 16, LONGEST_YEARS // _STRETCH)  # stretches; the later half of them is judged
+_SPAN = 30  # years that are run at a time
+_JUDGED_AFTER = (60, 120, 240, 480, LONGEST_YEARS)  # years; the later half of them is judged
 _SAMPLES_A_YEAR = 10
-_MOST_PROBED = 6  # stretches
+_MOST_PROBED = 6  # spans
 _PROBE, _FADED = 0.01, 1e-3  # a push, and the share of it that is as good as nothing
 _SAME_MEAN = {"cycle": 3e-3, "equilibrium": 3e-3, "irregular": 2e-2}  # between the halves of what is judged
 _DECLINES = 6  # A stock is dying out if it is lower in each of so many parts than in the one before,
@@ -29,32 +31,47 @@ _STEADY_DECLINE = 0.9  # and its rate of decline in the last is at least this sh
 _LOST = 0.01  # and all of the last is below this share of its peak.
 
 
+class Run(NamedTuple):
+    means: Means | None  # None if it arrived where it was expected
+    end: State  # without the species that died out
+    years: int
+
+
 class Runner:
     """Runs a scenario that is held still, by its own steps or `fixed_dt`. The first gear does all fishing."""
 
     def __init__(self, still: SpectrumScenario, fixed_dt: float | None = None) -> None:
         samples = math.ceil(1 / max(still.time.dt or 0, 1 / _SAMPLES_A_YEAR) - 1e-9)
-        time = still.time.model_copy(update={"years": _STRETCH, "save_every": 1 / samples, "settle": None})
+        time = still.time.model_copy(update={"years": _SPAN, "save_every": 1 / samples, "settle": None})
         gears = still.gears or {"any": Gear(catchability=0.0)}
         self._built = built = build(still.model_copy(update={"time": time, "gears": gears}))
         if fixed_dt:
             built.model.settings["dt"], built.model.settings["two_stage"] = fixed_dt, True
-        self._steps = _STRETCH / (built.model.settings["dt"][0] or 1 / samples)  # in a stretch, at the least
+        self._steps = _SPAN / (built.model.settings["dt"][0] or 1 / samples)  # in a span, at the least
         self._integrals = make_integrals(built, False, False)
         self._stops = [_with_first_gear(stops, len(gears)) for stops in timeline(built, True, None)]
         self._step = 1 / samples
 
-    def settle(self, fishing: Fishing, start: State) -> tuple[Means, State]:
-        """The means, and the last state without the species that died out."""
-        stretches: list[Floats] = []
-        for count in _JUDGED_AFTER:
-            while len(stretches) < count:
-                readings, start = self._stretch(fishing, start)
-                stretches.append(readings)
-            means = self._means(np.concatenate(stretches))
-            if UNSETTLED not in means.state:
+    def settle(
+        self,
+        fishing: Fishing,
+        start: State,
+        has_arrived: Callable[[Floats], bool] = lambda biomass: False,
+        most_years: int = LONGEST_YEARS,
+    ) -> Run:
+        """Until the means stand still, or `has_arrived` holds for the last ten years' biomass [time, species]."""
+        spans: list[Floats] = []
+        for years in _JUDGED_AFTER:
+            while len(spans) * _SPAN < years:
+                readings, start = self._span(fishing, start)
+                spans.append(readings)
+                if has_arrived(np.array_split(self._integrals.one(readings, "biomass"), 3)[-1]):
+                    return Run(None, start, len(spans) * _SPAN)
+            means = self._means(np.concatenate(spans))
+            if UNSETTLED not in means.state or years >= most_years:
                 break
-        return means, start._replace(numbers=start.numbers * (means.state != "collapsed")[:, None])
+        living = start.numbers * (means.state != "collapsed")[:, None]
+        return Run(means, start._replace(numbers=living), years)
 
     def recovery(self, fishing: Fishing, equilibrium: Equilibrium, stocks: Means, steps: int) -> float | None:
         """The rate, below 0, at which a random push dies away; None unless it is all but gone in so many steps."""
@@ -64,7 +81,7 @@ class Runner:
         start = State(*system.unflatten(equilibrium.fish * (1 + _PROBE * push), equilibrium.food))
         for left in reversed(range(min(int(steps / self._steps), _MOST_PROBED) if present.any() else 0)):
             try:
-                readings, start = self._stretch(fishing, start)
+                readings, start = self._span(fishing, start)
             except RunError:
                 break
             _, middle, last = np.array_split(self._integrals.one(readings, "biomass"), 3)
@@ -75,12 +92,12 @@ class Runner:
                 for part in (middle, last)
             )
             if after < min(_FADED * _PROBE, before):
-                return math.log(max(after / before, 1e-3)) / (_STRETCH / 3)
+                return math.log(max(after / before, 1e-3)) / (_SPAN / 3)
             if after * min(after / before, 1) ** (3 * left) > _FADED * _PROBE:
                 break
         return None
 
-    def _stretch(self, fishing: Fishing, start: State) -> tuple[Floats, State]:
+    def _span(self, fishing: Fishing, start: State) -> tuple[Floats, State]:
         causes = self._built.causes
         causes.gears[0], causes.landed[0] = fishing.deaths, fishing.landings
         trajectory = Trajectory(self._built, start, self._integrals)

@@ -7,8 +7,9 @@ import numpy as np
 from sizespec_cli.advice.climbing import step_up
 from sizespec_cli.advice.community import Community, Outcome
 from sizespec_cli.advice.curve import Curve
+from sizespec_cli.advice.findings import Findings
 from sizespec_cli.advice.means import UNSETTLED
-from sizespec_cli.advice.points import Findings, single_maximum
+from sizespec_cli.advice.points import flag_arrival, flag_brink, single_maximum
 from sizespec_cli.simulation.protocol import Progress
 
 _ROUNDS = 40
@@ -35,8 +36,23 @@ def together(
             progress(done, len(fished), "species together")
             here, findings[i] = _best_reply(community, i, here, max_f)
         if here is rest:
-            return here, [findings.get(i, Findings(flags=["not fished"])) for i in chosen]
+            outcome = here if _is_reached(community, here, findings) else None
+            return outcome, [findings.get(i, Findings(flags=["not fished"])) for i in chosen]
     return None, [Findings(flags=["not converged"]) for _ in chosen]
+
+
+def _is_reached(community: Community, outcome: Outcome, findings: dict[int, Findings]) -> bool:
+    """From the present state. If one species ends up elsewhere, no species' numbers hold."""
+    arrival = community.from_today(outcome, list(findings))
+    for i, found in findings.items():
+        if outcome.means.state[i] != UNSETTLED:
+            flag_arrival(community, i, arrival, found)
+    if not any("other state" in found.flags for found in findings.values()):
+        return True
+    for found in findings.values():
+        found.numbers, found.flags = {}, ["other state"]
+        found.notes = [note for note in found.notes if note.code == "other state"]
+    return False
 
 
 def _climbed(community: Community, fished: Sequence[int], here: Outcome, max_f: float) -> Outcome:
@@ -62,4 +78,5 @@ def _best_reply(community: Community, i: int, here: Outcome, max_f: float) -> tu
         found.numbers |= {"yield": here.means.landings[i], "ssb": here.means.ssb[i]}
     if best is not None:
         found.numbers["f_msy"] = here.fishing.f[i]
+        flag_brink(curve, best, found)
     return here, found

@@ -1,14 +1,21 @@
 """Reading a species' reference points off its yield curve, and withholding those that would mislead."""
 
 import math
-from dataclasses import dataclass, field
 
 import numpy as np
 
+from sizespec_cli.advice.community import Arrival, Community
 from sizespec_cli.advice.curve import Curve
+from sizespec_cli.advice.cycles import LONGEST_YEARS
+from sizespec_cli.advice.findings import (
+    Findings,
+    jump_note,
+    near_side_note,
+    other_state_note,
+    peaks_note,
+    span_text,
+)
 from sizespec_cli.advice.means import UNSETTLED, VARYING
-from sizespec_cli.text import listed
-from sizespec_cli.units import mass_text
 
 RANGE = 0.95  # of MSY
 _DEPLETED = 0.2  # of the unfished SSB, at which steepness is read
@@ -16,20 +23,9 @@ _RIVAL = 0.9  # of the highest yield: a point that has not settled above this mi
 _BRINK = 1.05  # times F at MSY: a jump below this is too near for comfort
 _LOCATED = 0.1  # the widest bracket, relative to F, for which a collapse is given as one number
 _SLOW = -math.log(2) / 100  # per year: a disturbance takes a century to halve
+_CENTURIES = 240  # years: a longer way from the present state is slow too
+_CROSSING_YEARS = 120
 _IMPOSED = 0.05  # of the eggs: an imposed limit that takes more is said
-
-
-@dataclass
-class Findings:
-    """Numbers by the names of their variables, flags for programs, and sentences for people."""
-
-    numbers: dict[str, float] = field(default_factory=dict)
-    flags: list[str] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-
-    def flag(self, flag: str, note: str = "") -> None:
-        self.flags += [flag] * (flag not in self.flags)
-        self.notes += [note] * bool(note)
 
 
 def reference_points(curve: Curve) -> Findings:
@@ -42,7 +38,10 @@ def reference_points(curve: Curve) -> Findings:
     if "ssb_unfished" in found.numbers:
         _recruitment(curve, found)
     _collapse(curve, found)
-    _jumps(curve, best, found)
+    for jump in curve.jumps():
+        found.flag("jump", jump_note(curve, jump))
+    if best is not None:
+        flag_brink(curve, best, found)
     _others(curve, best, found)
     return found
 
@@ -52,7 +51,10 @@ def main_points(curve: Curve, found: Findings) -> float | None:
     if (curve.own("state") == "collapsed").all():
         found.flag("extinct")
         return None
-    if (best := single_maximum(curve, found)) is not None:
+    best = single_maximum(curve, found)
+    if best is not None and not _is_reached(curve, best, found):
+        best = None
+    if best is not None:
         found.numbers |= {
             "f_msy": best,
             "msy": curve.value("landings", best),
@@ -66,7 +68,7 @@ def main_points(curve: Curve, found: Findings) -> float | None:
 
 
 def single_maximum(curve: Curve, found: Findings) -> float | None:
-    """F at MSY, or else None and the reason among the findings."""
+    """The F of the curve's one peak, or else None and the reason among the findings."""
     peaks = curve.peaks()
     while peaks and not curve.confirm(peaks[0]):
         peaks = curve.peaks()
@@ -74,7 +76,7 @@ def single_maximum(curve: Curve, found: Findings) -> float | None:
     doubtful = (states == UNSETTLED) & ~(yields < _RIVAL * np.nan_to_num(yields).max())
     if doubtful.any():
         found.flag(
-            "not settled", f"It had not settled at {_span(f[doubtful])}, where the yield may be highest."
+            "not settled", f"It had not settled at {span_text(f[doubtful])}, where the yield may be highest."
         )
     elif not peaks:
         found.flag("no yield")
@@ -82,24 +84,52 @@ def single_maximum(curve: Curve, found: Findings) -> float | None:
         if curve.value("state", peaks[0]) in VARYING:
             found.flag("cycles")
         top = curve.at(peaks[0])
-        if curve.community.is_damped(top):
+        if math.isnan(growth := curve.community.hidden_growth(top)):
+            found.flag("stability unknown")
+        elif growth > 0:
             found.flag("damped by dt")
         if top.verdict and _SLOW < top.verdict.growth_rate < 0:
             found.flag("slow")
         if peaks[0] == curve.max_f:
             found.flag("no maximum")
         if len(peaks) > 1:
-            each = [_peak(curve, one) for one in sorted(peaks)]
-            found.flag("two peaks", f"Its yield has more than one peak: {listed(each)}.")
+            found.flag("two peaks", peaks_note(curve, peaks))
         elif peaks[0] < curve.max_f:
             return peaks[0]
     return None
 
 
-def _peak(curve: Curve, f: float) -> str:
-    per = curve.community.scenario.per
-    amount = mass_text(curve.value("landings", f), f"g/{per}/year" if per else "g/year")
-    return f"{amount} {'and still rising ' * (f == curve.max_f)}at F = {f:.3g}"
+def flag_arrival(community: Community, i: int, arrival: Arrival, found: Findings) -> None:
+    """Flag `other state` unless a run from the present state gave this species what was expected."""
+    if not arrival.agrees([i]):
+        found.flag("other state", other_state_note(community, i, arrival))
+    elif arrival.years > _CENTURIES and not arrival.expected.end:
+        found.flag("slow")
+
+
+def flag_brink(curve: Curve, best: float, found: Findings) -> None:
+    """A point that has not settled has a far lower yield, or else there would be no `best`."""
+    if any(low / _BRINK < best < high * _BRINK for low, high in curve.breaks()):
+        found.flag("on the brink")
+
+
+def _is_reached(curve: Curve, best: float, found: Findings) -> bool:
+    """Just beyond a jump, the old state lingers for ever longer. So a jump must be crossed in good time."""
+    low, high = sorted((curve.origin, best))
+    between = [one.middle for one in curve.breaks() if low < one.middle < high]
+    years = _CROSSING_YEARS if between else LONGEST_YEARS
+    flag_arrival(
+        curve.community, curve.i, curve.community.from_today(curve.at(best), [curve.i], years), found
+    )
+    if "other state" not in found.flags:
+        return True
+    if between:
+        edge = min(between, key=lambda f: abs(f - curve.origin))
+        near_side = curve.f[(curve.f - edge) * (best - edge) < 0].tolist()
+        if near_side:
+            top = max(near_side, key=lambda f: np.nan_to_num(curve.value("landings", f)))
+            found.flag("other state", near_side_note(curve, top))
+    return False
 
 
 def _range(curve: Curve, best: float, found: Findings) -> None:
@@ -155,27 +185,13 @@ def _collapse(curve: Curve, found: Findings) -> None:
         found.flag("collapse not located", f"It collapses somewhere {where}.")
 
 
-def _jumps(curve: Curve, best: float | None, found: Findings) -> None:
-    for jump in curve.jumps():
-        before, after = (curve.value("ssb", f) for f in jump)
-        change = f"jumps by {100 * (after / before - 1):+.0f} %" if before and after else "drops to nothing"
-        change = change if before else "comes back from nothing"
-        found.flag("jump", f"At F = {jump.middle:.3g} its SSB {change}. Going back in F may not undo that.")
-        if best is not None and jump.low / _BRINK < best < jump.high * _BRINK:
-            found.flag("on the brink")
-
-
 def _others(curve: Curve, best: float | None, found: Findings) -> None:
     """The species that are there today, and die out somewhere along the curve."""
     community, f = curve.community, curve.f
     gone = (curve.all_species("state") == "collapsed") & (community.today.means.state != "collapsed")
     gone[:, curve.i] = False
     for j in np.flatnonzero(gone.any(axis=0)):
-        at_best = best is not None and gone[f == best, j].all()
-        where = _span(f[gone[:, j]]) + ", and so at MSY" * bool(at_best)
+        where = span_text(f[gone[:, j]])
+        if best is not None and gone[f == best, j].all():
+            where += ", and so at MSY"
         found.flag("others lost", f"'{community.names[j]}' dies out at the points with {where}.")
-
-
-def _span(f: np.ndarray) -> str:
-    low, high = f"{f.min():.3g}", f"{f.max():.3g}"
-    return f"F = {low}" if low == high else f"F = {low} to {high}"

@@ -8,8 +8,9 @@ import numpy as np
 
 from sizespec_cli.advice.community import Community
 from sizespec_cli.advice.curve import Curve
+from sizespec_cli.advice.findings import Findings
 from sizespec_cli.advice.means import UNSETTLED
-from sizespec_cli.advice.points import Findings, main_points, reference_points
+from sizespec_cli.advice.points import main_points, reference_points
 from sizespec_cli.advice.size_limit import SizeLimits
 from sizespec_cli.results.layout import VARIABLES
 from sizespec_cli.results.record import Variables

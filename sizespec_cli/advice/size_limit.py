@@ -11,9 +11,10 @@ from scipy.optimize import brentq, minimize_scalar
 from sizespec_cli.advice.climbing import summit
 from sizespec_cli.advice.community import Community, Outcome
 from sizespec_cli.advice.curve import Curve, peaks_of
+from sizespec_cli.advice.findings import Findings
 from sizespec_cli.advice.fishing import Fishing
 from sizespec_cli.advice.means import UNSETTLED
-from sizespec_cli.advice.points import Findings, single_maximum
+from sizespec_cli.advice.points import flag_arrival, flag_brink, single_maximum
 from sizespec_cli.engine.arrays import Floats
 from sizespec_cli.measures.lengths import length_at
 from sizespec_cli.measures.yields import BAND
@@ -67,7 +68,12 @@ class SizeLimits:
         rivals = [limit for limit in self._best if self._yield(limit) > BAND * top]
         if any(self._best[limit].means.state[self._i] == UNSETTLED for limit in rivals):
             found.flag("not settled")
-        elif len(equals := sorted(set(peaks) & set(rivals))) > 1:
+        if "not settled" not in found.flags:
+            arrival = self._community.from_today(self._best[best], [self._i])
+            flag_arrival(self._community, self._i, arrival, found)
+        if {"not settled", "other state"} & set(found.flags):
+            return found
+        if len(equals := sorted(set(peaks) & set(rivals))) > 1:
             near = " and ".join(mass_text(math.exp(limit)) for limit in equals)
             found.flag("two peaks", f"Size limits of {near} give separate peaks, within 10 % of each other.")
         elif best in (min(self._best), max(self._best)):
@@ -76,11 +82,10 @@ class SizeLimits:
                 "no best limit",
                 f"The yield is highest at the {side} limit tried, {mass_text(math.exp(best))}.",
             )
-        elif "not settled" not in found.flags:
+        else:
             found.numbers |= {"limit": math.exp(best), "yield": top, "f": math.nan if f is None else f}
-        if "not settled" not in found.flags:
-            low, high = (self._edge_of_band(best, upwards) for upwards in (False, True))
-            found.numbers |= {"low": low, "high": high, "at_maturity": self._yield(self._maturity) / top}
+        low, high = (self._edge_of_band(best, upwards) for upwards in (False, True))
+        found.numbers |= {"low": low, "high": high, "at_maturity": self._yield(self._maturity) / top}
         return found
 
     def _fishing(self, limit: float, f: float) -> Fishing:
@@ -99,7 +104,8 @@ class SizeLimits:
 
     def _search_all_f(self, limit: float, start: Outcome) -> tuple[float | None, Findings]:
         curve, found = Curve(self._community, self._i, start, self._max_f), Findings()
-        best = single_maximum(curve, found)
+        if (best := single_maximum(curve, found)) is not None:
+            flag_brink(curve, best, found)
         self._best[limit] = curve.at(curve.f[np.nan_to_num(curve.own("landings")).argmax()])
         return best, found
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from sizespec_cli.advice.community import Community
-from sizespec_cli.advice.points import Findings
+from sizespec_cli.advice.findings import Findings
 from sizespec_cli.advice.records import Search, drawn_variables, findings_as, stacked
 from sizespec_cli.errors import InputError, RunError
 from sizespec_cli.inputs.loading import load

@@ -158,7 +158,7 @@ def fishing_mortalities(subject: Subject) -> Figure:
             ax.plot(c.positive(values), rows, marker, color=colour, markersize=size, label=label)
     said = [[flag for flag in one.split(", ") if flag in WITHHOLDING] for one in flags]
     names = [
-        c.short(name) + f" ({', '.join(why)})" * bool(why)
+        f"{c.short(name)} ({', '.join(why)})" if why else c.short(name)
         for name, why in zip(result["stock"][shown], said, strict=True)
     ]
     ax.set(yticks=rows, yticklabels=names, ylim=(len(rows) - 0.5, -0.5), xlabel=_F)
@@ -170,7 +170,9 @@ def fishing_mortalities(subject: Subject) -> Figure:
 
 def size_limits(subject: Subject) -> Figure:
     result = subject.result
-    figure, panels = _panels(subject, "limits/limit", "Size limit" + " (cm)" * subject.lengths, "")
+    figure, panels = _panels(
+        subject, "limits/limit", "Size limit (cm)" if subject.lengths else "Size limit", ""
+    )
     for ax, n, i in panels:
         limits, f, yields = (result.read(f"limits/{name}", n) for name in ("limit", "f", "yield"))
         unit = subject.unit("limits/yield", yields)

@@ -1,17 +1,39 @@
 """What each flag on a reference point means, as a sentence about the species that have it."""
 
 # With one of these, F at MSY is not given.
-WITHHOLDING = ("not fished", "extinct", "no yield", "no maximum", "two peaks", "not settled", "failed")
+WITHHOLDING = (
+    "not fished",
+    "extinct",
+    "no yield",
+    "no maximum",
+    "two peaks",
+    "not settled",
+    "other state",
+    "failed",
+)
 
-_CYCLES = "At the highest yield of {species} the stock varies without end, so the numbers are means over whole cycles."
-_DAMPED = (
-    "At the highest yield of {species} the equilibrium is unstable, and only the scenario's time steps hold it still."
-    " With a smaller time.dt there is a cycle, and the yield may differ."
-)
-_SLOW = (
-    "At the highest yield of {species} the community takes over a century to go half the way to its equilibrium. For"
-    " the coming decades, run the scenario with that fishing."
-)
+# On the state at the maximum, however that was searched for.
+_AT_THE_TOP = {
+    "other state": (
+        "The highest yield of {species} belongs to a state of the community that a run with that fishing did not reach"
+        " from the present one, so it is not given."
+    ),
+    "cycles": "At the highest yield of {species} the stock varies without end, so the numbers are means over whole"
+    " cycles.",
+    "damped by dt": (
+        "At the highest yield of {species} the equilibrium is unstable, and only the scenario's time steps hold it"
+        " still. With a smaller time.dt there is a cycle, and the yield may differ."
+    ),
+    "stability unknown": (
+        "At the highest yield of {species} a run comes to rest, but the stability of that state is unknown. With a"
+        " smaller time.dt there may be a cycle, and another yield."
+    ),
+    "slow": (
+        "The community takes centuries to settle at the highest yield of {species}. For the coming decades, run the"
+        " scenario with that fishing."
+    ),
+    "on the brink": "For {species}, the highest yield lies at the edge of a jump: an F that is 5 % off can cross it.",
+}
 
 FLAGS = {
     "not fished": "No gear catches {species}, so there is no F to vary. --size-limit tries a trawl.",
@@ -21,11 +43,8 @@ FLAGS = {
     "two peaks": "More than one peak in the yield of {species} leaves no single F at MSY.",
     "not settled": "The runs for {species} had not settled, so the maximum is not known.",
     "idle gears": "The gears for {species} have no effort now. The pattern is the one they have at equal efforts.",
-    "cycles": _CYCLES,
-    "damped by dt": _DAMPED,
-    "slow": _SLOW,
+    **_AT_THE_TOP,
     "flat top": "The yield of {species} is still over 95 % of MSY at F = {max_f}, so F at MSY is poorly defined.",
-    "on the brink": "For {species}, MSY lies at the edge of a jump: an F that is 5 % off can cross it.",
     "range not settled": "The runs for {species} had not settled at an end of the 95 % range.",
     "no collapse": "No F up to {max_f} makes {species} collapse.",
     "not settled now": "Under the present fishing, {species} had not settled.",
@@ -54,9 +73,7 @@ TOGETHER_FLAGS = {
     ),
     "two peaks": "The yield of {species} has more than one peak, and the F used is that of the highest.",
     "not settled": "The runs for {species} had not settled, so this may not be the Nash equilibrium.",
-    "cycles": _CYCLES,
-    "damped by dt": _DAMPED,
-    "slow": _SLOW,
+    **_AT_THE_TOP,
 }
 
 SIZE_LIMIT_FLAGS = {
@@ -70,7 +87,5 @@ SIZE_LIMIT_FLAGS = {
         " limit and the yield are those for that F."
     ),
     "not settled": "The runs for {species} had not settled near the highest yield, so the best limit is not known.",
-    "cycles": _CYCLES,
-    "damped by dt": _DAMPED,
-    "slow": _SLOW,
+    **_AT_THE_TOP,
 }

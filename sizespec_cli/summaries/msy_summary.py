@@ -80,9 +80,9 @@ def overview(result: Result) -> list[str]:
     )
     at = [row["species"] for row in rows if abs(row["f_ratio"] - 1) <= _AT_MSY]
     sentences = ["Each species' fishing mortality was varied in turn, with the others fished as now."]
-    sentences += [f"The present F is above F at MSY for {listed(over)}."] if over else []
-    sentences += [f"The present F is below F at MSY for {listed(under)}."] if under else []
-    sentences += [f"The present F is within {100 * _AT_MSY:g} % of F at MSY for {listed(at)}."] if at else []
+    for where, names in (("above", over), ("below", under), (f"within {100 * _AT_MSY:g} % of", at)):
+        if names:
+            sentences.append(f"The present F is {where} F at MSY for {listed(names)}.")
     said = (*WITHHOLDING, "collapsed now", "on the brink")
     return sentences + list(_explained(result, rows, {flag: FLAGS[flag] for flag in FLAGS if flag in said}))
 
@@ -104,7 +104,7 @@ def _own_notes(rows: list[Row]) -> list[str]:
     return [f"{row['species']}: {' '.join(row['notes'])}" for row in rows if row["notes"]]
 
 
-def _with_remarks(rows: list[Row], shown: Any) -> list[Row]:
+def _with_remarks(rows: list[Row], shown: set[str]) -> list[Row]:
     return [row | {"remarks": [flag for flag in row["flags"] if flag in shown]} for row in rows]
 
 
@@ -113,8 +113,9 @@ def _points(result: Result, rows: list[Row]) -> Section:
     here = {flag: text for flag, text in FLAGS.items() if flag not in (*_RECRUITMENT, *_STATUS)}
     notes = [
         "F is the highest fishing mortality over a species' sizes, per year, with its present pattern of selection."
-        + " The other species are fished as now, and respond." * (len(result.species) > 1)
     ]
+    if len(result.species) > 1:
+        notes[0] += " The other species are fished as now, and respond."
     notes += [*_explained(result, rows, here), *_own_notes(rows)]
     columns = {
         "species": "species",
@@ -125,7 +126,7 @@ def _points(result: Result, rows: list[Row]) -> Section:
         "f_collapse": "F at collapse",
         "remarks": "remarks",
     }
-    cells = _with_remarks(rows, {*here, "not settled", "two peaks", "jump", "others lost"} - {"no collapse"})
+    cells = _with_remarks(rows, {*here, "jump", "others lost"} - {"no collapse"})
     masses = {"msy": rate, ("ssb_msy", "ssb_unfished"): stock}
     return Section(
         "reference_points", "Maximum sustainable yield (MSY)", columns, rows, masses, notes, cells=cells

@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import numpy as np
 
 from sizespec_cli import msy
-from sizespec_cli.advice.community import Outcome
+from sizespec_cli.advice.community import Arrival, Outcome
 from sizespec_cli.advice.fishing import Fishing
 from sizespec_cli.advice.means import Means
 from sizespec_cli.scenario.keys import merged
@@ -70,5 +70,8 @@ class Formulae:
 
     checked = judged
 
-    def is_damped(self, outcome):
-        return False
+    def hidden_growth(self, outcome):
+        return 0.0
+
+    def from_today(self, outcome, chosen, most_years=None):
+        return Arrival(outcome, outcome, 30)

@@ -241,7 +241,8 @@ def test_a_fits_draws_give_intervals(tmp_path):
 @pytest.mark.parametrize(("factor", "warned"), [(1.5, False), (4, True)])
 def test_a_model_far_from_its_observations_is_warned_of(classic, factor, warned):
     observed = {"ssb": classic["ssb_now"] / factor, "catch": {"trawl": classic["yield_now"] * factor}}
-    said = " ".join(msy(scenario(CLASSIC, **{"species.perch.observed": observed}), jobs=1).warnings)
+    warnings = msy(scenario(CLASSIC, **{"species.perch.observed": observed}), jobs=1).warnings
+    said = " ".join(one for one in warnings if one.code == "not-calibrated")
     assert ("4 times the observed SSB of 'perch' and 0.25 times the observed catch" in said) == warned
     assert ("sizespec calibrate" in said) == warned
 

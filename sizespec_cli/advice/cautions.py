@@ -1,0 +1,69 @@
+"""What the reference points of a whole community rest on."""
+
+from collections.abc import Iterator
+
+from sizespec_cli.advice.community import Community
+from sizespec_cli.advice.means import UNSETTLED
+from sizespec_cli.model.holding import hold
+from sizespec_cli.remarks import Remark
+from sizespec_cli.scenario.spectrum import SpectrumScenario
+from sizespec_cli.text import listed
+
+_FAR = 2.0  # the factor between a model and its observations that is worth a warning
+
+
+def cautions(community: Community, chosen: list[int]) -> tuple[Remark, ...]:
+    return (*_left_out(community.scenario), *_unmatched(community), *_lost(community, chosen))
+
+
+def _left_out(scenario: SpectrumScenario) -> Iterator[Remark]:
+    yield from scenario.cautions("msy")
+    yield from hold(scenario, who="msy").remarks
+    for part in ("sweep", "ramp"):
+        if getattr(scenario, part):
+            yield Remark(
+                "left-out",
+                f"msy leaves out the scenario's {part}, and uses the values that are written outside it.",
+                part,
+            )
+
+
+def _lost(community: Community, chosen: list[int]) -> Iterator[Remark]:
+    """The chosen species have flags for this."""
+    states = community.today.means.state
+    if lost := [
+        name for i, name in enumerate(community.names) if states[i] == "collapsed" and i not in chosen
+    ]:
+        yield Remark(
+            "dies-out",
+            f"Under the present fishing, {listed(lost)} would die out. The numbers for now are those after that.",
+        )
+
+
+def _unmatched(community: Community) -> Iterator[Remark]:
+    """Where the present fishing leads far from what was observed, as it does in a model that is not calibrated."""
+    scenario, now, far = community.scenario, community.today.means, []
+    for i, (name, one) in enumerate(scenario.species.items()):
+        if one.observed is None or now.state[i] == UNSETTLED:
+            continue
+        seen, catch = one.observed, one.observed.catch
+        if isinstance(catch, dict):
+            gears = {gear for gear, its in scenario.gears.items() if its.catchability_of(name)}
+            catch = sum(catch.values()) if gears <= catch.keys() else None
+        pairs = {
+            "biomass": (now.biomass[i], None if seen.above else seen.biomass),
+            "SSB": (now.ssb[i], seen.ssb),
+            "catch": (now.landings[i], catch),
+        }
+        far += [
+            f"{modelled / observed:.2g} times the observed {what} of '{name}'"
+            for what, (modelled, observed) in pairs.items()
+            if observed and not 1 / _FAR <= modelled / observed <= _FAR
+        ]
+    if far:
+        yield Remark(
+            "not-calibrated",
+            f"The present fishing leads to {listed(far, 6)}. Unless the stocks or the fishing have changed since,"
+            " the model does not match its data. Run `sizespec calibrate`, and correct any target that it"
+            " cannot meet.",
+        )
