@@ -63,7 +63,7 @@ class _Told(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         text = record.getMessage()
         is_warning = isinstance(record.msg, Remark) and record.msg.code not in _PROGRESS
-        warn(text) if is_warning else note(text)
+        (warn if is_warning else note)(text)
         self.texts.add(text)
 
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from sizespec_cli.figures.catalogue import draw, figures_for
 from sizespec_cli.figures.save import image_bytes
-from sizespec_cli.figures.subject import MOST_PANELS, Entry, Subject
+from sizespec_cli.figures.subject import MOST_PANELS, FigureEntry, Subject
 from sizespec_cli.remarks import LOGGER, Remark, collected, tell
 from sizespec_cli.results.read import Result
 
@@ -25,7 +25,7 @@ class Image(NamedTuple):
     inches: tuple[float, float]
 
 
-def images(subject: Subject, entries: Sequence[Entry], image_format: str) -> list[Image]:
+def images(subject: Subject, entries: Sequence[FigureEntry], image_format: str) -> list[Image]:
     """This process draws from the front of a queue and workers from its back. What they fail at is redone here."""
     queue = deque(sorted(entries, key=lambda entry: entry.name not in _FITTING))
     done: dict[str, tuple[Image, list[Remark]]] = {}
@@ -37,13 +37,13 @@ def images(subject: Subject, entries: Sequence[Entry], image_format: str) -> lis
     return [done[one.name][0] if one.name in done else _image(subject, one, image_format) for one in entries]
 
 
-def _taken(pop: Any) -> Iterator[Entry]:
+def _taken(pop: Any) -> Iterator[FigureEntry]:
     with suppress(IndexError):
         while True:
             yield pop()
 
 
-def _image(subject: Subject, entry: Entry, image_format: str) -> Image:
+def _image(subject: Subject, entry: FigureEntry, image_format: str) -> Image:
     figure = subject.drawn.get(entry.name) or draw(subject, entry)
     return Image(image_bytes(figure, image_format), (figure.get_figwidth(), figure.get_figheight()))
 
@@ -59,7 +59,9 @@ def _workers_for(subject: Subject, count: int) -> int:
 
 
 @contextmanager
-def _helped(subject: Subject, queue: deque[Entry], image_format: str, done: dict[str, Any]) -> Iterator[None]:
+def _helped(
+    subject: Subject, queue: deque[FigureEntry], image_format: str, done: dict[str, Any]
+) -> Iterator[None]:
     """Within the block, workers take entries too. On leaving it, those that they have taken are awaited."""
     if not (count := _workers_for(subject, len(queue))):
         yield

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from sizespec_cli.figures import canvas as c
 from sizespec_cli.figures.style import GREY
-from sizespec_cli.figures.subject import MOST_PANELS, Entry, Subject, evenly
+from sizespec_cli.figures.subject import MOST_PANELS, FigureEntry, Subject, evenly
 from sizespec_cli.measures.yields import BAND
 from sizespec_cli.summaries.msy_flags import WITHHOLDING
 from sizespec_cli.summaries.msy_summary import interval
@@ -198,35 +198,35 @@ def _has_curves(subject: Subject) -> bool:
 
 
 FIGURES = [
-    Entry(
+    FigureEntry(
         "yield-curves",
         "Each species' long-run landings against its own fishing mortality. The other species are fished as now, and"
         " respond. F is the highest fishing mortality over the species' sizes.",
         yield_curves,
         _has_curves,
     ),
-    Entry(
+    FigureEntry(
         "other-species",
         "What fishing one species does to the spawning stocks of the others. Each panel varies the F of the species"
         " in its title. A line that rises is a prey or a competitor that gains.",
         other_species,
         lambda subject: _has_curves(subject) and (subject.result["present/ssb"] > 0).sum() > 1,
     ),
-    Entry(
+    FigureEntry(
         "reference-points",
         "Each species' present fishing mortality beside its reference points. The grey bar is the range that gives"
         " at least 95 % of the maximum sustainable yield.",
         fishing_mortalities,
         _has_curves,
     ),
-    Entry(
+    FigureEntry(
         "stock-recruitment",
         "Recruits against spawning stock along each yield curve. Steepness is the height of the curve at a fifth of"
         " the unfished stock. On the grey line, recruits would be in proportion to the stock.",
         stock_recruitment,
         _has_curves,
     ),
-    Entry(
+    FigureEntry(
         "size-limits",
         "The highest yield at each size limit, with F chosen anew for each. A peak below maturity means that it pays"
         " to catch juveniles.",

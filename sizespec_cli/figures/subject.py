@@ -236,6 +236,3 @@ class FigureEntry:
     by_length: bool = False  # whether --lengths does
     last_state: bool = False  # whether it shows only the moment at which the run ended
     of_catch: bool = False  # whether it shows yield or catch, which leave out discards
-
-
-Entry = FigureEntry  # for `figures.msy` and `figures.images`

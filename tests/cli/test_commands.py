@@ -94,13 +94,22 @@ def test_steady_and_converge_print_tables_and_json(tmp_path):
     assert {"biomass", "ssb", "yield"} <= {row["quantity"] for row in estimates}
 
 
-@pytest.mark.parametrize("arguments", [["--help"], ["check", "anchovy-sardine/coexistence"], ["scenarios"]])
-def test_quick_commands_import_nothing_heavy(arguments):
+@pytest.mark.parametrize(
+    ("arguments", "needed"),
+    [
+        (["--help"], set()),
+        (["scenarios"], set()),
+        (["check", "anchovy-plankton"], set()),
+        (["check", "anchovy-sardine/coexistence"], {"numpy"}),
+    ],
+)
+def test_quick_commands_import_nothing_heavy(arguments, needed):
+    """To find the axes that have no effect, `check` builds a sweep's model."""
     imports = subprocess.run(
         [sys.executable, "-X", "importtime", *COMMAND[1:], *arguments], capture_output=True, text=True
     )
     names = {line.rpartition("|")[2].strip() for line in imports.stderr.splitlines()}
-    assert "typer" in names and not names & {"numpy", "numba", "h5py", "scipy", "matplotlib"}
+    assert "typer" in names and names & {"numpy", "numba", "h5py", "scipy", "matplotlib"} == needed
 
 
 def on_a_terminal(*arguments, **options):

@@ -103,7 +103,8 @@ def test_missed_quotas_count_only_the_managed_gears():
 def test_shared_gears_and_masses_that_look_like_tonnes_are_said(alone):
     stock = float(run(PAIR)["summary/ssb"][0])
     plan = {"alone": alone, "rule": {"target": 0.3, "trigger": stock * (1e-6 if alone else 0.5)}}
-    said = " ".join(section(run(PAIR, management__perch=plan), "fishery").notes)
+    result = run(PAIR, management__perch=plan)
+    said = " ".join([*result.warnings, *section(result, "fishery").notes])
     assert ("perch also changes the fishing of smelt" in said) != alone
     assert ("For perch, check the trigger" in said) == alone
 

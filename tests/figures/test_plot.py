@@ -12,7 +12,7 @@ import pytest
 from sizespec_cli import InputError
 from sizespec_cli.figures.catalogue import figures_for
 from sizespec_cli.figures.publish import publish
-from sizespec_cli.figures.subject import Entry, Subject
+from sizespec_cli.figures.subject import FigureEntry, Subject
 from sizespec_cli.stock_recruitment import verdict
 from tests.helpers import sizespec
 from tests.models import FISH, POND
@@ -95,7 +95,7 @@ def test_a_failure_leaves_the_earlier_report(fished, tmp_path):
     write(fished, path, "diet")
     earlier = path.read_bytes()
     with pytest.raises(ZeroDivisionError):
-        list(publish(Subject([fished]), [Entry("broken", "", lambda _: 1 / 0, bool)], path, None))
+        list(publish(Subject([fished]), [FigureEntry("broken", "", lambda _: 1 / 0, bool)], path, None))
     assert path.read_bytes() == earlier and list(tmp_path.iterdir()) == [path]
 
 
