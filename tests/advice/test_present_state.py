@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from sizespec_cli import InputError, import_mizer, load, msy, simulate, steady
-from sizespec_cli.advice.community import Arrival
+from sizespec_cli.advice.community import Arrival, Community
 from sizespec_cli.advice.curve import Curve
 from sizespec_cli.advice.nash import together
 from sizespec_cli.advice.points import reference_points
@@ -117,3 +117,10 @@ def test_the_gear_that_is_suggested_fishes_nobody_now():
         msy(scenario(POND))
     (row,) = stock_rows(msy(scenario(POND), re.findall(r"--set ([\w.=-]+)", str(refusal.value)), max_f=0.1))
     assert row["f_now"] == 0 and "idle gears" in row["flags"]
+
+
+def test_a_size_limit_whose_yield_is_not_reached_is_withheld(monkeypatch):
+    monkeypatch.setattr(Community, "from_today", Tipping.from_today)
+    (row,) = rows(CLASSIC, {"size_limit": True}, grid__dx=0.5)
+    best = row["size_limit"]
+    assert "other state" in best["flags"] and np.isnan([best["limit"], best["yield"], best["low"]]).all()
