@@ -14,6 +14,7 @@ from sizespec_cli.advice.means import UNSETTLED
 from sizespec_cli.advice.nash import together as nash_equilibrium
 from sizespec_cli.advice.records import Search, findings_as, stacked, stock_variables
 from sizespec_cli.advice.sources import Source, draw_variables, source_of
+from sizespec_cli.blas import one_thread
 from sizespec_cli.errors import InputError, suggest
 from sizespec_cli.jobs.workers import Workers
 from sizespec_cli.paths import user_path
@@ -25,7 +26,6 @@ from sizespec_cli.scenario.common import Scenario
 from sizespec_cli.scenario.load import Settings
 from sizespec_cli.simulation.protocol import Progress, no_progress
 from sizespec_cli.simulation.spectrum.recorder import Recorder
-from sizespec_cli.simulation.steady.records import one_thread
 from sizespec_cli.text import listed
 
 

@@ -12,9 +12,9 @@ from sizespec_cli.advice.findings import Findings
 from sizespec_cli.advice.means import UNSETTLED
 from sizespec_cli.advice.points import main_points, reference_points
 from sizespec_cli.advice.size_limit import SizeLimits
+from sizespec_cli.blas import one_thread
 from sizespec_cli.results.layout import VARIABLES
 from sizespec_cli.results.record import Variables
-from sizespec_cli.simulation.steady.records import one_thread
 
 
 class Search(NamedTuple):
