@@ -94,7 +94,7 @@ def test_an_axis_may_have_any_name_that_results_use_or_is_refused_at_once(tmp_pa
             refused.add(name)
             continue
         store = MemoryStore(sweep, "sweep")
-        write_members(store.writer, sweep, lambda number: Entry("task", member, number), 1)
+        write_members(store.writer, sweep, lambda number: Entry("task", member, number), 1, [])
         result = store.result()
         if name in ("biomass", "growth", "slot", "state"):
             result = open_result(result.save(tmp_path / "a.h5"))
