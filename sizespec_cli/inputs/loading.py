@@ -79,6 +79,7 @@ def _apart_from_a_result(settings: Settings) -> "tuple[Settings, Result | None]"
 
 
 def _with_start_read(scenario: SpectrumScenario, start: "str | Result") -> SpectrumScenario:
+    from sizespec_cli.results.kinds import kind_of
     from sizespec_cli.results.read import lacks_details, open_result
 
     path = start if isinstance(start, str) else str(start.path)
@@ -99,7 +100,9 @@ def _with_start_read(scenario: SpectrumScenario, start: "str | Result") -> Spect
                         "start",
                     )
                 )
-            goes_on = result.kind != "steady" and abs(result.read("time", -1) - scenario.time.start) < 1e-9
+            goes_on = (
+                not kind_of(result).at_rest and abs(result.read("time", -1) - scenario.time.start) < 1e-9
+            )
             settings = {}
             if goes_on:
                 earlier = result.scenario

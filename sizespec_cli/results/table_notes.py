@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sizespec_cli.results.read import Result
+from sizespec_cli.results.reader import Reader
 from sizespec_cli.results.tidy import table_variables
 
 _LAST_STATE = "These describe the last state only, and are not means over the run."
@@ -33,7 +33,7 @@ def units_note(units: dict[str, str]) -> str:
     return listed and f"Units: {listed}."
 
 
-def table_notes(result: Result, name: str) -> list[str]:
+def table_notes(result: Reader, name: str) -> list[str]:
     """For a table's name, or a variable's path."""
     paths = table_variables(result).get(name, [name])
     group = paths[0].partition("/")[0]
@@ -49,7 +49,7 @@ def table_notes(result: Result, name: str) -> list[str]:
     return list(dict.fromkeys(filter(None, notes)))
 
 
-def _unsettled(result: Result) -> Iterator[str]:
+def _unsettled(result: Reader) -> Iterator[str]:
     states = result["summary/state"].reshape(-1, len(result.species))
     for state, meaning in (
         ("cycle", "Cycling, so these are means over whole periods"),

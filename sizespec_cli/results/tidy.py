@@ -13,7 +13,7 @@ import numpy as np
 
 from sizespec_cli.errors import InputError, suggest
 from sizespec_cli.results.layout import VARIABLES, is_coordinate
-from sizespec_cli.results.read import Result, lacks_details
+from sizespec_cli.results.reader import Reader, lacks_details
 from sizespec_cli.text import printable, spreadsheet_cell
 
 _ROWS_A_BLOCK = 50_000
@@ -118,7 +118,7 @@ def table_name(path: str) -> str:
     return _NAMES.get(first, group if first == family[0] else first.replace("/", "_"))
 
 
-def table_variables(result: Result) -> dict[str, list[str]]:
+def table_variables(result: Reader) -> dict[str, list[str]]:
     """The result's tables, each with the paths of its variables."""
     order = {path: place for place, path in enumerate(VARIABLES)}
     tables: dict[str, list[str]] = {}
@@ -128,7 +128,7 @@ def table_variables(result: Result) -> dict[str, list[str]]:
     return tables
 
 
-def tidy_table(result: Result, name: str) -> TidyTable:
+def tidy_table(result: Reader, name: str) -> TidyTable:
     """A table by its name, or the table of one variable by its path."""
     tables = table_variables(result)
     paths = tables.get(name) or [path for paths in tables.values() for path in paths if path == name]
@@ -148,12 +148,12 @@ def tidy_table(result: Result, name: str) -> TidyTable:
     )
 
 
-def _why_not(result: Result, name: str) -> str:
+def _why_not(result: Reader, name: str) -> str:
     if not result.in_memory:
         return " `sizespec export --list` shows what it has."
     lean = lacks_details(result)
     return " With details=True, `simulate` keeps more." if lean and name in map(table_name, VARIABLES) else ""
 
 
-def table_axes(result: Result, path: str) -> dict[str, Any]:
+def table_axes(result: Reader, path: str) -> dict[str, Any]:
     return {axis: result.coordinate(path, axis) for axis in result.axes(path)}

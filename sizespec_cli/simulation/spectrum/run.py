@@ -10,6 +10,7 @@ from sizespec_cli.engine import arrays as a
 from sizespec_cli.engine import fields as f
 from sizespec_cli.engine.arrays import TRACED_INTEGRALS, Batch
 from sizespec_cli.measures.attractor import EndState, classify_end, summary_of
+from sizespec_cli.measures.tiny_masses import tiny_masses
 from sizespec_cli.model.build import build
 from sizespec_cli.model.integrals import make_integrals
 from sizespec_cli.model.timeline import last_change, timeline
@@ -91,7 +92,14 @@ class SpectrumRun:
         outcome = "settled" if self._settled[0] else "finished"
         attributes = {ROOT: {"outcome": outcome, "steps": int(trajectory.clock["steps"])}}
         return Record(
-            variables, attributes, (*self._coarse_steps(), *self._leaks(), *self._recorder.remarks())
+            variables,
+            attributes,
+            (
+                *self._coarse_steps(),
+                *self._leaks(),
+                *self._recorder.remarks(),
+                *tiny_masses(built.scenario, variables["summary/ssb_max"]),
+            ),
         )
 
     def _end_states(self, time: a.Floats, trace: a.Floats, years: float) -> list[EndState]:
