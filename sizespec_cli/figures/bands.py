@@ -40,11 +40,11 @@ def _draw_band(ax: Axes, one: Replicates, times: Any, levels: Any, style: dict[s
         ax.fill_between(times, low, high, color=style["color"], alpha=0.2, linewidth=0)
 
 
-def _finish(subject: Subject, figure: Figure, panels: list[Axes], of: int) -> Figure:
+def _finish(subject: Subject, figure: Figure, of: int) -> Figure:
     counts = sorted({len(one) for one in subject.cases} - {1})
     label = f"median and 90 % band of {' or '.join(map(str, counts))} replicates"
-    c.legend(figure, panels, [Patch(color=GREY, alpha=0.3, linewidth=0, label=label)] if counts else [])
-    c.footnote(figure, len(panels), of)
+    c.legend(figure, [Patch(color=GREY, alpha=0.3, linewidth=0, label=label)] if counts else [])
+    c.footnote(figure, len(figure.axes), of)
     if left_out := sum(one.left_out for one in subject.cases):
         c.note(figure, f"{left_out} members that failed or have no years are left out.")
     return figure
@@ -64,7 +64,7 @@ def over_time(subject: Subject, name: str) -> Figure:
             ax.update_datalim([(subject.cases[0].time[0], limit / unit.size)])
         ax.margins(x=0)
         c.from_zero(ax)
-    return _finish(subject, figure, panels, len(among))
+    return _finish(subject, figure, len(among))
 
 
 def _shared_times(subject: Subject, name: str) -> list[Any]:
@@ -107,7 +107,7 @@ def relative(subject: Subject, name: str) -> Figure:
         c.note(figure, f"Against {'the median of ' if len(first) > 1 else ''}{first.label} in the same year.")
     if np.isnan(base).any():
         c.note(figure, f"Years in which {first.label} has next to nothing are left out.")
-    return _finish(subject, figure, panels, len(among))
+    return _finish(subject, figure, len(among))
 
 
 def _compress_rises(ax: Axes, which: str) -> None:
@@ -126,17 +126,14 @@ def _limited(subject: Subject) -> list[int]:
 
 
 def risk(subject: Subject) -> Figure:
-    shown = subject.sample(among=_limited(subject))
-    figure, panels = c.wrapped([subject.title(i) for i in shown], "Year", "Replicates below the limit (%)")
-    for n, one in enumerate(subject.cases):
-        for ax, i, risks in zip(panels, shown, one.risk.T[shown], strict=True):
-            ax.plot(one.time, 100 * risks, clip_on=False, **_style(subject, n, i))
-    for ax in panels:
+    figure, panels = c.species_panels(subject, "Year", "Replicates below the limit (%)", _limited(subject))
+    for ax, i in panels:
+        for n, one in enumerate(subject.cases):
+            ax.plot(one.time, 100 * one.risk[:, i], clip_on=False, **_style(subject, n, i))
         ax.margins(x=0)
         ax.set_ylim(0, min(max(1.1 * ax.dataLim.y1, 10), 100))
-    c.legend(figure, panels)
-    c.footnote(figure, len(shown), len(_limited(subject)))
-    if any(len({one.limit[i] for one in subject.cases if one.limit[i] >= 0}) > 1 for i in shown):
+    c.legend(figure)
+    if any(len({one.limit[i] for one in subject.cases if one.limit[i] >= 0}) > 1 for _, i in panels):
         c.note(figure, "Each case is judged against its own limit, and the limits differ.")
     return figure
 
@@ -149,7 +146,7 @@ def catch_variation(subject: Subject) -> Figure:
     for n, one in enumerate(subject.cases):
         _draw_dots(ax, 100 * one.catch_variation[shown], n, len(subject.cases), one.label)
     ax.set_xlim(0, max(ax.get_xlim()[1], 1))
-    c.legend(figure, [ax])
+    c.legend(figure)
     return figure
 
 
@@ -167,8 +164,7 @@ def _rows_of_species(subject: Subject, shown: list[int], labels: list[str]) -> t
 
 def _draw_dots(ax: Axes, values: Any, n: int, of: int, label: str) -> None:
     rows = np.arange(len(values)) + 0.5 * (n - (of - 1) / 2) / of
-    style = {"marker": "os^Dv"[n % 5], "markersize": 5, "linestyle": "", "color": c.nth_style(n)["color"]}
-    ax.plot(values, rows, label=c.short(label), **style)
+    ax.plot(values, rows, label=c.short(label), markersize=5, **c.nth_dots(n))
 
 
 def end_changes(subject: Subject) -> Figure:
@@ -180,7 +176,7 @@ def end_changes(subject: Subject) -> Figure:
         for n, label in enumerate(subject.labels[1:], start=1):
             _draw_dots(ax, 100 * (ratio(one[n], one[0]) - 1), n, len(subject.labels) + 1, label)
         _compress_rises(ax, "x")
-    c.legend(figure, panels)
+    c.legend(figure)
     c.note(figure, f"The change from {subject.labels[0]} at the end of the runs.")
     if any((one[0] == 0).any() for one in values.values()):
         c.note(figure, f"There is no dot where {subject.labels[0]} has zero.")

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 
 from sizespec_cli.figures import canvas as c
 from sizespec_cli.figures.style import GREY, OTHER_COLOURS, house_style
+from sizespec_cli.measures.lengths import length_at
 from sizespec_cli.scenario.species import Species
 from sizespec_cli.scenario.spectrum import SpectrumScenario
 from sizespec_cli.units import unit_for
@@ -74,7 +75,7 @@ def calibration_figure(calibrated: Match) -> Figure:
             figure, f"{met} of {len(rows)} targets are met. The equilibrium {stability[calibrated.stable]}."
         )
         c.footnote(figure, len(names), len(scenario.species), "growth curves are shown")
-        c.legend(figure, figure.axes)
+        c.legend(figure)
     return figure
 
 
@@ -110,15 +111,11 @@ def _growth(
     ax: Axes, species: Species, age: np.ndarray, mass: np.ndarray, observed_ages: list[float]
 ) -> None:
     law, curve = species.length_weight, species.von_bertalanffy
-
-    def size(w: Any) -> Any:
-        return (w / law.a) ** (1 / law.b) if law else w
-
-    ax.plot(age, size(mass), color=_MODEL, label="modelled growth")
+    ax.plot(age, length_at(mass, law) if law else mass, color=_MODEL, label="modelled growth")
     if curve:
         length = curve.l_inf * -np.expm1(-curve.k * np.maximum(age - curve.t0, 0))
         ax.plot(age, length, "--", color=GREY, label="von Bertalanffy")
     for observed in observed_ages:
-        ax.plot(observed, size(species.w_mat), **_OBSERVED)
+        ax.plot(observed, length_at(species.w_mat, law) if law else species.w_mat, **_OBSERVED)
     ax.set(xlabel=c.AGE, ylabel="Length (cm)" if law else c.MASS, xlim=(0, None))
     c.from_zero(ax)

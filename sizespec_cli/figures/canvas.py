@@ -54,6 +54,16 @@ def wrapped(
     return figure, list(panels.flat[:count])
 
 
+def species_panels(
+    subject: Subject, x: str, y: str, among: Sequence[int] | None = None
+) -> tuple[Figure, list[tuple[Axes, int]]]:
+    """A panel for each of a sample of the shown species, or of those `among` them, with a note if any is left out."""
+    shown = subject.sample(among=among)
+    figure, panels = wrapped([subject.title(i) for i in shown], x, y)
+    footnote(figure, len(shown), len(subject.species if among is None else among))
+    return figure, list(zip(panels, shown, strict=True))
+
+
 def entitle(ax: Axes, text: str, width: int = 30) -> None:
     """A title that is too long is broken at its commas."""
     parts = text.split(", ") if len(text) > width else [text]
@@ -88,12 +98,11 @@ def note(figure: Figure, text: str) -> None:
     figure.suptitle(whole, x=0.008, ha="left", fontsize=8, color="#555555")
 
 
-def legend(figure: Figure, panels: Sequence[Axes], extra: Sequence[Any] = ()) -> None:
-    """One legend below all panels, with each label once."""
-    handles = {
-        label: handle for ax in panels for handle, label in zip(*ax.get_legend_handles_labels(), strict=True)
-    }
-    handles |= {handle.get_label(): handle for handle in extra}
+def legend(figure: Figure, extra: Sequence[Any] = ()) -> None:
+    """One legend below all panels, with each label once. The `extra` handles come last, in their order."""
+    last = {handle.get_label(): handle for handle in extra}
+    drawn = (pair for ax in figure.axes for pair in zip(*ax.get_legend_handles_labels(), strict=True))
+    handles = {label: handle for handle, label in drawn if label not in last} | last
     if handles:
         fitting = max(int(figure.get_figwidth() / (0.6 + 0.068 * max(map(len, handles)))), 1)
         in_a_row = sum(0.6 + 0.068 * len(label) for label in handles) <= figure.get_figwidth()
@@ -107,6 +116,11 @@ def nth_style(n: int) -> dict[str, Any]:
     """For the nth of anything but species."""
     count = len(OTHER_COLOURS)
     return {"color": OTHER_COLOURS[n % count], "linestyle": _DASHES[n // count % len(_DASHES)]}
+
+
+def nth_dots(n: int) -> dict[str, Any]:
+    """Like `nth_style`, for points that are not joined."""
+    return nth_style(n) | {"marker": "os^Dv"[n % 5], "linestyle": ""}
 
 
 def mass_scale(subject: Subject) -> ScalarMappable | None:
@@ -126,10 +140,10 @@ def resource_colour(n: int) -> str:
     return RESOURCE_COLOURS[n % len(RESOURCE_COLOURS)]
 
 
-def mass_bar(subject: Subject, figure: Figure, panels: Sequence[Axes]) -> None:
+def mass_bar(subject: Subject, figure: Figure) -> None:
     """Explains the species' colours, if they are by mass."""
     if scale := mass_scale(subject):
-        mass_ticks(colour_bar(figure, panels, scale, "Asymptotic mass").ax.yaxis)
+        mass_ticks(colour_bar(figure, scale, "Asymptotic mass").ax.yaxis)
 
 
 class SpeciesKey:
@@ -149,18 +163,16 @@ class SpeciesKey:
             "label": short(subject.title(i)),
         }
 
-    def explain(self, figure: Figure, panels: Sequence[Axes], extra: Sequence[Any] = ()) -> None:
-        legend(figure, panels, extra)
+    def explain(self, figure: Figure, extra: Sequence[Any] = ()) -> None:
+        legend(figure, extra)
         if not self._named:
-            mass_bar(self._subject, figure, panels)
+            mass_bar(self._subject, figure)
 
 
-def colour_bar(
-    figure: Figure, panels: Sequence[Axes], colours: ScalarMappable, label: str, **more: Any
-) -> Any:
+def colour_bar(figure: Figure, colours: ScalarMappable, label: str, **more: Any) -> Any:
     shrink = min(3.5 / figure.get_figheight(), 1)
     bar = figure.colorbar(
-        colours, ax=list(panels), label=plain(label), aspect=25, pad=0.02, shrink=shrink, **more
+        colours, ax=figure.axes, label=plain(label), aspect=25, pad=0.02, shrink=shrink, **more
     )
     bar.ax.yaxis.labelpad = 6
     if isinstance(colours.norm, LogNorm):

@@ -52,7 +52,7 @@ def yield_rate(subject: Subject) -> Figure:
     for ax in panels:
         ax.set_xlim(time[0], time[-1])
     c.fitting_y(panels[0], 4)  # It serves both panels.
-    key.explain(figure, panels)
+    key.explain(figure)
     if by_gear and len(subject.species) < len(subject.names):
         c.note(figure, "Each gear's yield is that of the chosen species only.")
     return figure
@@ -66,16 +66,13 @@ def _caught(subject: Subject) -> list[int]:
 
 def catch(subject: Subject) -> Figure:
     result, caught = subject.result, _caught(subject)
-    shown, years = subject.sample(among=caught), result["yield/year"]
-    by_gear = result["yield/catch"]
-    unit = subject.unit("yield/catch", by_gear[..., shown].sum(axis=1))
-    label = unit.label("Catch in the year")
-    figure, panels = c.wrapped([subject.title(i) for i in shown], "Year", label)
-    for ax, i in zip(panels, shown, strict=True):
+    years, by_gear = result["yield/year"], result["yield/catch"]
+    unit = subject.unit("yield/catch", by_gear[..., subject.sample(among=caught)].sum(axis=1))
+    figure, panels = c.species_panels(subject, "Year", unit.label("Catch in the year"), caught)
+    for ax, i in panels:
         _stack(ax, np.append(years, years[-1] + 1), by_gear[..., i].T / unit.size, result["gear"])
         ax.locator_params("x", integer=True, nbins=5)
-    c.legend(figure, panels)
-    c.footnote(figure, len(shown), len(caught))
+    c.legend(figure)
     return figure
 
 
@@ -107,7 +104,7 @@ def catch_by_length(subject: Subject) -> Figure:
         )
         if np.isnan(layers).all():
             c.remark(ax, "no length_weight")
-    c.legend(figure, figure.axes)
+    c.legend(figure)
     return figure
 
 
@@ -121,7 +118,7 @@ def catch_by_size(subject: Subject) -> Figure:
         taken = own & (total >= 1e-3 * total.max())
         start, end = subject.size(i, np.array([low[taken][0] / 2, min(high[taken][-1] * 1.5, high[own][-1])]))
         c.size_limits(ax, subject, start, end, log=True)
-    c.legend(figure, figure.axes)
+    c.legend(figure)
     return figure
 
 

@@ -41,13 +41,13 @@ def kernels(subject: Subject) -> Figure:
         ax.set_xlabel("Prey mass")
         c.log_x(ax, span[0] / 2, span[-1] * 2)
         mass_ticks(ax.xaxis)
-    c.legend(figure, [], [lines[n] for n in sorted(lines)])
+    c.legend(figure, [lines[n] for n in sorted(lines)])
     c.footnote(figure, len(shown), len(subject.species))
     return figure
 
 
 def diet(subject: Subject) -> Figure:
-    result, shown = subject.result, subject.sample()
+    result = subject.result
     w, prey = result["w"], result["diet/prey"]
     resources = result.shape("resources/resource")[0] if subject.holds("resources/resource") else 1
     fish = resources + np.arange(len(subject.names))
@@ -55,10 +55,9 @@ def diet(subject: Subject) -> Figure:
     colours += [*(c.species_colour(subject, i) for i in range(len(fish))), _OUTSIDE]
     unnamed = list(fish[np.argsort(subject.w_inf)]) if c.mass_scale(subject) else []
     order = [*(n for n in range(len(prey)) if n not in unnamed), *unnamed]
-    titles = [subject.title(i) for i in shown]
-    figure, panels = c.wrapped(titles, subject.size_label("Predator"), "Share of the diet")
+    figure, panels = c.species_panels(subject, subject.size_label("Predator"), "Share of the diet")
     seen, minor = set[int](), False
-    for ax, i in zip(panels, shown, strict=True):
+    for ax, i in panels:
         eaten = subject.where_fish(i, result.read("diet/by_prey", i))
         fed = eaten.sum(axis=0) > 0
         shares = ratio(eaten, eaten.sum(axis=0))[:, fed]
@@ -74,9 +73,8 @@ def diet(subject: Subject) -> Figure:
             c.size_x(ax, subject, [i])
         ax.set_ylim(0, 1)
     handles = [Patch(color=colours[n], label=c.short(prey[n])) for n in sorted(seen) if n not in unnamed]
-    c.legend(figure, [], handles + ([Patch(color="k", label="minor prey")] if minor else []))
-    c.mass_bar(subject, figure, panels)
-    c.footnote(figure, len(shown), len(subject.species))
+    c.legend(figure, handles + ([Patch(color="k", label="minor prey")] if minor else []))
+    c.mass_bar(subject, figure)
     return figure
 
 

@@ -96,7 +96,7 @@ def data_and_fit(subject: Subject) -> Figure:
         Patch(color=GREY, alpha=0.4, linewidth=0, label="95 % for the model"),
         Patch(color=GREY, alpha=0.14, linewidth=0, label="95 % for observations"),
     ]
-    c.legend(figure, [ax for ax, _, _ in panels], keys)
+    c.legend(figure, keys)
     return _with_basis(figure, result)
 
 
@@ -110,7 +110,7 @@ def residuals(subject: Subject) -> Figure:
         reach = 1.1 * max(np.nanmax(np.abs(values)), 0.01)
         ax.set_ylim(-reach, reach)
     if "hold_out" in result:
-        c.legend(figure, [ax for ax, _, _ in panels])
+        c.legend(figure)
     return figure
 
 
@@ -145,7 +145,7 @@ def priors_and_posteriors(subject: Subject) -> Figure:
     label = "Posterior" if result.attributes["samples"] else "Approximate posterior"
     for ax, n in panels:
         _densities(ax, result, n, label)
-    c.legend(figure, [ax for ax, _ in panels])
+    c.legend(figure)
     return _with_basis(figure, result)
 
 

@@ -24,12 +24,11 @@ _CURVES: dict[str, dict[str, Any]] = {
 
 
 def growth(subject: Subject) -> Figure:
-    result, shown = subject.result, subject.sample()
-    age = result["growth/age"]
-    figure, panels = c.wrapped([subject.title(i) for i in shown], c.AGE, subject.size_label())
+    result, age = subject.result, subject.result["growth/age"]
+    figure, panels = c.species_panels(subject, c.AGE, subject.size_label())
     births = result["cohorts/birth_time"] if subject.holds("cohorts/mass") else np.empty(0)
     colours = ScalarMappable(Normalize(*births[[0, -1]]) if len(births) > 1 else Normalize(0, 1), c.SEQUENCE)
-    for ax, i in zip(panels, shown, strict=True):
+    for ax, i in panels:
         curves = {
             name: result.read(f"growth/{name}", np.s_[:, i]) for name in _CURVES if f"growth/{name}" in result
         }
@@ -46,10 +45,9 @@ def growth(subject: Subject) -> Figure:
         c.from_zero(ax)
         if not subject.lengths:
             mass_ticks(ax.yaxis)
-    c.legend(figure, panels)
+    c.legend(figure)
     if len(births) > 1:
-        c.colour_bar(figure, panels, colours, "Cohort's time of birth (years)")
-    c.footnote(figure, len(shown), len(subject.species))
+        c.colour_bar(figure, colours, "Cohort's time of birth (years)")
     return figure
 
 
@@ -82,7 +80,7 @@ def survivorship(subject: Subject) -> Figure:
         seen = age[total > 1e-10]
         ax.set_xlim(0, max(seen.max(initial=0), age[1]))
         c.log_y(ax, 10)
-    c.legend(figure, panels)
+    c.legend(figure)
     c.footnote(figure, len(shown), len(subject.species))
     return figure
 

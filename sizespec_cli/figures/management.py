@@ -23,13 +23,6 @@ def _with(subject: Subject, path: str, zero_counts: bool = False) -> list[int]:
     return [i for i in subject.species if (values[:, i] >= 0 if zero_counts else values[:, i] > 0).any()]
 
 
-def _panels(subject: Subject, among: list[int], x: str, y: str) -> tuple[Figure, list[tuple[Axes, int]]]:
-    shown = subject.sample(among=among)
-    figure, panels = c.wrapped([subject.title(i) for i in shown], x, y)
-    c.footnote(figure, len(shown), len(among))
-    return figure, list(zip(panels, shown, strict=True))
-
-
 def _steps(ax: Axes, subject: Subject, values: Any, **style: Any) -> None:
     """A value that holds through each whole year."""
     years = subject.result["yield/year"]
@@ -40,7 +33,7 @@ def _steps(ax: Axes, subject: Subject, values: Any, **style: Any) -> None:
 def _finished(figure: Figure) -> Figure:
     for ax in figure.axes:
         c.from_zero(ax)
-    c.legend(figure, figure.axes)
+    c.legend(figure)
     return figure
 
 
@@ -49,22 +42,19 @@ def effort(subject: Subject) -> Figure:
     efforts, caught = result["management/effort"], result["yield/catch"]
     if "yield/discards" in result:
         caught = caught + result["yield/discards"]
-    figure, panels = _panels(subject, _with(subject, "management/fishing_mortality"), "Year", "Effort")
+    figure, panels = c.species_panels(
+        subject, "Year", "Effort", _with(subject, "management/fishing_mortality")
+    )
     for ax, i in panels:
         for n in np.flatnonzero(caught[..., i].any(axis=0)):
-            _steps(
-                ax,
-                subject,
-                efforts[:, n, i],
-                label=c.short(result["gear"][n]),
-                **gear_style(int(n)) | {"linestyle": "-"},
-            )
+            style = gear_style(int(n)) | {"linestyle": "-", "label": c.short(result["gear"][n])}
+            _steps(ax, subject, efforts[:, n, i], **style)
     return _finished(figure)
 
 
 def fishing_mortality(subject: Subject) -> Figure:
     taken, advised = (subject.result[f"management/{name}"] for name in ("fishing_mortality", "advised_f"))
-    figure, panels = _panels(subject, _with(subject, "management/fishing_mortality"), "Year", _F)
+    figure, panels = c.species_panels(subject, "Year", _F, _with(subject, "management/fishing_mortality"))
     for ax, i in panels:
         _steps(ax, subject, taken[:, i], color=c.species_colour(subject, i), linewidth=2)
         if np.isfinite(advised[:, i]).any():
@@ -76,7 +66,7 @@ def quota(subject: Subject) -> Figure:
     among = _with(subject, "management/quota", zero_counts=True)
     quotas, landed = subject.result["management/quota"], subject.result["yield/catch"].sum(axis=1)
     unit = subject.unit("management/quota", [quotas[:, among], landed[:, among]])
-    figure, panels = _panels(subject, among, "Year", unit.label("Landings in the year"))
+    figure, panels = c.species_panels(subject, "Year", unit.label("Landings in the year"), among)
     for ax, i in panels:
         _steps(ax, subject, landed[:, i] / unit.size, color=c.species_colour(subject, i), linewidth=2)
         _steps(ax, subject, quotas[:, i] / unit.size, label="quota", **_WANTED)
@@ -89,7 +79,7 @@ def harvest_rule(subject: Subject) -> Figure:
     assessed, advised = result["management/assessed_ssb"], result["management/advised_f"]
     ends = {i: 1.05 * max(np.nanmax(assessed[:, i]), 1.3 * rule.trigger) or 1 for i, rule in rules.items()}
     unit = subject.unit("management/assessed_ssb", list(ends.values()))
-    figure, panels = _panels(subject, among, unit.label("Assessed spawning stock"), _F)
+    figure, panels = c.species_panels(subject, unit.label("Assessed spawning stock"), _F, among)
     for ax, i in panels:
         rule = rules[i]
         corners = np.array([0, rule.limit, rule.trigger, ends[i]]) / unit.size
@@ -107,7 +97,7 @@ def discards(subject: Subject) -> Figure:
     )
     unit = subject.unit("yield/catch", (landed + discarded)[:, among])
     tops = np.array([landed, landed + dead, landed + discarded]) / unit.size
-    figure, panels = _panels(subject, among, "Year", unit.label("Caught in the year"))
+    figure, panels = c.species_panels(subject, "Year", unit.label("Caught in the year"), among)
     years = subject.result["yield/year"]
     edges = np.append(years, years[-1] + 1)
     fates = {

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, LogNorm, Normalize
 from matplotlib.figure import Figure
@@ -67,13 +66,10 @@ class _Maps:
 
     def paint(self, values: Any, **colours: Any) -> None:
         for ax, cells in zip(self.panels, self.cut(values), strict=True):
-            self._paint(ax, cells, **colours)
-
-    def _paint(self, ax: Axes, cells: Any, **colours: Any) -> None:
-        lines = {"edgecolors": "w", "linewidth": 0.3} if max(cells.shape) <= 15 else {"rasterized": True}
-        ax.pcolormesh(self.x.edges, self.y.edges, np.ma.masked_invalid(cells), **lines | colours)
-        self.x.put_on_x(ax)
-        self.y.put_on_y(ax)
+            lines = {"edgecolors": "w", "linewidth": 0.3} if max(cells.shape) <= 15 else {"rasterized": True}
+            ax.pcolormesh(self.x.edges, self.y.edges, np.ma.masked_invalid(cells), **lines | colours)
+            self.x.put_on_x(ax)
+            self.y.put_on_y(ax)
 
     def paint_kinds(self, codes: Any, kinds: list[tuple[str, str]]) -> list[Any]:
         """Codes count through the kinds, each a label and a colour. Returns the legend of those that occur."""
@@ -112,9 +108,7 @@ def survivors(subject: Subject) -> Figure:
         scale = Normalize(np.floor(np.nanmin(count)) - 0.5, np.ceil(np.nanmax(count)) + 0.5)
         colours, handles = ScalarMappable(scale, c.SEQUENCE), []
         maps.paint(count, cmap=colours.cmap, norm=colours.norm)
-        c.colour_bar(
-            maps.figure, maps.panels, colours, "Species that survive", ticks=MaxNLocator(integer=True)
-        )
+        c.colour_bar(maps.figure, colours, "Species that survive", ticks=MaxNLocator(integer=True))
     moving = np.isin(states, ("cycle", "irregular")).any(axis=-1).mean(axis=-1) >= 0.5
     dot: dict[str, Any] = {
         "marker": "o",
@@ -128,9 +122,7 @@ def survivors(subject: Subject) -> Figure:
         ax.plot(
             np.sort(maps.x.positions)[columns], np.sort(maps.y.positions)[rows], markeredgewidth=0.5, **dot
         )
-    c.legend(
-        maps.figure, [], handles + ([Line2D([], [], label="oscillating", **dot)] if moving.any() else [])
-    )
+    c.legend(maps.figure, handles + ([Line2D([], [], label="oscillating", **dot)] if moving.any() else []))
     note_unsettled(maps.figure, subject)
     return maps.figure
 
@@ -139,11 +131,8 @@ def end_states(subject: Subject) -> Figure:
     maps = _Maps(subject, subject.sample(4))
     states = maps.read("summary/state")
     codes = np.select([states == name for name in _STATES], list(range(len(_STATES))), -1)
-    c.legend(
-        maps.figure,
-        [],
-        maps.paint_kinds(_commonest(codes.swapaxes(-1, -2), len(_STATES)), list(_STATES.items())),
-    )
+    commonest = _commonest(codes.swapaxes(-1, -2), len(_STATES))
+    c.legend(maps.figure, maps.paint_kinds(commonest, list(_STATES.items())))
     return maps.figure
 
 
@@ -159,9 +148,9 @@ def biomass_map(subject: Subject) -> Figure:
     colours = c.SEQUENCE.with_extremes(under="#BBBBBB")
     scale = LogNorm(bottom / 1.001, top)
     maps.paint(np.where(biomass == 0, bottom / 10, np.maximum(biomass, bottom)), cmap=colours, norm=scale)
-    c.colour_bar(maps.figure, maps.panels, ScalarMappable(scale, colours), label)
+    c.colour_bar(maps.figure, ScalarMappable(scale, colours), label)
     handles = [Patch(color="#BBBBBB", label="collapsed")] if (seen == 0).any() else []
-    c.legend(maps.figure, [], handles + ([_FAILED] if np.isnan(seen).any() else []))
+    c.legend(maps.figure, handles + ([_FAILED] if np.isnan(seen).any() else []))
     note_unsettled(maps.figure, subject)
     return maps.figure
 

@@ -1,6 +1,5 @@
 """Yield curves, what fishing one species does to the others, and the reference points."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,7 @@ from sizespec_cli.figures import canvas as c
 from sizespec_cli.figures.style import GREY
 from sizespec_cli.figures.subject import MOST_PANELS, FigureEntry, Subject, evenly
 from sizespec_cli.measures.yields import BAND
-from sizespec_cli.summaries.msy_flags import WITHHOLDING
+from sizespec_cli.summaries.msy_flags import withholding
 from sizespec_cli.summaries.msy_summary import interval
 from sizespec_cli.text import listed
 
@@ -52,11 +51,6 @@ def _f_axis(ax: Axes, subject: Subject, n: int) -> None:
         ax.axvline(now, **_NOW)
 
 
-def _say_flags(ax: Axes, flags: str) -> None:
-    if said := [flag for flag in flags.split(", ") if flag in WITHHOLDING]:
-        ax.set_title(", ".join(said), loc="right", fontsize=8, color=GREY)
-
-
 def yield_curves(subject: Subject) -> Figure:
     result = subject.result
     figure, panels = _panels(subject, "curves/f", _F, "")
@@ -80,10 +74,11 @@ def yield_curves(subject: Subject) -> Figure:
             if "draws" in result and (ends := interval(result, "f_msy", n)):
                 ax.plot(ends, [msy / unit.size] * 2, "k|-", linewidth=1, label="95 % interval of F at MSY")
         ax.set_ylabel(unit.label("Yield"))
-        _say_flags(ax, result.read("msy/flags", n))
+        if said := withholding(result.read("msy/flags", n)):
+            ax.set_title(", ".join(said), loc="right", fontsize=8, color=GREY)
         _f_axis(ax, subject, n)
         c.from_zero(ax)
-    c.legend(figure, [ax for ax, _, _ in panels])
+    c.legend(figure)
     return figure
 
 
@@ -105,7 +100,7 @@ def other_species(subject: Subject) -> Figure:
             ax.set_ylim(min(ax.get_ylim()[0], 0.8), max(ax.get_ylim()[1], 1.2))
     if unknown := [subject.names[j] for j in np.flatnonzero(~(now > 0))]:
         c.note(figure, f"Left out, as extinct or not settled under the present fishing: {listed(unknown)}.")
-    key.explain(figure, [ax for ax, _, _ in panels])
+    key.explain(figure)
     return figure
 
 
@@ -113,7 +108,8 @@ def stock_recruitment(subject: Subject) -> Figure:
     result = subject.result
     figure, panels = _panels(subject, "curves/f", "SSB / unfished SSB", "Recruits / unfished recruits")
     for ax, n, i in panels:
-        ssb, recruits = (_settled(subject, n, values) for values in _pairs(subject, n, i))
+        ssb = _settled(subject, n, result.read("curves/ssb", n)[:, i])
+        recruits = _settled(subject, n, result.read("curves/recruits", n))
         if not (ssb[0] > 0 and recruits[0] > 0):
             c.remark(ax, "no unfished stock")
             continue
@@ -126,24 +122,16 @@ def stock_recruitment(subject: Subject) -> Figure:
         ax.set_xlim(left=0)
         c.from_zero(ax)
     c.note(figure, f"Recruits are the {result.attributes_of('msy')['recruits']}.")
-    c.legend(figure, [ax for ax, _, _ in panels])
+    c.legend(figure)
     return figure
-
-
-def _pairs(subject: Subject, n: int, i: int) -> Iterator[Any]:
-    yield subject.result.read("curves/ssb", n)[:, i]
-    yield subject.result.read("curves/recruits", n)
 
 
 def fishing_mortalities(subject: Subject) -> Figure:
     result, stocks = subject.result, _stocks(subject, "curves/f")
     shown = [n for n, _ in evenly(stocks, _MOST_ROWS)]
     figure, ((ax,),) = c.grid(1, 1, 0.6 + 0.26 * len(shown))
-    rows, flags, max_f = (
-        np.arange(len(shown)),
-        result["msy/flags"][shown],
-        result.attributes_of("msy")["max_f"],
-    )
+    rows, flags = np.arange(len(shown)), result["msy/flags"][shown]
+    max_f = result.attributes_of("msy")["max_f"]
     high = np.where(["flat top" in one for one in flags], max_f, result["msy/f_high"][shown])
     ax.hlines(rows, result["msy/f_low"][shown], high, color="#CCCCCC", linewidth=7, label="95 % of MSY")
     marks = {
@@ -156,15 +144,14 @@ def fishing_mortalities(subject: Subject) -> Figure:
         if path in result and (values := result[path][shown]).any() and np.isfinite(values).any():
             colour = c.nth_style(max(k - 1, 0))["color"]
             ax.plot(c.positive(values), rows, marker, color=colour, markersize=size, label=label)
-    said = [[flag for flag in one.split(", ") if flag in WITHHOLDING] for one in flags]
     names = [
         f"{c.short(name)} ({', '.join(why)})" if why else c.short(name)
-        for name, why in zip(result["stock"][shown], said, strict=True)
+        for name, why in zip(result["stock"][shown], map(withholding, flags), strict=True)
     ]
     ax.set(yticks=rows, yticklabels=names, ylim=(len(rows) - 0.5, -0.5), xlabel=_F)
     c.log_x(ax, min(ax.dataLim.minposx, max_f / 10) / 1.3, max(ax.dataLim.x1, max_f) * 1.05)
     c.footnote(figure, len(shown), len(stocks))
-    c.legend(figure, [ax])
+    c.legend(figure)
     return figure
 
 
@@ -189,7 +176,7 @@ def size_limits(subject: Subject) -> Figure:
         ax.set_ylabel(unit.label("Best yield"))
         c.size_limits(ax, subject, np.nanmin(limits), np.nanmax(limits))
         c.from_zero(ax)
-    c.legend(figure, [ax for ax, _, _ in panels])
+    c.legend(figure)
     return figure
 
 

@@ -41,7 +41,7 @@ def _curve(subject: Subject) -> Figure:
     for ax, label in ((left, "Recruits (fish)"), (right, "Range (parcels occupied)")):
         ax.set(xlabel="Spawners (fish)", ylabel=label, xlim=(0, None))
         from_zero(ax)
-    legend(figure, [left])
+    legend(figure)
     footnote(figure, len(spread), len(result["time"]), "years are shown: the first")
     return figure
 
@@ -54,7 +54,7 @@ def _range(subject: Subject) -> Figure:
     held = np.ma.masked_less_equal(spawners.T, 0)
     image = ax.imshow(held, origin="lower", aspect="auto", extent=extent, interpolation="nearest", vmin=0)
     ax.set(xlabel=TIME, ylabel="Parcel, from the centre")
-    colour_bar(figure, [ax], image, "Spawners (fish)")
+    colour_bar(figure, image, "Spawners (fish)")
     return figure
 
 
@@ -69,7 +69,7 @@ def _harvest(subject: Subject) -> Figure:
     right.axhline(0, color=GREY, linewidth=0.6)
     right.plot(result["parcels/parcel"], result["parcels/cost_of_a_fish"], "o", color="black", markersize=3)
     right.set(xlabel="Parcel, from the centre", ylabel="Recruits lost for each fish taken")
-    legend(figure, [left])
+    legend(figure)
     return figure
 
 
@@ -89,7 +89,7 @@ def _budget(subject: Subject) -> Figure:
     right.set(xlabel="Mean adult mass (g)", ylabel="Density of most hatchlings (t/nmi²)")
     log_x(right, masses[0], masses[-1])
     log_y(right)
-    legend(figure, [left])
+    legend(figure)
     return figure
 
 

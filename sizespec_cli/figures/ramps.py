@@ -55,7 +55,7 @@ def gallery(subject: Subject) -> Figure:
     cut_short = "" if all(shape.finished for _, shape in shown) else "   (* stopped at the time limit)"
     figure.supxlabel(f"Spawning stock / its largest{cut_short}", fontsize=9)
     figure.supylabel("Recruits / their largest", fontsize=9)
-    c.colour_bar(figure, figure.axes, ScalarMappable(Normalize(0, 1), c.SEQUENCE), _PROGRESS)
+    c.colour_bar(figure, ScalarMappable(Normalize(0, 1), c.SEQUENCE), _PROGRESS)
     c.footnote(figure, len(shown), len(named), "stocks")
     return figure
 
@@ -100,7 +100,7 @@ def shapes(subject: Subject) -> Figure:
             linestyle=dashes,
             label=f"{name} (γ = {gamma})".replace("= -", "= −"),
         )
-    c.legend(figure, panels)
+    c.legend(figure)
     return figure
 
 
@@ -119,7 +119,7 @@ def steepness(subject: Subject) -> Figure:
             ax.scatter(
                 *_pairs(stocks, name, unit),
                 22,
-                marker="os^Dv"[n % 5],
+                marker=c.nth_dots(n)["marker"],
                 facecolors=faces,
                 edgecolors=colour,
                 label=named,
@@ -134,7 +134,7 @@ def steepness(subject: Subject) -> Figure:
     hollow = Line2D(
         [], [], linestyle="", marker="o", color=GREY, markerfacecolor="none", label="ramp not finished"
     )
-    c.legend(figure, panels, [hollow] if any(not shape.finished for shape in _pooled(subject)) else [])
+    c.legend(figure, [hollow] if any(not shape.finished for shape in _pooled(subject)) else [])
     return figure
 
 
@@ -181,8 +181,8 @@ def mechanisms(subject: Subject) -> Figure:
             c.fitting_y(ax, 4)
     for ax, label in zip(panels[-1], ["Added mortality (1/year)"] * 2 + [c.MASS] * 2, strict=True):
         ax.set_xlabel(label)
-    c.legend(figure, list(panels.flat))
-    c.colour_bar(figure, list(panels.flat), colours, _PROGRESS)
+    c.legend(figure)
+    c.colour_bar(figure, colours, _PROGRESS)
     c.footnote(figure, len(shown), len(ramped))
     return figure
 

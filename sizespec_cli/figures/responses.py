@@ -76,7 +76,7 @@ def response(subject: Subject) -> Figure:
         ax.set(xlabel=c.plain(axis.label), ylabel=c.plain(label))
         c.from_zero(ax) if name == "yield" else c.fitting_y(ax, 12 if len(subject.species) == 1 else 6)
         axis.put_on_x(ax)
-    key.explain(figure, panels)
+    key.explain(figure)
     note_unsettled(figure, subject)
     return figure
 
@@ -102,7 +102,7 @@ def response_by_case(subject: Subject) -> Figure:
             c.log_y(ax) if np.fmax.reduce(peaks) > 30 * np.fmin.reduce(peaks) > 0 else c.from_zero(ax)
         column[-1].set_xlabel(c.plain(axis.label))
         axis.put_on_x(column[-1])
-    c.legend(figure, list(panels.flat))
+    c.legend(figure)
     c.footnote(figure, len(shown), len(subject.species))
     note_unsettled(figure, subject)
     return figure
@@ -128,7 +128,7 @@ def bottlenecks(subject: Subject) -> Figure:
         c.entitle(top, title)
         bottom.set_xlabel(c.plain(axis.label))
         axis.put_on_x(bottom)
-    key.explain(figure, list(panels.flat))
+    key.explain(figure)
     return figure
 
 
@@ -153,7 +153,7 @@ def members(subject: Subject) -> Figure:
     for ax in panels:
         ax.set_xlim(time[0], time[-1])
         c.fitting_y(ax, 12)
-    c.legend(figure, panels) if named else c.colour_bar(figure, panels, colours, axis.label)
+    c.legend(figure) if named else c.colour_bar(figure, colours, axis.label)
     c.footnote(figure, len(drawn) * len(shown), len(everyone) * len(subject.species), "series")
     return figure
 

@@ -24,22 +24,21 @@ def biomass(subject: Subject) -> Figure:
         ax.set_ylabel(c.plain(label))
         c.fitting_y(ax, 6 if len(subject.species) > 4 else 10)
     ax.set(xlabel=c.TIME, xlim=(time[0], time[-1]))
-    key.explain(figure, panels[:, 0])
+    key.explain(figure)
     return figure
 
 
 def size_windows(subject: Subject) -> Figure:
-    result, shown, path = subject.result, subject.sample(), "series/window_biomass"
+    result = subject.result
     time = result["time"]
-    label, values = subject.scaled("Biomass", path)
-    figure, panels = c.wrapped([subject.title(i) for i in shown], c.TIME, label)
-    for ax, i in zip(panels, shown, strict=True):
+    label, values = subject.scaled("Biomass", "series/window_biomass")
+    figure, panels = c.species_panels(subject, c.TIME, label)
+    for ax, i in panels:
         for n, window in enumerate(result["series/window"]):
             ax.plot(time, values[:, n, i], label=c.short(window), **c.nth_style(n))
         ax.set_xlim(time[0], time[-1])
         c.fitting_y(ax)
-    c.legend(figure, panels)
-    c.footnote(figure, len(shown), len(subject.species))
+    c.legend(figure)
     return figure
 
 

@@ -51,14 +51,9 @@ def _scatter(ax: Axes, x: Any, y: Any, name: str, n: int = 0) -> None:
     if np.isfinite(x + y).any():
         rho = spearman(x, y)
         label = f"{name}{': ' if name else ''}{'no ρ' if math.isnan(rho) else f'ρ = {rho:.2f}'}"
-        style = {
-            "color": c.nth_style(n)["color"],
-            "marker": "os^Dv"[n % 5],
-            "alpha": 0.7,
-            "markeredgewidth": 0,
-        }
+        size = 4 if x.size < 100 else 2.5
         ax.plot(
-            x.ravel(), y.ravel(), linestyle="", markersize=4 if x.size < 100 else 2.5, label=label, **style
+            x.ravel(), y.ravel(), markersize=size, markeredgewidth=0, alpha=0.7, label=label, **c.nth_dots(n)
         )
 
 

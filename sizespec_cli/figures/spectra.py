@@ -42,7 +42,7 @@ def spectra(subject: Subject) -> Figure:
         ax.set_xlabel(subject.size_label())
     panels[0].set_ylabel(c.plain(subject.label("Number per unit of ln mass", "state/numbers")))
     panels[1].set_ylabel(c.plain(unit.label("Biomass per unit of ln mass")))
-    key.explain(figure, panels)
+    key.explain(figure)
     if subject.lengths:
         c.note(figure, "The resource has no lengths, and is left out.")
     return figure
@@ -87,10 +87,10 @@ def _decades_to_show(ax: Axes, w: Any, values: Any, subject: Subject) -> float:
 
 
 def mortality(subject: Subject) -> Figure:
-    result, shown = subject.result, subject.sample()
+    result = subject.result
     w, rates = result["w"], result.read("rates/mortality", -1)
-    figure, panels = c.wrapped([subject.title(i) for i in shown], subject.size_label(), "Mortality (1/year)")
-    for ax, i in zip(panels, shown, strict=True):
+    figure, panels = c.species_panels(subject, subject.size_label(), "Mortality (1/year)")
+    for ax, i in panels:
         size, own = subject.size(i, w), subject.where_fish(i, rates[:, i])
         ax.plot(size, c.positive(own.sum(axis=0)), color="#CCCCCC", linewidth=4, label="total")
         for n, cause in enumerate(result["cause"]):
@@ -98,8 +98,7 @@ def mortality(subject: Subject) -> Figure:
                 ax.plot(size, c.positive(own[n]), label=c.short(cause), **c.nth_style(n))
         c.size_x(ax, subject, [i])
         c.log_y(ax, 4) if subject.largest[i] else c.no_fish(ax)
-    c.legend(figure, panels)
-    c.footnote(figure, len(shown), len(subject.species))
+    c.legend(figure)
     return figure
 
 
@@ -131,13 +130,12 @@ def regulation(subject: Subject) -> Figure:
         else:  # Fish that live on other fish eat any multiple of what the resource alone gives them.
             c.from_zero(ax)
             ax.set_ylim(0, min(ax.get_ylim()[1], 1.5))
-    extra = (
-        [Line2D([], [], color=GREY, marker="o", linestyle="", label="bottleneck")]
-        if any(line.get_marker() == "o" for ax in panels for line in ax.lines)
-        else []
-    )
-    extra += [Line2D([], [], color=GREY, linestyle=":", label="without grazing or predation")] * few
-    key.explain(figure, panels, extra)
+    extra = []
+    if any(line.get_marker() == "o" for ax in panels for line in ax.lines):
+        extra.append(Line2D([], [], color=GREY, marker="o", linestyle="", label="bottleneck"))
+    if few:
+        extra.append(Line2D([], [], color=GREY, linestyle=":", label="without grazing or predation"))
+    key.explain(figure, extra)
     return figure
 
 

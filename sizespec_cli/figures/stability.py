@@ -26,7 +26,7 @@ def eigenvalues(subject: Subject) -> Figure:
             ax.plot(*points, style, color=OTHER_COLOURS[label == "grows"], label=label)
     ax.axvline(0, color="k", linewidth=0.8)
     ax.axhline(0, color="#DDDDDD", linewidth=0.8, zorder=0)
-    c.legend(figure, [ax])
+    c.legend(figure)
     return figure
 
 
@@ -56,7 +56,7 @@ def bifurcation(subject: Subject) -> Figure:
         label = f"{change} at {at:.3g}" + (f", period {period:.3g} years" if np.isfinite(period) else "")
         for [ax] in panels if axis.numeric else ():
             ax.axvline(at, color=GREY, linestyle=":", label=label)
-    c.legend(figure, panels[:, 0])
+    c.legend(figure)
     c.footnote(figure, len(shown), len(subject.species))
     return figure
 

@@ -19,7 +19,7 @@ def _over_time(subject: Subject, label: str, values: Any, styles: list[dict[str,
     for column, style in zip(values.T, styles, strict=True):
         ax.plot(time, column, **style)
     ax.set_xlim(time[0], time[-1])
-    c.legend(figure, [ax])
+    c.legend(figure)
     return figure
 
 
@@ -87,17 +87,12 @@ def _noisy(subject: Subject) -> list[int]:
 
 
 def recruitment_noise(subject: Subject) -> Figure:
-    time, factors, shown = (
-        subject.result["time"],
-        subject.result["forcing/recruitment"],
-        subject.sample(among=_noisy(subject)),
-    )
-    figure, panels = c.wrapped([subject.title(i) for i in shown], c.TIME, "Factor on recruitment")
-    for ax, i in zip(panels, shown, strict=True):
+    time, factors = subject.result["time"], subject.result["forcing/recruitment"]
+    figure, panels = c.species_panels(subject, c.TIME, "Factor on recruitment", _noisy(subject))
+    for ax, i in panels:
         ax.plot(time, factors[:, i], drawstyle="steps-post", linewidth=1, color=c.species_colour(subject, i))
         ax.set_xlim(time[0], time[-1])
         c.from_zero(ax)
-    c.footnote(figure, len(shown), len(_noisy(subject)))
     return figure
 
 

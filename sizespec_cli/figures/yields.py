@@ -33,25 +33,18 @@ _UNSETTLED = "highest yield, not settled"
 
 @dataclass(frozen=True)
 class _Fishing:
-    """The sweep's axes by their part, and its surfaces."""
+    """The sweep's axes by their part."""
 
     effort: SweepAxis
     limit: SweepAxis | None
     others: list[SweepAxis]  # as in a surface's index
-    surfaces: list[YieldSurface]
     subject: Subject
 
     @classmethod
     def of(cls, subject: Subject) -> "_Fishing":
         effort, limit = fishing_axes(subject.result)
         axes = {name: SweepAxis.of(subject.result, name) for name in subject.axes if name != "replicate"}
-        return cls(
-            axes.pop(effort or ""),
-            axes.pop(limit or "", None),
-            list(axes.values()),
-            subject.surfaces,
-            subject,
-        )
+        return cls(axes.pop(effort or ""), axes.pop(limit or "", None), list(axes.values()), subject)
 
     def where(self, surface: YieldSurface, places: list[int]) -> str:
         """Its point on these of the other axes."""
@@ -90,7 +83,7 @@ class _Fishing:
         self, places: list[int], x: str, y: str, **shared: Any
     ) -> tuple[Figure, list[tuple[Axes, list[YieldSurface]]]]:
         """A panel for each point of these axes, with its surfaces."""
-        groups = self.grouped(self.surfaces, places)
+        groups = self.grouped(self.subject.surfaces, places)
         shown = evenly(groups, _MOST_PANELS)
         last = len(self.others[places[-1]]) if len(places) > 1 else 0
         titles = [self.where(group[0], places) for group in shown]
@@ -111,12 +104,10 @@ class _Fishing:
                 figure, "The sweep changes the fishing of other species only, so a maximum here is no MSY."
             )
         word = effort_word(subject.result)
-        counts = Counter(caution for surface in self.surfaces for caution in surface.cautions(word))
+        counts = Counter(caution for surface in subject.surfaces for caution in surface.cautions(word))
         for caution, count in counts.most_common(4):
-            c.note(
-                figure,
-                (f"In {count} of {len(self.surfaces)} cases: " if len(self.surfaces) > 1 else "") + caution,
-            )
+            where = f"In {count} of {len(subject.surfaces)} cases: " if len(subject.surfaces) > 1 else ""
+            c.note(figure, where + caution)
 
 
 def _marker(surface: YieldSurface) -> str:
@@ -142,12 +133,7 @@ def _explain_optima(figure: Figure, surfaces: list[YieldSurface], name: str) -> 
     labels = {"o": _UNSETTLED, "X": _ON_THE_EDGE, "*": name}
     marks = {(labels[_marker(s)], _marker(s)) for s in surfaces if s.msy > 0}
     style: dict[str, Any] = {"linestyle": "", "color": "w", "markeredgecolor": "k", "markersize": 9}
-    panels = [ax for ax in figure.axes if ax.get_label() != "<colorbar>"]
-    c.legend(
-        figure,
-        panels,
-        [Line2D([], [], marker=marker, label=label, **style) for label, marker in sorted(marks)],
-    )
+    c.legend(figure, [Line2D([], [], marker=marker, label=label, **style) for label, marker in sorted(marks)])
 
 
 def yield_surface(subject: Subject) -> Figure:
@@ -180,16 +166,14 @@ def yield_surface(subject: Subject) -> Figure:
         effort.put_on_x(ax)
         limit.put_on_y(ax)
     _explain_optima(figure, [surface for _, [surface] in panels], "MSY")
-    c.colour_bar(figure, [ax for ax, _ in panels], colours, "Yield / MSY")
+    c.colour_bar(figure, colours, "Yield / MSY")
     return figure
 
 
 def yield_curves(subject: Subject) -> Figure:
     fishing = _Fishing.of(subject)
-    lines, unit = (
-        fishing.lines(),
-        subject.unit("summary/yield", [surface.msy for surface in fishing.surfaces]),
-    )
+    lines = fishing.lines()
+    unit = subject.unit("summary/yield", [surface.msy for surface in subject.surfaces])
     word, x = effort_word(subject.result), fishing.effort.label
     figure, panels = fishing.panels(
         fishing.varied(*lines), x if word in x.lower() else f"{x}: {word}", unit.label("Yield rate")
@@ -248,7 +232,7 @@ def _by_limit(fishing: _Fishing, lines: list[int], compared: bool) -> Figure:
             ax.axhline(BAND, color=GREY, linestyle=":", linewidth=1, label="90 % of MSY")
         c.from_zero(ax)
         fishing.limit.put_on_x(ax)
-    _explain_optima(figure, fishing.surfaces, "best limit")
+    _explain_optima(figure, fishing.subject.surfaces, "best limit")
     return figure
 
 
@@ -284,7 +268,7 @@ def best_limit(subject: Subject) -> Figure:
         along.put_on_x(ax)
         ax.update_datalim([(along.positions[0], edge) for edge in fishing.limit.edges[[0, -1]]])
         fishing.limit.put_on_y(ax)
-    _explain_optima(figure, fishing.surfaces, "best limit")
+    _explain_optima(figure, subject.surfaces, "best limit")
     return figure
 
 

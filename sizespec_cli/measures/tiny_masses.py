@@ -11,7 +11,6 @@ from sizespec_cli.scenario.spectrum import SpectrumScenario
 from sizespec_cli.text import listed
 from sizespec_cli.units import mass_text
 
-TINY_MASS = "tiny-mass"
 _TINY = 1e-4  # of a stock at its largest
 
 
@@ -30,5 +29,5 @@ def tiny_masses(scenario: SpectrumScenario, ssb_max: ArrayLike) -> Iterator[Rema
             tiny = listed([f"{what} ({mass_text(mass, units)})" for what, mass in own])
             sentence = f"For {name}, check the {tiny}: its spawning stock reaches {mass_text(stock, units)}."
             yield Remark(
-                TINY_MASS, f"{sentence} Masses in a scenario are in grams, and a tonne is 1e6.", name
+                "tiny-mass", f'{sentence} A bare number is in grams: for tonnes, write it like "60 t".', name
             )

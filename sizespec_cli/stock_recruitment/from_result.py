@@ -15,7 +15,7 @@ from sizespec_cli.scenario.members import Members
 from sizespec_cli.scenario.spectrum import SpectrumScenario
 from sizespec_cli.stock_recruitment.from_curves import stocks_of_curves
 from sizespec_cli.stock_recruitment.spin_up import without_spin_up
-from sizespec_cli.stock_recruitment.stock import MIN_PAIRS, Stock
+from sizespec_cli.stock_recruitment.stock import MIN_PAIRS, Stock, only
 
 _SSB, _RECRUITS = "stock_recruitment/ssb", "stock_recruitment/recruits"
 _RAMP_FLOOR = 1e-3  # of a ramp's largest stock, as in Rossberg, Houle & Hyder (2013)
@@ -128,13 +128,7 @@ def _with_lag(stored: Stock, lag: float | None) -> Stock:
     years, lag = np.asarray(stored.years), stored.lag if lag is None else lag
     later = dict(zip((years + (stored.lag or 0)).round(6), stored.recruits, strict=True))
     young = np.array([later.get(year, np.nan) for year in (years + (lag or 0)).round(6)])
-    return _only(replace(stored, recruits=young, lag=lag), ~np.isnan(stored.ssb + young))
-
-
-def _only(stock: Stock, kept: Any) -> Stock:
-    return replace(
-        stock, ssb=stock.ssb[kept], recruits=stock.recruits[kept], years=np.asarray(stock.years)[kept]
-    )
+    return only(replace(stored, recruits=young, lag=lag), ~np.isnan(stored.ssb + young))
 
 
 def _of_ramp(result: Result, i: int, stock: Stock) -> Stock:
@@ -147,7 +141,7 @@ def _of_ramp(result: Result, i: int, stock: Stock) -> Stock:
     if result["ramp/status"][i] != "extinct":
         notes.append("its ramp was stopped before it died out, so small stocks may be missing")
     return replace(
-        _only(stock, ~small),
+        only(stock, ~small),
         unfished_ssb=result["ramp/unfished_ssb"][i],
         unfished_source="the median before the ramp",
         notes=tuple(notes),

@@ -9,7 +9,7 @@ from sizespec_cli.measures.sweeps import has_noise
 from sizespec_cli.remarks import Remark
 from sizespec_cli.scenario.base import Key
 from sizespec_cli.scenario.spectrum import SpectrumScenario
-from sizespec_cli.stock_recruitment.stock import MIN_PAIRS, STEADY, Array, Stock
+from sizespec_cli.stock_recruitment.stock import MIN_PAIRS, STEADY, Array, Stock, only
 
 _KEY = "diagnostics.stock_recruitment.first_year"
 _TRANSIENT = "the stock varies only on its way from the run's starting state"
@@ -30,13 +30,7 @@ def without_spin_up(stock: Stock, scenario: SpectrumScenario, end_state: str) ->
     most = max(min(undisturbed.size // 2, stock.ssb.size - MIN_PAIRS), 0)
     count = _spin_up_years(undisturbed, most)
     notes = (f"left out the first {count} years as spin-up; {_KEY} chooses otherwise",) if count else ()
-    stock = replace(
-        stock,
-        ssb=stock.ssb[count:],
-        recruits=stock.recruits[count:],
-        years=stock.years[count:],
-        notes=stock.notes + notes,
-    )
+    stock = replace(only(stock, slice(count, None)), notes=stock.notes + notes)
     if only_transient:
         return replace(stock, no_verdict=f"{_TRANSIENT}. A curve needs changes in fishing, or noise")
     if count < most or scenario.time.spin_up:

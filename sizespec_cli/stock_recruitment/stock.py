@@ -89,6 +89,12 @@ class Stock:
         return self.relative_range >= STEADY and not self.no_verdict
 
 
+def only(stock: Stock, kept: NDArray[np.bool_] | slice) -> Stock:
+    """The stock with just these of its pairs."""
+    years = None if stock.years is None else stock.years[kept]
+    return replace(stock, ssb=stock.ssb[kept], recruits=stock.recruits[kept], years=years)
+
+
 def usable(stock: Stock) -> Stock:
     """The stock without the pairs that cannot be fitted, with notes that count them and its S0 settled."""
     finite = np.isfinite(stock.ssb) & np.isfinite(stock.recruits)
@@ -112,15 +118,8 @@ def usable(stock: Stock) -> Stock:
     unfished, source = stock.unfished_ssb, stock.unfished_source or "as given"
     if unfished is None or not 0 < unfished < np.inf:
         unfished, source = float(stock.ssb[keep].max()), "the largest observed stock"
-    return replace(
-        stock,
-        ssb=stock.ssb[keep],
-        recruits=stock.recruits[keep],
-        years=None if stock.years is None else stock.years[keep],
-        unfished_ssb=unfished,
-        unfished_source=source,
-        notes=(*stock.notes, *dropped),
-    )
+    notes = (*stock.notes, *dropped)
+    return replace(only(stock, keep), unfished_ssb=unfished, unfished_source=source, notes=notes)
 
 
 def _too_few(stock: Stock, count: int, dropped: list[str]) -> UnfitStock:

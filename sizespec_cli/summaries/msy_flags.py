@@ -12,6 +12,12 @@ WITHHOLDING = (
     "failed",
 )
 
+
+def withholding(flags: str) -> list[str]:
+    """Those among a stock's stored flags."""
+    return [flag for flag in flags.split(", ") if flag in WITHHOLDING]
+
+
 # On the state at the maximum, however that was searched for.
 _AT_THE_TOP = {
     "other state": (

@@ -9,7 +9,7 @@ import numpy as np
 
 from sizespec_cli.measures.lengths import length_at, length_laws
 from sizespec_cli.results.read import Result
-from sizespec_cli.summaries.msy_flags import FLAGS, SIZE_LIMIT_FLAGS, TOGETHER_FLAGS, WITHHOLDING
+from sizespec_cli.summaries.msy_flags import FLAGS, SIZE_LIMIT_FLAGS, TOGETHER_FLAGS, WITHHOLDING, withholding
 from sizespec_cli.summaries.section import Section, rows_of
 from sizespec_cli.text import listed
 from sizespec_cli.units import mass_text
@@ -104,10 +104,6 @@ def _own_notes(rows: list[Row]) -> list[str]:
     return [f"{row['species']}: {' '.join(row['notes'])}" for row in rows if row["notes"]]
 
 
-def _with_remarks(rows: list[Row], shown: set[str]) -> list[Row]:
-    return [row | {"remarks": [flag for flag in row["flags"] if flag in shown]} for row in rows]
-
-
 def _points(result: Result, rows: list[Row]) -> Section:
     stock, rate = _units(result)
     here = {flag: text for flag, text in FLAGS.items() if flag not in (*_RECRUITMENT, *_STATUS)}
@@ -126,7 +122,8 @@ def _points(result: Result, rows: list[Row]) -> Section:
         "f_collapse": "F at collapse",
         "remarks": "remarks",
     }
-    cells = _with_remarks(rows, {*here, "jump", "others lost"} - {"no collapse"})
+    shown = {*here, "jump", "others lost"} - {"no collapse"}
+    cells = [row | {"remarks": [flag for flag in row["flags"] if flag in shown]} for row in rows]
     masses = {"msy": rate, ("ssb_msy", "ssb_unfished"): stock}
     return Section(
         "reference_points", "Maximum sustainable yield (MSY)", columns, rows, masses, notes, cells=cells
@@ -256,8 +253,8 @@ def _intervals(result: Result) -> Section:
             cells.append(
                 {"species": species, "end": label} | {name: pair[side] for name, pair in ends.items()}
             )
-        flags = Counter(flag for draw in result["draws/flags"][:, n] for flag in draw.split(", "))
-        if reasons := [f"{flag} in {count}" for flag, count in flags.items() if flag in WITHHOLDING]:
+        flags = Counter(flag for draw in result["draws/flags"][:, n] for flag in withholding(draw))
+        if reasons := [f"{flag} in {count}" for flag, count in flags.items()]:
             notes.append(f"{species}: {listed(reasons)} of the draws.")
     if notes:
         notes.append("An interval is given only if at least 97.5 % of the draws have that number.")

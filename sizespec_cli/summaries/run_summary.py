@@ -7,11 +7,9 @@ import numpy as np
 
 from sizespec_cli.measures.occupied import largest_fish
 from sizespec_cli.measures.sweeps import sweep_axes
-from sizespec_cli.measures.tiny_masses import TINY_MASS, tiny_masses
 from sizespec_cli.results.kinds import kind_of
 from sizespec_cli.results.read import Result
 from sizespec_cli.results.table_notes import EIGENVALUE_ERROR
-from sizespec_cli.scenario.spectrum import SpectrumScenario
 from sizespec_cli.summaries.end_states import end_states, member_states, stability
 from sizespec_cli.summaries.overview import run_overview
 from sizespec_cli.summaries.replicates import has_replicates, replicate_rows, replicate_section, replicates_of
@@ -41,14 +39,6 @@ def overview(result: Result) -> list[str]:
     return run_overview(result, sections(result))
 
 
-def _management_notes(result: Result) -> list[str]:
-    """For a result that does not hold them among its warnings."""
-    scenario = result.scenario
-    if not isinstance(scenario, SpectrumScenario) or any(one.code == TINY_MASS for one in result.warnings):
-        return []
-    return list(tiny_masses(scenario, result["summary/ssb_max"]))
-
-
 def _replicates(result: Result) -> Section | None:
     if not has_replicates(result) or not (cases := replicates_of(result)):
         return None
@@ -56,7 +46,6 @@ def _replicates(result: Result) -> Section | None:
     section = replicate_section(cases, rows, result.attributes_of("series/ssb")["units"])
     if "yield/discards" in result:
         section.notes.append("The catch is what is landed. Discarded fish are not counted in it.")
-    section.notes.extend(_management_notes(result))
     return section
 
 
@@ -83,7 +72,6 @@ def _fishery(result: Result) -> Section | None:
         {"species": "species"} | {name: heading for name, (_, heading) in paths.items()},
         rows_of(species=result.species, **means),
         {("quota", "landings", "discards", "discard_deaths"): result.attributes_of("summary/yield")["units"]},
-        _management_notes(result),
         always=("fishing_mortality", "landings"),
     )
 

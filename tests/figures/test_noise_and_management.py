@@ -117,3 +117,10 @@ def test_what_is_gone_is_shown_as_zero():
     ] > 0
     rows = [{"ssb": 5e10}, {"ssb": 4e-5}, {"ssb": 5e3}]
     assert Section("", "", {"ssb": "SSB"}, rows, {"ssb": "g"}).shown()[1] == [[50], [0], [5e-6]]
+
+
+def test_a_mass_that_looks_like_tonnes_is_a_warning_of_replicates_too():
+    rule = {"target": 0.3, "trigger": 1e-6 * float(run()["summary/ssb"][0])}
+    result = run(management__perch={"rule": rule}, sweep__replicates=4)
+    assert "tiny-mass" in [warning.code for warning in result.warnings]
+    assert not any("tonne" in note for note in section(result, "replicates").notes)
