@@ -15,7 +15,8 @@ from sizespec_cli.importers.readable import essentials, number_text, readable_to
 from sizespec_cli.replacing import draft_beside, replacing, require_replaceable, sealed
 from sizespec_cli.scenario.base import Key
 from sizespec_cli.scenario.common import Scenario
-from sizespec_cli.scenario.keys import merged
+from sizespec_cli.scenario.keys import matches, merged, put, split_key
+from sizespec_cli.scenario.quantities import with_units
 from sizespec_cli.tables.cells import is_text
 from sizespec_cli.tables.names import fold
 from sizespec_cli.text import file_stem
@@ -23,6 +24,11 @@ from sizespec_cli.threads import fork_safe_lock
 
 # What a table's values may stand against: the header of that column, and the most rows that stay in the TOML.
 _AXES = {"w": ("w", 8), "ratio": ("ratio", 8), "times": ("time", 60)}
+_AMOUNTS = (  # stocks and catches, which are written with their units
+    *(f"species.*.observed.{name}" for name in ("biomass", "ssb", "catch")),
+    *(f"management.*.{name}" for name in ("quota", "rule.trigger", "rule.limit")),
+    "diagnostics.ssb_limit",
+)
 _OWNERS = ("species", "gears", "resources", "habitats")
 _LISTED = re.compile(r"^# Written with ([\w.+-]+\.csv), checksum ([0-9a-f]{8})$", re.MULTILINE)
 _WRITING = fork_safe_lock()  # A scenario and its tables belong together, so threads take turns.
@@ -35,6 +41,9 @@ def write_scenario(
 ) -> list[Path]:
     """Write the scenario, or these keys of one, under a comment. Returns all files written, the TOML first."""
     data = essentials(scenario) if isinstance(scenario, Scenario) else deepcopy(merged({}, scenario))
+    for pattern in _AMOUNTS:
+        for key, amount in list(matches(data, split_key(pattern), ())):
+            data = put(data, key, with_units(amount))
     with _WRITING:
         return _write(data, path, header, remarks)
 
@@ -85,7 +94,7 @@ def require_writable(path: Path) -> set[Path]:
 
 def _free_name(path: Path, topic: str, earlier: set[Path], taken: Iterable[Path]) -> Path:
     stem = f"{file_stem(path.stem)}.{file_stem(topic).replace('.', '-').lower()}"
-    names = (path.with_name(f"{stem}{f'-{n}' * (n > 1)}.csv") for n in itertools.count(1))
+    names = (path.with_name(f"{stem}{f'-{n}' if n > 1 else ''}.csv") for n in itertools.count(1))
     return next(
         file for file in names if file not in taken and (file in earlier or not os.path.lexists(file))
     )
@@ -142,4 +151,4 @@ def _header(key: Key, taken: list[str]) -> str:
     if not (name[:1].isalpha() and is_text(name)):
         name = f"of_{name}"
     used = {fold(header) for header in (*taken, "w", "t", "year", "time", "ratio", "none")}
-    return next(one for n in itertools.count(1) if fold(one := name + f"_{n}" * (n > 1)) not in used)
+    return next(one for n in itertools.count(1) if fold(one := f"{name}_{n}" if n > 1 else name) not in used)

@@ -23,6 +23,7 @@ from sizespec_cli.results.record import ROOT, Record
 from sizespec_cli.scenario.common import Scenario
 from sizespec_cli.scenario.load import Settings
 from sizespec_cli.scenario.members import Members
+from sizespec_cli.scenario.quantities import in_base_units
 from sizespec_cli.scenario.spectrum import SpectrumScenario
 from sizespec_cli.simulation.protocol import Progress, no_progress, run_in_memory
 from sizespec_cli.simulation.spectrum.run import SpectrumRun
@@ -138,7 +139,7 @@ def _crossings(members: Members, points: list[_Point | None]) -> Iterator[tuple[
     assert members.scenario.sweep is not None
     ((name, axis),) = members.scenario.sweep.axes.items()
     for number, (before, after) in enumerate(pairwise(points)):
-        ends = axis.point(number), axis.point(number + 1)
+        ends = [[in_base_units(value)[0] for value in axis.point(number + side)] for side in (0, 1)]
         numeric = all(type(value) in (int, float) for end in ends for value in end)
         if numeric and before and after and before[1].growth_rate * after[1].growth_rate < 0:
             low, high = np.array(ends, float)

@@ -1,16 +1,20 @@
 """What every table of a scenario shares: strictness, and kinds of number."""
 
-from typing import Annotated, Any
+from collections.abc import Iterable, Iterator
+from decimal import Decimal
+from functools import cache
+from typing import Annotated, Any, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from sizespec_cli.errors import InputError, suggest
+from sizespec_cli.scenario.quantities import Measure
 
 Positive = Annotated[float, Field(gt=0)]
 NonNegative = Annotated[float, Field(ge=0)]
 Share = Annotated[float, Field(ge=0, le=1)]
-Mass = Annotated[float, Field(ge=1e-30, le=1e15)]
-Length = Annotated[float, Field(gt=0, le=1e5)]
+Mass = Annotated[float, Field(ge=1e-30, le=1e15), Measure.MASS]
+Length = Annotated[float, Field(gt=0, le=1e5), Measure.LENGTH]
 Exponent = Annotated[float, Field(ge=-20, le=20)]
 Moment = Annotated[float, Field(ge=-1e7, le=1e7)]
 Name = Annotated[str, Field(min_length=1, max_length=200, pattern=r"^[^\x00-\x1f\x7f]*$")]
@@ -54,10 +58,63 @@ def table(description: str, factory: Any) -> Any:
     return Field(default_factory=factory, description=description)
 
 
-class Table(BaseModel):
-    """A frozen table that takes no unknown key, no number in quotes, and neither nan nor inf."""
+def _allow_units(schema: dict[str, Any], kind: type["Table"]) -> None:
+    """In the JSON schema, a number that may carry its unit may be text."""
 
-    model_config = ConfigDict(frozen=True, strict=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+    def widen(part: Any) -> None:
+        if isinstance(part, dict) and part.get("type") == "number":
+            part["type"] = ["number", "string"]
+        for inner in part.values() if isinstance(part, dict) else part if isinstance(part, list) else ():
+            widen(inner)
+
+    widen([schema["properties"][name] for name in _measures(kind)])
+
+
+@cache
+def _measures(kind: type["Table"]) -> dict[str, Measure]:
+    """The keys that may carry units."""
+
+    def within(parts: Iterable[Any]) -> Iterator[Measure]:
+        for part in parts:
+            yield from [part] if isinstance(part, Measure) else within(get_args(part))
+
+    fields = kind.model_fields.items()
+    return {name: one for name, field in fields for one in within([*field.metadata, field.annotation])}
+
+
+def _converted(value: Any, measure: Measure, place: Key) -> Any:
+    """With plain numbers in g, cm or °C, in lists, tables by name and series too."""
+    if isinstance(value, str):
+        if (number := measure.read(value)) is None:
+            raise BrokenRule(place, f"is not {measure.value}.")
+        return number
+    if isinstance(value, list) and not {float, int}.issuperset(map(type, value)):
+        return [_converted(item, measure, (*place, n)) for n, item in enumerate(value)]
+    if not isinstance(value, dict):
+        return value
+    if not isinstance(values := value.get("values"), list):
+        return {name: _converted(item, measure, (*place, name)) for name, item in value.items()}
+    if (unit := value.get("units")) is not None:
+        if measure.of(Decimal(1), str(unit)) is None:
+            raise BrokenRule((*place, "units"), f"is not a unit of {measure.value}.")
+        values = [
+            measure.of(Decimal(repr(one)), unit) if type(one) in (int, float) else one for one in values
+        ]
+    rest = {name: item for name, item in value.items() if name != "units"}
+    return rest | {"values": _converted(values, measure, (*place, "values"))}
+
+
+class Table(BaseModel):
+    """A frozen table that takes no unknown key, no number in quotes without its unit, and neither nan nor inf."""
+
+    model_config = ConfigDict(
+        frozen=True,
+        strict=True,
+        extra="forbid",
+        allow_inf_nan=False,
+        defer_build=True,
+        json_schema_extra=_allow_units,
+    )
 
     @model_validator(mode="before")
     @classmethod
@@ -65,6 +122,9 @@ class Table(BaseModel):
         if isinstance(data, dict) and not data.keys() <= (known := cls.__pydantic_fields__.keys()):
             name = next(name for name in data if name not in known)
             raise BrokenRule(name, f"is not a known key. {cls._advice_on(name)}")
+        for name, measure in _measures(cls).items() if isinstance(data, dict) else ():
+            if isinstance(value := data.get(name), str | list | dict):
+                data = data | {name: _converted(value, measure, (name,))}
         return data
 
     @classmethod

@@ -1,11 +1,12 @@
 """What `sizespec calibrate` matches, and the choices that the data leave open."""
 
-from typing import ClassVar
+from typing import Annotated, ClassVar
 
 from pydantic import model_validator
 
 from sizespec_cli.scenario.base import BrokenRule, Length, Mass, Moment, Positive, Table, key
 from sizespec_cli.scenario.lengths import Sized
+from sizespec_cli.scenario.quantities import Measure
 from sizespec_cli.scenario.series import NumberOrByName
 
 # A Beverton-Holt curve of steepness 0.7 gives this where egg production is 36 % of the unfished.
@@ -17,11 +18,15 @@ class Observed(Sized):
 
     MASSES: ClassVar = {"above_length": "above"}
 
-    biomass: Positive | None = key("Biomass, g.", None)
-    ssb: Positive | None = key("Spawning stock biomass, g, in place of `biomass`.", None)
+    biomass: Annotated[Positive, Measure.MASS] | None = key("Biomass, g.", None)
+    ssb: Annotated[Positive, Measure.MASS] | None = key(
+        "Spawning stock biomass, g, in place of `biomass`.", None
+    )
     above: Mass | None = key("The smallest mass that `biomass` counts, g.", None)
     above_length: Length | None = key("The same as a length, cm.", None)
-    catch: NumberOrByName | None = key("Landings, g per year: from all gears, or a table by gear.", None)
+    catch: Annotated[NumberOrByName, Measure.CATCH] | None = key(
+        "Landings, g per year: from all gears, or a table by gear.", None
+    )
     age_at_maturity: Positive | None = key("Age at which half are mature, years.", None, le=1e3)
 
     @model_validator(mode="after")

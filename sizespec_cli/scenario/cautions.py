@@ -268,7 +268,8 @@ def _about_amounts(scenario: SpectrumKeys, name: str, species: Species) -> Itera
         if value and observed and value < _TINY_SHARE * observed:
             yield Remark(
                 "wrong-units",
-                f"{dotted(place)} = {value:g} is tiny beside the observed {observed:g}. It is in g: 1 t is 1e6.",
+                f"{dotted(place)} = {value:g} is tiny beside the observed {observed:g}. A bare number is in g: for"
+                f' tonnes, write "{value:g} t".',
                 dotted(place),
             )
 

@@ -16,6 +16,7 @@ from sizespec_cli.scenario.base import (
     key,
     table,
 )
+from sizespec_cli.scenario.quantities import Measure
 
 
 class StockRecruitment(Table):
@@ -66,11 +67,13 @@ class Diagnostics(Table):
     community_max_mass: Mass | None = key(
         "The slope is fitted up to this mass, g; else to half the largest `w_inf`.", None
     )
-    ssb_limit: dict[Name, Positive] | None = key(
+    ssb_limit: Annotated[dict[Name, Positive], Measure.MASS] | None = key(
         "By species, the SSB whose risk is reported, g; else its harvest rule's `limit`.", None
     )
     large_fish_mass: Mass = key("The large-fish index is the share of biomass above this mass, g.", 500.0)
-    length_classes: list[NonNegative] = table("Edges of the length classes of the catch, cm.", list)
+    length_classes: Annotated[list[NonNegative], Measure.LENGTH] = table(
+        "Edges of the length classes of the catch, cm.", list
+    )
 
     @model_validator(mode="after")
     def _ordered(self) -> "Diagnostics":

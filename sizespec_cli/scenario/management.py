@@ -1,8 +1,11 @@
 """Management that sets the fishing anew each year."""
 
+from typing import Annotated
+
 from pydantic import model_validator
 
 from sizespec_cli.scenario.base import BrokenRule, Moment, Name, NonNegative, Positive, Table, key
+from sizespec_cli.scenario.quantities import Measure
 from sizespec_cli.scenario.series import NumberOrSeries, Series
 
 HIGHEST_F = 10.0  # per year: the most that management ever asks for
@@ -18,8 +21,8 @@ class HarvestRule(Table):
     """
 
     target: NonNegative = key("`F` for a healthy stock, per year.", le=HIGHEST_F)
-    trigger: NonNegative = key("The SSB below which `F` is lowered, g.", 0.0)
-    limit: NonNegative = key("The SSB at which fishing stops, g.", 0.0)
+    trigger: Annotated[NonNegative, Measure.MASS] = key("The SSB below which `F` is lowered, g.", 0.0)
+    limit: Annotated[NonNegative, Measure.MASS] = key("The SSB at which fishing stops, g.", 0.0)
     assessment_sd: NonNegative = key(
         "The assessed SSB has log-normal errors with this s.d. and a mean of 1.", 0.0, le=5
     )
@@ -48,7 +51,7 @@ class Management(Table):
     A gear that is managed for several species fishes as little as the strictest of them asks.
     """
 
-    quota: NumberOrSeries | None = key(
+    quota: Annotated[NumberOrSeries, Measure.CATCH] | None = key(
         "Landings, g per year, taken evenly through the season: a number or a series.", None
     )
     rule: HarvestRule | None = key("In place of `quota`.", None)

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field, model_validator
 
-from sizespec_cli.scenario.base import BrokenRule, NonNegative, Positive, Table, key
+from sizespec_cli.scenario.base import BrokenRule, Length, NonNegative, Positive, Table, key
 from sizespec_cli.scenario.functions import (
     MassSigmoid,
     SizeTable,
@@ -22,7 +22,7 @@ class LengthMaturity(Table):
     """`Ω = 1 / (1 + exp(−slope (L − l50)))`."""
 
     type: Literal["length"]
-    l50: Positive = key("Length at which half are mature, cm.", le=1e5)
+    l50: Length = key("Length at which half are mature, cm.")
     slope: Positive = key("Slope of the logit, per cm.", le=1e4)
 
 

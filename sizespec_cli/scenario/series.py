@@ -18,7 +18,8 @@ class Series(Table):
 
     In place of `times` and `values`, write `file` (a CSV file or workbook, relative to the scenario) and `column`.
     The times are the column `time`, `year` or `date`, or else the first. Without `column`, the values are the only
-    other one, or the one named like the gear. Give `sheet` or `encoding` if the file needs it.
+    other one, or the one named like the gear. Give `sheet` or `encoding` if the file needs it. A quota or a
+    temperature may have `units`, such as `"t"` or `"K"`.
     """
 
     times: list[Moment] = key("Increasing times, years.", min_length=1)
@@ -29,6 +30,12 @@ class Series(Table):
     def _well_formed(self) -> "Series":
         require_times(self.times, self.values, self.repeat_every)
         return self
+
+    @classmethod
+    def _advice_on(cls, name: str) -> str:
+        if name == "units":
+            return "Only a series of masses or temperatures has units. Remove it."
+        return super()._advice_on(name)
 
     def at(self, time: float) -> float:
         """The value that holds at this time."""

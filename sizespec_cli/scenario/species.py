@@ -73,7 +73,7 @@ class Crowding(Sized):
 class VonBertalanffy(Table):
     """`L = l_inf (1 − exp(−k (age − t0)))`. It is drawn beside the growth curve, and `calibrate` can match it."""
 
-    l_inf: Positive = key("Asymptotic length, cm.", le=1e5)
+    l_inf: Length = key("Asymptotic length, cm.")
     k: Positive = key("Growth coefficient, per year.", le=1e3)
     t0: float = key("Age at length zero, years.", 0.0, ge=-100, le=100)
 

@@ -1,7 +1,7 @@
 """The keys of a size-spectrum scenario, and ways to go through its tables."""
 
 from collections.abc import Iterator
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 from sizespec_cli.scenario.base import Key, Name, NonNegative, Positive, key, table
 from sizespec_cli.scenario.calibration import Calibration
@@ -12,6 +12,7 @@ from sizespec_cli.scenario.fit import Fit
 from sizespec_cli.scenario.forcing import SPECIES_TARGETS, Forcing, RecruitmentNoise
 from sizespec_cli.scenario.management import HarvestRule, Management
 from sizespec_cli.scenario.mortality import RisingMortality
+from sizespec_cli.scenario.quantities import Measure
 from sizespec_cli.scenario.resource import Noise, Resource
 from sizespec_cli.scenario.series import Series
 from sizespec_cli.scenario.species import Community, Species, Traits
@@ -25,7 +26,9 @@ class SpectrumKeys(Scenario):
 
     model: Literal["size-spectrum"] = key("Which model.", "size-spectrum")
     per: str = key("The space that numbers are counted in, for the units: `m3`, say.", "", max_length=40)
-    remove_below: Positive | None = key("A species with less biomass at a year's end is removed, g.", None)
+    remove_below: Annotated[Positive, Measure.MASS] | None = key(
+        "A species with less biomass at a year's end is removed, g.", None
+    )
     time: Time = key("The span of the run and its steps.")
     grid: Grid = table("The size classes.", Grid)
     resource: Resource | None = key("The resource spectrum. It or `resources` is needed.", None)

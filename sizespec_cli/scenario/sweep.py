@@ -9,6 +9,7 @@ from pydantic import model_validator
 from sizespec_cli.scenario import limits
 from sizespec_cli.scenario.base import BrokenRule, Name, Positive, Table, key, table
 from sizespec_cli.scenario.keys import is_dotted, split_key
+from sizespec_cli.scenario.quantities import in_base_units
 
 # What readers look for in every sweep's result. Any other name that an axis takes is given up to it when the
 # result is written, so this list need not grow with the variables.
@@ -21,26 +22,38 @@ _TAKEN = re.compile(
 class Range(Table):
     """Evenly spaced values, both ends included."""
 
-    start: float = key("The first value.")
-    stop: float = key("The last value.")
+    start: float | str = key("The first value. A mass or a length may have its unit.")
+    stop: float | str = key("The last value.")
     count: int = key("How many.", ge=2, le=limits.MEMBERS)
     spacing: Literal["linear", "log"] = key("Even differences, or even ratios.", "linear")
 
     @model_validator(mode="after")
     def _usable(self) -> "Range":
-        if self.start == self.stop:
+        (start, unit), (stop, other) = in_base_units(self.start), in_base_units(self.stop)
+        for name, end in (("start", start), ("stop", stop)):
+            if isinstance(end, str):
+                raise BrokenRule(name, 'must be a number, or a mass or length such as "5 t".')
+        if unit and other and unit != other:
+            raise BrokenRule(
+                "stop", "is another kind of quantity than start. Give both as masses, or as lengths."
+            )
+        if start == stop:
             raise BrokenRule("stop", "equals start. Change one of them.")
-        if self.spacing == "log" and min(self.start, self.stop) <= 0:
+        if self.spacing == "log" and min(start, stop) <= 0:
             raise BrokenRule("spacing", "needs a positive start and stop. Raise them, or use linear spacing.")
         return self
 
-    def value(self, index: int) -> float:
+    def value(self, index: int) -> float | str:
+        (start, unit), (stop, other) = in_base_units(self.start), in_base_units(self.stop)
         share = index / (self.count - 1)
-        if self.spacing == "log":
-            exact = self.start ** (1 - share) * self.stop**share
-        else:
-            exact = self.start * (1 - share) + self.stop * share
+        exact = (
+            start ** (1 - share) * stop**share
+            if self.spacing == "log"
+            else start * (1 - share) + stop * share
+        )
         rounded = float(f"{exact:.14g}")
+        if unit or other:  # It keeps a unit, so that a key of another kind refuses it.
+            return f"{rounded!r} {unit or other}"
         return int(rounded) if rounded.is_integer() and abs(rounded) < 1e15 else rounded  # for keys like seed
 
 
@@ -70,7 +83,7 @@ class Axis(Table):
 
     def coordinate(self) -> list[float] | list[str]:
         """What labels the axis in the result: the labels, or else the first key's values."""
-        firsts = [self.point(index)[0] for index in range(self.size)]
+        firsts = [in_base_units(self.point(index)[0])[0] for index in range(self.size)]
         if self.labels is None and all(type(value) in (int, float) for value in firsts):
             return [float(value) for value in firsts]
         return self.labels or [str(value) for value in firsts]

@@ -6,6 +6,7 @@ from pydantic import Discriminator, Field, Tag, model_validator
 
 from sizespec_cli.scenario.base import BrokenRule, Name, NonNegative, Positive, Share, Table, key, table
 from sizespec_cli.scenario.functions import SizeTable
+from sizespec_cli.scenario.quantities import Measure
 from sizespec_cli.scenario.series import Series, number_or_table
 
 _COLDEST, _WARMEST = -50, 100
@@ -16,9 +17,9 @@ _Number, _Table, _Either = Tag("(number)"), Tag("(table)"), Discriminator(number
 class Habitat(Table):
     """A place with a temperature of its own, such as a depth layer. It does not keep predators from prey."""
 
-    temperature: Annotated[Annotated[Celsius, _Number] | Annotated[Series, _Table], _Either] = key(
-        "A number or a series, °C."
-    )
+    temperature: Annotated[
+        Annotated[Annotated[Celsius, _Number] | Annotated[Series, _Table], _Either], Measure.TEMPERATURE
+    ] = key("A number or a series, °C.")
 
     @model_validator(mode="after")
     def _in_celsius(self) -> "Habitat":
