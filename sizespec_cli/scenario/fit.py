@@ -9,12 +9,13 @@ from sizespec_cli.errors import InputError
 from sizespec_cli.paths import user_path
 from sizespec_cli.scenario import limits
 from sizespec_cli.scenario.base import BrokenRule, Moment, Name, NonNegative, Positive, Table, key, table
+from sizespec_cli.scenario.file_keys import FIT_FILE_KEYS, file_keys
+from sizespec_cli.scenario.file_netcdf import netcdf_engine
 from sizespec_cli.scenario.functions import require_rising
 from sizespec_cli.scenario.keys import dotted, is_dotted
 
 MASSES = {"g": 1.0, "kg": 1e3, "t": 1e6, "kt": 1e9, "Mt": 1e12}
 COUNTS = {"fish": 1.0, "thousands": 1e3, "millions": 1e6, "billions": 1e9}
-_FILE_KEYS = ("file", "column", "sheet", "encoding")
 
 
 class NormalPrior(Table):
@@ -92,8 +93,8 @@ class Data(Table):
     """Yearly observations of one quantity.
 
     In place of `series`, write `file`: a CSV file or workbook, relative to the scenario. Beside its years, it has
-    a column for each species, or the columns `species` and `value`. Give `column`, `sheet` or `encoding` if the
-    file needs it.
+    a column for each species, or the columns `species` and `value`. Give `column`, `columns`, `where`,
+    `sum_over`, `sheet` or `encoding` if the file needs it.
     """
 
     quantity: Literal["catch", "ssb", "biomass", "recruits"] = key(
@@ -174,25 +175,29 @@ def with_data_read(fit: dict[str, Any], folder: Path, source: str) -> dict[str, 
 def _inlined(entry: Any, folder: Path, place: str) -> Any:
     if not isinstance(entry, dict):
         return entry
-    named = {name: entry[name] for name in _FILE_KEYS if name in entry}
+    named = {name: entry[name] for name in FIT_FILE_KEYS if name in entry}
     if "file" not in named:
         if named or "series" not in entry:
             raise InputError(
                 f'{place}: needs a file{" beside that key" if named else ""}. Add file = "catch.csv", say.'
             )
         return entry
-    if not all(isinstance(text, str) and "\0" not in text for text in named.values()):
-        raise InputError(f"{place}: file, column, sheet and encoding must be plain text. Put them in quotes.")
+    from sizespec_cli.scenario.file_rows import Rows
     from sizespec_cli.scenario.fit_tables import yearly_series
     from sizespec_cli.tables.table import read_table
 
     species = entry.get("species")
     alone = str(species[0]) if isinstance(species, list) and len(species) == 1 else None
     try:
-        found = read_table(folder / user_path(named["file"]), named.get("encoding"), named.get("sheet"))
-        series = yearly_series(
-            found, str(entry.get("quantity")), entry.get("units"), named.get("column"), alone
-        )
+        keys = file_keys(entry, ("time", "species"))
+        keys.refuse("is not for the data of a fit. Remove it.", "mean_over", "log10")
+        path = folder / user_path(keys.file)
+        if netcdf_engine(path):
+            raise InputError(
+                f"{path} is a NetCDF file, which is read only for forcing. Save these data as CSV."
+            )
+        rows = Rows.of(read_table(path, keys.encoding, keys.sheet), keys)
+        series = yearly_series(rows, str(entry.get("quantity")), entry.get("units"), keys.column, alone)
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
     return {name: value for name, value in entry.items() if name not in named} | {"series": series}

@@ -2,12 +2,12 @@
 
 import math
 import re
-from collections.abc import Iterator
 from typing import NamedTuple
 
 from sizespec_cli.errors import InputError, suggest
 from sizespec_cli.remarks import Remark, tell
-from sizespec_cli.tables.cells import is_number
+from sizespec_cli.scenario.file_rows import Rows
+from sizespec_cli.tables.dates import holds_dates, read_dates
 from sizespec_cli.tables.names import fold, match_name
 from sizespec_cli.tables.table import Table
 
@@ -26,6 +26,7 @@ _SPELLINGS = {
     "millions": ("millions",),
     "billions": ("billions",),
 }
+_SPECIES = ("species", "stock", "fishstock", "sp", "name")
 _WITH_UNIT = re.compile(r"(.+?)\s*[(\[](.+)[)\]]")
 
 
@@ -33,94 +34,130 @@ class _Cell(NamedTuple):
     species: str | None
     year: float | None
     value: float | None
-    line: int
+    row: int
     column: str
 
 
+class _Layout(NamedTuple):
+    cells: list[_Cell]
+    labels: list[str]  # the headers that give the years and the species
+
+
 def yearly_series(
-    table: Table, quantity: str, units: object, column: str | None, alone: str | None
+    rows: Rows, quantity: str, units: object, column: str | None, alone: str | None
 ) -> dict[str, dict[str, list[float]]]:
     """Each species' `years` and `values`, without the gaps. `alone` is the species of a table that names none."""
-    for note in table.notes:
-        tell(Remark("table", note, str(table.path)))
-    found: dict[str, dict[float, float]] = {}
-    cells = [cell for cell in _cells(table, quantity, column, alone) if cell.value is not None]
-    for species, year, value, line, header in cells:
-        place = f"{table.path}, line {line}"
-        if species is None or year is None or not math.isfinite(year):
-            raise InputError(f"{place}: lacks its year or its species. Fill that in, or delete the row.")
-        if value is None or not 0 <= value < math.inf:
-            raise InputError(
-                f"{place}, column '{header}': {value:g} cannot be an observation. Write NA where there is none."
-            )
-        if found.setdefault(species, {}).setdefault(year, value) != value:
-            raise InputError(
-                f"{place}: '{species}' already has another value for {year:g}. Keep one, or add them up if they"
-                " are parts of a whole."
-            )
-    if not found:
+    table, (cells, labels) = rows.table, _layout(rows, quantity, column, alone)
+    observed = [_checked(table, cell, cell.value) for cell in cells if cell.value is not None]
+    if not observed:
         raise InputError(
             f"{table.path}: holds no observations. Give it years, and a column for each species."
         )
-    _require_units(table, dict.fromkeys(cell.column for cell in cells), units)
-    return {
-        name: {"years": sorted(rows), "values": [rows[year] for year in sorted(rows)]}
-        for name, rows in found.items()
-    }
+    columns = dict.fromkeys(cell.column for cell in cells if cell.value is not None)
+    _require_units(table, columns, units)
+    # In a wide table, a column such as `quarter` passes for a species until the rows are found to repeat.
+    used = [*labels, *columns] if len(columns) == 1 else labels
+    totals = rows.totals(
+        observed, used, lambda key: f"'{key[0]}' already has another value for {key[1]:g}", lambda key: key[0]
+    )
+    rows.tell_unused(rows.others(*labels, *columns, table.find("units", "unit")))
+    series: dict[str, dict[str, list[float]]] = {name: {"years": [], "values": []} for name, _ in totals}
+    for (name, year), value in sorted(totals.items()):
+        series[name]["years"].append(year)
+        series[name]["values"].append(value)
+    return series
 
 
-def _cells(table: Table, quantity: str, column: str | None, alone: str | None) -> Iterator[_Cell]:
-    first, named = table.headers[0], table.find("species", "stock", "fish stock", "sp", "name")
-    along = table.find("year", "years", "yr", "time")
+def _checked(table: Table, cell: _Cell, value: float) -> tuple[int, tuple[str, float], float]:
+    place = f"{table.path}, line {table.lines[cell.row]}"
+    if cell.species is None or cell.year is None or not math.isfinite(cell.year):
+        raise InputError(f"{place}: lacks its year or its species. Fill that in, or delete the row.")
+    if not 0 <= value < math.inf:
+        raise InputError(
+            f"{place}, column '{cell.column}': {value:g} cannot be an observation. Write NA where there is none."
+        )
+    return cell.row, (cell.species, cell.year), value
+
+
+def _layout(rows: Rows, quantity: str, column: str | None, alone: str | None) -> _Layout:
+    table = rows.table
+    named = rows.named("species") or _species_column(rows)
+    along = rows.named("time") or table.find("year", "years", "yr", "time") or table.find("date")
     in_headers = {h: float(h.lstrip("X")) for h in table.headers if re.fullmatch(r"X?\d{4}", h)}
     if along is None and in_headers and column is None:
-        for header, year in in_headers.items():
-            yield from _column(table, header, table.texts(named or first), [year] * len(table))
-        return
-    along = along or first
-    if not _has_numbers(table, along):
-        raise InputError(f"{table.path}: has no column of years. Give it one named 'year'.")
-    years = table.numbers(along)
-    others = [h for h in table.headers if h and h not in (along, named) and _has_numbers(table, h)]
+        whose = table.texts(named := named or rows.first())
+        if named in in_headers:
+            whose = [alone] * len(table)
+        cells = [
+            cell for h, year in in_headers.items() for cell in _column(rows, h, whose, [year] * len(table))
+        ]
+        return _Layout(cells, [named, *in_headers])
+    years = _years(rows, along := along or rows.first())
+    others = [
+        h for h in rows.others(along, named) if rows.has_numbers(h) and (fold(h) != "cv" or h == column)
+    ]
     chosen = _value_column(table, others, quantity, column)
-    if named or chosen:
-        if chosen is None and len(others) != 1:
-            raise InputError(
-                f"{table.path}: say with `column` which holds the {quantity}. {suggest('', others)}"
-            )
-        if chosen is None and any(_value_column(table, others, other, None) for other in _HEADERS):
-            raise InputError(
-                f"{table.path}: holds '{others[0]}', but quantity = \"{quantity}\". Change the file or the quantity,"
-                f' or confirm it with column = "{others[0]}".'
-            )
-        if not (named or alone):
-            raise InputError(
-                f"{table.path}: does not say whose '{chosen}' it holds. Give it a column 'species', or name the one"
-                ' species, as in species = ["cod"].'
-            )
-        yield from _column(
-            table, chosen or others[0], table.texts(named) if named else [alone] * len(table), years
+    if not (named or chosen):
+        return _Layout(
+            [cell for h in others for cell in _column(rows, h, [_split(h)[0]] * len(table), years)], [along]
         )
-    else:
-        for header in (h for h in table.headers if h and h not in (along, *others) and any(table.texts(h))):
+    chosen = chosen or _only_column(table, others, quantity)
+    if not (named or alone):
+        raise InputError(
+            f"{table.path}: does not say whose '{chosen}' it holds. Name the column that does, as in"
+            ' columns = { species = "taxon" }, or the one species, as in species = ["cod"].'
+        )
+    whose = table.texts(named) if named else [alone] * len(table)
+    return _Layout(_column(rows, chosen, whose, years), [along, named or along])
+
+
+def _species_column(rows: Rows) -> str | None:
+    """One that is summed over or, beside another, chooses rows, does not name the species."""
+    headers = [h for h in rows.table.headers if fold(h) in _SPECIES and h not in rows.parts]
+    headers = [header for header in headers if header not in rows.choosers] or headers
+    if len(headers := rows.table.distinct(headers)) > 1:
+        raise InputError(
+            f"{rows.table.path}: the columns '{headers[0]}' and '{headers[1]}' both stand for 'species'. Choose one,"
+            f' as in columns = {{ species = "{headers[0]}" }}.'
+        )
+    return next(iter(headers), None)
+
+
+def _years(rows: Rows, along: str) -> list[float | None]:
+    table = rows.table
+    if holds_dates(table.texts(along)):
+        days = read_dates(table, along, rows.whole)
+        if any(day and (day.month, day.day) != (1, 1) for day in days):
             tell(
                 Remark(
-                    "unused-column",
-                    f"{table.path}: skipped the column '{header}', which holds no plain number.",
-                    header,
+                    "table",
+                    f"{table.path}: only the year of each date in '{along}' is used.",
+                    str(table.path),
                 )
             )
-        for header in others:
-            yield from _column(table, header, [_split(header)[0]] * len(table), years)
+        return [float(day.year) if day else None for day in days]
+    if not rows.has_numbers(along):
+        raise InputError(
+            f"{table.path}: has no column of years. Give it one named 'year', or name yours with"
+            ' columns = { time = "..." }.'
+        )
+    return table.numbers(along)
 
 
-def _column(table: Table, header: str, species: list[str | None], years: list[float | None]) -> list[_Cell]:
-    rows = zip(species, years, table.numbers(header), table.lines, strict=True)
-    return [_Cell(*row, header) for row in rows]
+def _only_column(table: Table, others: list[str], quantity: str) -> str:
+    if len(others) != 1:
+        raise InputError(f"{table.path}: say with `column` which holds the {quantity}. {suggest('', others)}")
+    if any(_value_column(table, others, other, None) for other in _HEADERS):
+        raise InputError(
+            f"{table.path}: holds '{others[0]}', but quantity = \"{quantity}\". Change the file or the quantity,"
+            f' or confirm it with column = "{others[0]}".'
+        )
+    return others[0]
 
 
-def _has_numbers(table: Table, header: str) -> bool:
-    return any(is_number(cell) for cell in table.texts(header) if cell)
+def _column(rows: Rows, header: str, species: list[str | None], years: list[float | None]) -> list[_Cell]:
+    cells = zip(species, years, rows.values(header), strict=True)
+    return [_Cell(*cell, row, header) for row, cell in enumerate(cells)]
 
 
 def _value_column(table: Table, others: list[str], quantity: str, given: str | None) -> str | None:

@@ -13,7 +13,8 @@ from sizespec_cli.scenario.base import Key
 from sizespec_cli.scenario.bundled import locate
 from sizespec_cli.scenario.callables import tabulated
 from sizespec_cli.scenario.common import FORMAT, Scenario
-from sizespec_cli.scenario.files import FILE_KEYS, inline_file, is_by_size
+from sizespec_cli.scenario.file_keys import FILE_KEYS
+from sizespec_cli.scenario.files import inline_file, is_by_size
 from sizespec_cli.scenario.fit import with_data_read
 from sizespec_cli.scenario.keys import (
     all_keys,
@@ -34,7 +35,7 @@ from sizespec_cli.tables.decode import read_text
 
 MODELS: dict[str, type[Scenario]] = {"size-spectrum": SpectrumScenario, "parcels": ParcelScenario}
 _DEEPEST = 50
-# Until all files and settings are in, a series remembers its file and column, so that either can be changed alone.
+# Until all files and settings are in, a series remembers its file keys, so that each can be changed alone.
 _READ_FROM = "\0read from"
 
 _NAMING_FILES = {*FILE_KEYS, "result", "fit", "sweep"}
@@ -209,7 +210,7 @@ def _with_files_read(data: Any, folder: Path, source: str, above: Key = (), swep
     if above and (isinstance(named.get("file"), str) or (named and _READ_FROM in data)):
         if isinstance(named.get("file"), str):
             named["file"] = str(folder / user_path(named["file"]))
-        named = dict(data.get(_READ_FROM, ())) | named
+        named = _laid_over(dict(data.get(_READ_FROM, ())), named)
         place = swept if swept and above[-1] == "values" else above
         series = inline_file(data | named, place, f"{source}: {dotted(above)}")
         return series | {_READ_FROM: tuple(named.items())}
@@ -218,6 +219,12 @@ def _with_files_read(data: Any, folder: Path, source: str, above: Key = (), swep
     return {
         name: _with_files_read(value, folder, source, (*above, name), swept) for name, value in data.items()
     }
+
+
+def _laid_over(earlier: dict[str, Any], named: dict[str, Any]) -> dict[str, Any]:
+    """`where` and `columns` change entry by entry, and an empty table clears them."""
+    tables = (name for name, value in named.items() if value and isinstance(value, dict))
+    return earlier | named | {name: earlier.get(name, {}) | named[name] for name in tables}
 
 
 def _is_tabled(place: Key) -> bool:

@@ -9,6 +9,8 @@ from pydantic import ValidationError
 
 from sizespec_cli.errors import suggest
 from sizespec_cli.scenario.base import BrokenRule, Key
+from sizespec_cli.scenario.file_keys import FILE_KEYS, FIT_FILE_KEYS, near_file_key
+from sizespec_cli.scenario.files import is_by_size
 from sizespec_cli.scenario.keys import dotted
 
 _MOST_SHOWN = 8
@@ -22,6 +24,7 @@ _NAMED = (
     "forcing",
     "management",
 )  # tables whose keys the user chooses
+_UNKNOWN = "is not a known key."
 _TABLE = "must be a table. Write it like { key = value }."
 _RULES = {
     "missing": "is missing. Add it; `sizespec check --schema` describes every key.",
@@ -69,9 +72,33 @@ def _lines(problem: Any, data: dict[str, Any], origins: Mapping[Key, str]) -> It
     origin = next(origins[key[:n]] for n in range(len(key), -1, -1) if key[:n] in origins)
     if rule.startswith(("is missing", "needs a type")):
         yield from _misspelt_name(key, data, origins)
+    if rule.startswith(_UNKNOWN) and (known := _file_keys_at(key[:-1])):
+        rule = _with_file_keys(rule, str(key[-1]), known)
     if "(--set" in origin and (name := _cut_name(key, data)):
         rule += f" A name with a dot needs quotes: {dotted((name,))}."
     yield f"{origin}: {dotted(key)}{_shown(value)} {rule}"
+
+
+def _file_keys_at(place: Key) -> list[str]:
+    """The keys that the table at this place takes if it is read from a file. They are gone before it is validated."""
+    match place:
+        case ("fit", "data", _):
+            return list(FIT_FILE_KEYS)
+        case ("habitats", _, "temperature") | (*_, "schedule", _) | (_, _, "effort" | "series" | "quota"):
+            return list(FILE_KEYS)
+    return list(FILE_KEYS) if len(place) > 1 and is_by_size(place) else []
+
+
+def _with_file_keys(rule: str, name: str, known: list[str]) -> str:
+    if name in known:
+        return (
+            "must be text. Put it in quotes."
+            if name == "file"
+            else "needs `file` beside it. Add that, or remove it."
+        )
+    if hint := near_file_key(name, known):
+        return f"{_UNKNOWN} {hint}"
+    return rule if rule.endswith("?") else f"{rule} For a file, there are also: {', '.join(known)}."
 
 
 def _cut_name(key: Key, data: dict[str, Any]) -> str | None:

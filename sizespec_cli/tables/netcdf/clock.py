@@ -1,0 +1,71 @@
+"""A CF time axis in years."""
+
+import re
+
+import cftime
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from sizespec_cli.errors import InputError
+
+_SINCE = re.compile(r"(\w+) +since +(-?\d+)(?:-(\d\d?)(?:-(\d\d?))?)?(.*)", re.IGNORECASE)
+_PER_YEAR = {"month": 12, "year": 1, "yr": 1, "common_year": 1}
+_LONGEST = 100_000  # years
+
+
+def is_time(axis: xr.DataArray) -> bool:
+    named = str(axis.name).casefold() in ("time", "year", "years")
+    return named or axis.attrs.get("axis") == "T" or bool(_SINCE.match(str(axis.attrs.get("units", ""))))
+
+
+def years_of(data: xr.Dataset, name: str) -> NDArray[np.float64]:
+    """When each step starts: at its lower bound, if the file gives bounds."""
+    axis = data[name]
+    if name not in data.variables or axis.dtype.kind not in "iuf":
+        raise InputError(f"'{name}' holds no numbers for its times. Give it a CF time axis.")
+    steps = axis.to_numpy().astype(float)
+    if (bounds := bounds_of(data, name)) is not None and len(set(bounds[:, 0])) == len(steps):
+        steps = bounds[:, 0]
+    if not (np.abs(steps) < 1e30).all():
+        raise InputError(f"some of the times in '{name}' are missing. Remove those steps.")
+    units = str(axis.attrs.get("units", "")).strip()
+    if units.casefold() in ("year", "years", "yr") or (not units and name.casefold() in ("year", "years")):
+        return steps
+    if not (since := _SINCE.fullmatch(units)):
+        raise InputError(
+            f"the times in '{name}' have {f'the units {units!r}' if units else 'no units'}. Give them units such"
+            " as 'days since 1950-01-01', or 'years'."
+        )
+    calendar = str(axis.attrs.get("calendar", "standard")).strip().lower()
+    year, month, day = int(since[2]), int(since[3] or 1), int(since[4] or 1)
+    try:
+        if per_year := _PER_YEAR.get(since[1].lower().removesuffix("s")):
+            days = cftime.datetime(2001, month, day, calendar=calendar).daysinmonth
+            return year + (month - 1 + (day - 1) / days + steps * (12 // per_year)) / 12
+        return _by_calendar(steps, f"{since[1].lower()} since {year:04}-{month}-{day}{since[5]}", calendar)
+    except (ValueError, OverflowError) as error:
+        raise InputError(
+            f"the times in '{name}' ({units!r}, calendar {calendar!r}) cannot be read: {error}. Mend the time axis."
+        ) from None
+
+
+def bounds_of(data: xr.Dataset, name: str) -> NDArray[np.float64] | None:
+    """The lower and the upper edge of each cell along this axis, if the file gives them."""
+    edges = data.get(str(data[name].attrs.get("bounds")))
+    if edges is None or edges.shape != (data[name].size, 2) or edges.dtype.kind not in "iuf":
+        return None
+    bounds = np.sort(edges.to_numpy().astype(float), axis=1)
+    return bounds if np.isfinite(bounds).all() else None
+
+
+def _by_calendar(steps: NDArray[np.float64], units: str, calendar: str) -> NDArray[np.float64]:
+    """Time runs evenly between the calendar's New Year's Days."""
+    first, last = (date.year for date in cftime.num2date([steps.min(), steps.max()], units, calendar))
+    if last - first > _LONGEST:
+        raise ValueError(f"they span more than {_LONGEST:,} years")
+    years = range(first, last + 2)
+    starts = cftime.date2num(
+        [cftime.datetime(year, 1, 1, calendar=calendar) for year in years], units, calendar
+    )
+    return np.interp(steps, np.asarray(starts, dtype=float), years)
