@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from sizespec_cli.cli.console import note, say, table
-from sizespec_cli.cli.importing import OUTPUT, Encoding, Gears, Ignore, Interaction, Sheets, report
+from sizespec_cli.cli.importing import OUTPUT, Encoding, Gears, Ignore, Interaction, Sheets, option, report
 from sizespec_cli.cli.options import AsJson
 from sizespec_cli.errors import InputError
 
@@ -34,6 +34,21 @@ def new(
     output: Annotated[Path | None, OUTPUT] = None,
     gears: Gears = None,
     interaction: Interaction = None,
+    column: Annotated[
+        list[str] | None,
+        option("--column", "NAME=HEADER", 'Say what a column holds, as in "Linf (mm)=Loo". May be repeated.'),
+    ] = None,
+    where: Annotated[
+        list[str] | None,
+        option("--where", "HEADER=VALUE", "Keep only these rows. The same header twice means either value."),
+    ] = None,
+    sum_over: Annotated[
+        list[str] | None,
+        option("--sum-over", "HEADER", "Add up stocks and catches over this column. May be repeated."),
+    ] = None,
+    median: Annotated[
+        bool, typer.Option("--median", help="Take the median of a species' rows, such as of several studies.")
+    ] = False,
     ignore: Ignore = None,
     sheet: Sheets = None,
     encoding: Encoding = None,
@@ -41,7 +56,9 @@ def new(
 ) -> None:
     """Make a scenario from a table of growth, maturity, biomass and catch."""
     if species is None:
-        if any((output, gears, interaction, ignore, sheet, encoding, as_json)):
+        if any(
+            (output, gears, interaction, column, where, sum_over, median, ignore, sheet, encoding, as_json)
+        ):
             raise InputError(
                 "Name the species table too. To get one to fill in: `sizespec new > species.csv`"
             )
@@ -49,12 +66,12 @@ def new(
         return
     if output is None:
         raise InputError(f"Name the scenario to write, as in: `sizespec new {species} -o model.toml`")
+    from sizespec_cli.importers.field.choices import choices_of
     from sizespec_cli.importers.field.importer import FieldRequest, import_field_data
     from sizespec_cli.inputs.importing import write
 
-    imported = import_field_data(
-        FieldRequest(species, gears, interaction, ignore or [], sheet or [], encoding)
-    )
+    choices = choices_of(ignore or [], column, where, sum_over or [], median)
+    imported = import_field_data(FieldRequest(species, gears, interaction, choices, sheet or [], encoding))
     files = write(imported, output)
     if not as_json:
         _print_species(imported)

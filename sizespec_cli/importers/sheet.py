@@ -74,6 +74,24 @@ def refuse(problems: Iterable[str]) -> None:
         raise InputError("\n".join(lines[:_MOST_PROBLEMS] + more))
 
 
+def _once(read: Callable[[str], T]) -> Callable[[str], T]:
+    """A cache that keeps errors too, or every row would read a bad column again."""
+
+    @cache
+    def outcome(name: str) -> T | InputError:
+        try:
+            return read(name)
+        except InputError as error:
+            return error
+
+    def result(name: str) -> T:
+        if isinstance(found := outcome(name), InputError):
+            raise InputError(str(found))
+        return found
+
+    return result
+
+
 class Sheet:
     """`headers` holds the header of each known column, and `units` any unit that stands in a header."""
 
@@ -89,12 +107,17 @@ class Sheet:
         self.table, self.headers, self.log, self._used = table, headers, log, set[str]()
         self.units = {name: table.units[one] for name, one in headers.items() if one in table.units}
         self.units |= units or {}
-        self.numbers, self.texts = cache(self._numbers), cache(table.texts)
+        self.numbers, self.texts = _once(self._numbers), cache(table.texts)
+        self.unconverted = _once(table.numbers)
+
+    def over(self, table: Table) -> "Sheet":
+        """The same columns, with other rows."""
+        return Sheet(table, dict(self.headers), self.log, self.units, self.row_word)
 
     def _numbers(self, name: str) -> list[float | None]:
         """In g, cm and years."""
         header, unit, kind = self.headers[name], self.units.get(name), kind_of(name)
-        values = self.table.numbers(header)
+        values = self.unconverted(header)
         if not (unit and kind) or (factor := factor_of(unit, kind)) == 1:
             return values
         if factor is None:
@@ -234,6 +257,8 @@ def numeric_columns(table: Table, apart: Collection[str | None], log: Log) -> li
 
 def named(name: str, known: Collection[str], place: str, what: str) -> str:
     """The known name that this one stands for."""
+    if name in known:
+        return name
     try:
         match = match_name(name, known)
     except InputError as error:

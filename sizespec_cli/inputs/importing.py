@@ -2,11 +2,12 @@
 
 import logging
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from sizespec_cli.errors import InputError
+from sizespec_cli.importers.field.choices import choices_of
 from sizespec_cli.importers.imported import Imported
 from sizespec_cli.importers.mizer.request import Request
 from sizespec_cli.importers.writing import write_scenario
@@ -31,6 +32,10 @@ def new(
     *,
     gears: "File | DataFrame | None" = None,
     interaction: "File | DataFrame | None" = None,
+    column: Mapping[str, str] | None = None,
+    where: Mapping[str, object] | None = None,
+    sum_over: Iterable[str] = (),
+    median: bool = False,
     ignore: Iterable[str] = (),
     sheet: Iterable[str] = (),
     encoding: str | None = None,
@@ -38,12 +43,14 @@ def new(
     """A scenario to calibrate, from a table of growth, maturity, biomass and catch.
 
     Each table is a file or a DataFrame. The scenario is written only if there is an `output`. The keywords are the
-    options of `sizespec new`. Warnings, and what was assumed, go to the logger `sizespec`.
+    options of `sizespec new`, as in `column={"Linf (mm)": "Loo"}` and `where={"area": ["north", "south"]}`.
+    Warnings, and what was assumed, go to the logger `sizespec`.
     """
     from sizespec_cli.importers.field.importer import FieldRequest, import_field_data
 
     gear_table, links = (None if one is None else _table(one) for one in (gears, interaction))
-    request = FieldRequest(_table(species), gear_table, links, _texts(ignore), _texts(sheet), encoding)
+    choices = choices_of(_texts(ignore), column, where, _texts(sum_over), median)
+    request = FieldRequest(_table(species), gear_table, links, choices, _texts(sheet), encoding)
     return _delivered(import_field_data(request), output)
 
 
@@ -129,7 +136,12 @@ def _is_r_file(path: Path) -> bool:
 def _delivered(imported: Imported, output: File | None) -> SpectrumScenario:
     if output is not None:
         write(imported, user_path(output))
-    for note in imported.log.notes:
+    unused = [
+        f"Columns of {path} that were not used: {', '.join(some)}"
+        for path, some in imported.unused.items()
+        if some
+    ]
+    for note in unused + imported.log.notes:
         tell(Remark("note", note), logging.INFO)
     for warning in imported.log.warnings:
         tell(warning)

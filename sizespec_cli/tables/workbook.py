@@ -2,32 +2,26 @@
 
 import datetime
 import io
-import re
 import zipfile
 import zlib
 from pathlib import Path, PurePosixPath
 from typing import Any
 from xml.etree import ElementTree
+from xml.parsers.expat import ExpatError
 
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetVisibleEnum
 
 from sizespec_cli.errors import InputError, suggest
-from sizespec_cli.tables.cells import UNCALCULATED, cell_text
+from sizespec_cli.tables.cells import cell_text
 from sizespec_cli.tables.names import match_name
 from sizespec_cli.tables.records import Origin, Record, SheetOf
+from sizespec_cli.tables.sheet_xml import Survey, letters_of
 
 MAX_UNPACKED_BYTES = 500_000_000
 MAX_CELLS = 20_000_000
 
 _DAMAGE = (CalamineError, zipfile.BadZipFile, zlib.error, ElementTree.ParseError, KeyError, EOFError, OSError)
 _DAMAGE_TO_ARCHIVE = (NotImplementedError, RuntimeError, UnicodeError, OverflowError)
-_FILLED = re.compile(rb'<(?:\w+:)?c\s[^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>')
-_ERROR = re.compile(rb'<(?:\w+:)?c(\s[^>]*\bt="e"[^>]*)(?<!/)>(.*?)</(?:\w+:)?c>', re.DOTALL)
-_NO_VALUE = re.compile(
-    rb"<(?:\w+:)?c(\s[^>]*)(?<!/)>\s*<(?:\w+:)?f\b[^>]*(?:/>|>[^<]*</(?:\w+:)?f>)\s*"
-    rb"(?:<(?:\w+:)?v\s*/>|<(?:\w+:)?v></(?:\w+:)?v>)?\s*</(?:\w+:)?c>"
-)
-_PLACE = re.compile(rb'\br="([A-Z]+)(\d+)"')
 
 
 def read_sheet(path: Path, data: bytes, sheet: str | None) -> tuple[Origin, list[Record], list[str]]:
@@ -37,14 +31,15 @@ def read_sheet(path: Path, data: bytes, sheet: str | None) -> tuple[Origin, list
             sources = _sheet_sources(path, archive)
         with CalamineWorkbook.from_filelike(io.BytesIO(data)) as book:
             hidden = {each.name for each in book.sheets_metadata if each.visible != SheetVisibleEnum.Visible}
-            filled = [name for name, xml in sources.items() if re.search(rb"<(?:\w+:)?(?:v|is|f)[ >]", xml)]
+            filled = [name for name, xml in sources.items() if Survey(xml, whole=False).rows]
             name, notes = _choose(path, list(sources), filled, hidden, sheet)
-            _refuse_sprawl(path, name, sources[name])
+            survey = Survey(sources[name])
+            _refuse_sprawl(path, name, survey)
             origin = Path(path) if filled == [name] else SheetOf(Path(path), name)
-            return origin, _records(book.get_sheet_by_name(name), sources[name]), notes
+            return origin, _records(book.get_sheet_by_name(name), survey), notes
     except InputError:
         raise
-    except (*_DAMAGE, *_DAMAGE_TO_ARCHIVE, ValueError):
+    except (*_DAMAGE, *_DAMAGE_TO_ARCHIVE, ExpatError, LookupError, ValueError):
         raise InputError(
             f"{path} is a damaged workbook or zip archive. Open it in a spreadsheet and save it again."
         ) from None
@@ -93,21 +88,18 @@ def _choose(
     ) > 1 else []
 
 
-def _refuse_sprawl(path: Path, name: str, xml: bytes) -> None:
+def _refuse_sprawl(path: Path, name: str, survey: Survey) -> None:
     """Calamine holds the whole rectangle in memory, so one stray cell far away would exhaust it."""
-    places = _FILLED.findall(xml)
-    letters = max({letters for letters, _ in places}, key=_column, default=b"A")
-    rows = max((int(row) for _, row in places), default=0)
-    if rows * (_column(letters) + 1) > MAX_CELLS:
+    if survey.rows * survey.columns > MAX_CELLS:
         raise InputError(
-            f"{path}: the sheet '{name}' reaches to column {letters.decode()} and row {rows}, which is over "
-            f"{MAX_CELLS / 1e6:g} million cells. Copy the table alone into a new workbook."
+            f"{path}: the sheet '{name}' reaches to column {letters_of(survey.columns - 1)} and row {survey.rows},"
+            f" which is over {MAX_CELLS / 1e6:g} million cells. Copy the table alone into a new workbook."
         )
 
 
-def _records(sheet: CalamineSheet, xml: bytes) -> list[Record]:
+def _records(sheet: CalamineSheet, survey: Survey) -> list[Record]:
     grid = [[_text(value) for value in row] for row in sheet.to_python(skip_empty_area=False)]
-    for (row, column), text in _failed_formulas(xml).items():
+    for (row, column), text in survey.failed.items():
         grid += [[] for _ in range(row + 1 - len(grid))]
         grid[row] += [""] * (column + 1 - len(grid[row]))
         grid[row][column] = text
@@ -118,21 +110,6 @@ def _records(sheet: CalamineSheet, xml: bytes) -> list[Record]:
             cells[column] = grid[top][column]
     margin = next((column for column in range(width) if any(cells[column] for cells in grid)), 0)
     return [Record(row, cells[margin:]) for row, cells in enumerate(grid, start=1) if any(cells)]
-
-
-def _failed_formulas(xml: bytes) -> dict[tuple[int, int], str]:
-    """Errors such as #DIV/0!, and formulas saved without a value. Calamine gives both as blank cells."""
-    found = [(tag, UNCALCULATED) for tag in _NO_VALUE.findall(xml) if b't="str"' not in tag]
-    for tag, content in _ERROR.findall(xml) if b't="e"' in xml else []:
-        code = re.search(rb"v>(#[^<]*)<", content)
-        found.append((tag, code[1].decode() if code else "#ERROR"))
-    places = ((_PLACE.search(tag), text) for tag, text in found)
-    return {(int(place[2]) - 1, _column(place[1])): text for place, text in places if place}
-
-
-def _column(letters: bytes) -> int:
-    """A is 0, and AA is 26."""
-    return sum((letter - ord("@")) * 26**power for power, letter in enumerate(reversed(letters))) - 1
 
 
 def _text(value: Any) -> str:

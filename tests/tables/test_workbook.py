@@ -1,5 +1,7 @@
 import datetime
 import random
+import re
+import zipfile
 
 import openpyxl
 import pytest
@@ -100,3 +102,22 @@ def test_damage_gives_a_message_or_the_right_table(saved):
             assert read_table(path).numbers("ssb") == [1.234, 1 / 3]
         except InputError as error:
             assert "book.xlsx" in str(error)
+
+
+@pytest.mark.parametrize(
+    "respell",
+    [
+        lambda xml: re.sub(r' r="\w+"', "", xml),
+        lambda xml: xml.replace('"', "'"),
+        lambda xml: re.sub(r"<(/?)(?=\w)", r"<\1x:", xml).replace("xmlns=", "xmlns:x="),
+    ],
+    ids=["no addresses", "single quotes", "a prefix"],
+)
+def test_errors_are_found_however_the_xml_is_written(saved, respell):
+    path = saved(cod=[*ROWS, [1992, "#DIV/0!"], [1993, "=B2*2"]])
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name).decode() for name in archive.namelist()}
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, xml in parts.items():
+            archive.writestr(name, respell(xml) if "worksheets/" in name else xml)
+    assert read_table(path).texts("ssb")[2:] == ["#DIV/0!", "=?"]

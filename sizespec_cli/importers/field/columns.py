@@ -1,64 +1,22 @@
-"""The names that FishBase and assessments give to columns, and the units in their headers."""
+"""Which known column each header of a table is, by the user's word or by its spelling."""
 
 import re
-import unicodedata
-from collections.abc import Collection, Iterator, Mapping
-from difflib import get_close_matches
+from collections.abc import Iterator, Mapping
 
-from sizespec_cli.errors import InputError
-from sizespec_cli.importers.measures import factor_of, kind_of
-from sizespec_cli.importers.mizer import gears
-from sizespec_cli.importers.sheet import Log, Sheet, assign
+from sizespec_cli.errors import InputError, suggest
+from sizespec_cli.importers.field import vocabulary
+from sizespec_cli.importers.field.choices import Choices, option
+from sizespec_cli.importers.field.headers import AREA, is_for_males, is_logarithm, parts_of, readings, unit_in
+from sizespec_cli.importers.field.hints import hints
+from sizespec_cli.importers.field.vocabulary import STOCKS, Column, spellings_in
+from sizespec_cli.importers.sheet import Log, Sheet, require_ignorable
 from sizespec_cli.remarks import Remark
-from sizespec_cli.tables.names import fold
+from sizespec_cli.tables.cells import is_text
+from sizespec_cli.tables.names import fold, match_name
+from sizespec_cli.tables.selection import listed
 from sizespec_cli.tables.table import Table
 
-STOCKS = ("biomass_observed", "ssb", "yield_observed")
-# The first of these that a table has names its species.
-_NAMES = (
-    "species",
-    "species name",
-    "name",
-    "common name",
-    "FBname",
-    "stock",
-    "FishStock",
-    "StockKeyLabel",
-    "scientific name",
-    "taxon",
-    "fish",
-)
-_FISHING = {
-    "gear": "fleet",
-    "yield_observed": "catch, catches, total catch, landings, yield, harvest, catch observed",
-    "F": "Fbar, fishing mortality",
-    "l_c": "Lc50, length at capture, length at first capture",
-}
-_SPECIES = _FISHING | {
-    "l_inf": "Loo, L infinity, TLinfinity, asymptotic length, vb Linf, Linf vb",
-    "w_inf": "Woo, W infinity, asymptotic weight, asymptotic mass",
-    "l_max": "max length, maximum length",
-    "w_max": "max weight, maximum weight",
-    "k_vb": "K, vb K, vbk, growth coefficient",
-    "t0": "to, tzero, vb t0",
-    "l_mat": "Lm, L50, Lm50, Lmat50, L50 mat, length at maturity, length maturity, maturity length,"
-    " length at first maturity, size at maturity",
-    "w_mat": "Wm, W50, Wmat50, weight at maturity, mass at maturity",
-    "age_mat": "tm, tm50, tmat, A50, Amat, Am50, mat age, age at maturity, age at first maturity, maturity age",
-    "a": "lw a, a lw, lwr a, length weight a",
-    "b": "lw b, b lw, lwr b, length weight b",
-    "M": "natural mortality, natM",
-    "w_min": "w egg, egg mass, egg weight",
-    "beta": "PPMR, predator prey mass ratio",
-    "sigma": "kernel width",
-    "biomass_observed": "biomass, total biomass, stock biomass, TSB, TB",
-    "ssb": "spawning biomass, spawning stock biomass, SSB observed",
-    "biomass_cutoff": "survey min weight, survey min mass",
-    "l_cutoff": "survey min length, biomass above, length cutoff",
-}
-_GEARS = dict.fromkeys(gears.COLUMNS[1:], "") | _FISHING | {"catchability": "q, F"}
-del _GEARS["F"]
-_AREA = re.compile(r"\s*(?:/|per)\s*(k?m\^?[23²³]|ha)|\s+(k?m\^?[-− ]?[23]|ha(?:[-− ]1)?)\b", re.IGNORECASE)
+_MOST_COLUMNS = 1000
 
 TEMPLATE = """\
 species,Linf (cm),K (1/yr),t0 (yr),Lmat (cm),a,b,age at maturity (yr),M (1/yr),biomass (t),SSB (t),catch (t)
@@ -67,81 +25,176 @@ large fish,90,0.18,0,48,0.008,3.05,,,,200,40
 """
 
 
-def species_sheet(table: Table, ignored: Collection[str], log: Log) -> Sheet:
-    names = dict(_SPECIES)
+def sheets_of(species: Table, gears: Table | None, choices: Choices, log: Log) -> list[Sheet]:
+    """That of the species, and any of the gears."""
+    known = [(species, _species_columns(species))] + ([(gears, vocabulary.GEARS)] if gears else [])
+    require_ignorable(choices.ignored, (table for table, _ in known))
+    _require_choices(known, choices)
+    return [_sheet(table, columns, choices, log) for table, columns in known]
+
+
+def headers_among(table: Table, names: list[str]) -> list[str]:
+    """The table's headers for those of the names that it has."""
+    return [header for name in names if (header := match_name(name, filter(None, table.headers)))]
+
+
+def _species_columns(table: Table) -> dict[str, Column]:
     if table.find("l25") or table.find("sel_func"):  # Beside those, L50 is a gear's.
-        names |= {"l_mat": names["l_mat"].replace(" L50,", "")} | dict.fromkeys(gears.SELECTIVITY_COLUMNS, "")
-    # In mizer's tables these two are other quantities.
-    other = ("k", "m") if "k_vb" in table.headers else ()
-    return _sheet(table, names, [*ignored, *other], log)
+        return vocabulary.SPECIES | vocabulary.SELECTIVITY
+    return vocabulary.SPECIES
 
 
-def gear_sheet(table: Table, ignored: Collection[str], log: Log) -> Sheet:
-    return _sheet(table, _GEARS, ignored, log)
-
-
-def _sheet(table: Table, names: Mapping[str, str], ignored: Collection[str], log: Log) -> Sheet:
-    spellings = {
-        fold(one): name for name, others in names.items() for one in (name, *others.split(", ")) if one
-    }
-    headers: dict[str, str] = {}
-    units, unknown = {}, []
-    candidates = [header for header in table.headers if header and header not in ignored]
-    for header in candidates:
-        name, unit = next(_readings(header, spellings), (None, ""))
-        if name is None:
-            unknown.append(header)
-        elif assign(headers, name, header, table, log) and unit:
-            units[name] = unit
-    for header in [header for name in _NAMES for header in unknown if fold(header) == fold(name)][:1]:
-        headers["species"] = header
-    missing = [spelling for spelling, name in spellings.items() if name not in headers]
-    long = [spelling for spelling in missing if len(spelling) > 2]
-    for header in (header for header in unknown if header not in headers.values()):
-        stems = (fold(header), fold(re.split(r"[\s_.(\[]", header)[0]))
-        near = [stems[1]] if stems[1] in missing else []
-        if near := near or [one for stem in stems for one in get_close_matches(stem, long, 1, 0.8)]:
-            log.warnings.append(
-                Remark(
-                    "unused-column",
-                    f"{table.path}: the column '{header}' is not used, though it resembles '{near[0]}'. If it is that,"
-                    " rename it, with any unit in brackets."
-                    + (" Logarithms are not read." if "log" in header.lower() else ""),
-                    header,
-                )
+def _require_choices(known: list[tuple[Table, dict[str, Column]]], choices: Choices) -> None:
+    """Each option must apply to some table."""
+    named = [(option("sum-over", header), header) for header in choices.sum_over]
+    named += [
+        (option("where", header, "".join(values[:1])), header) for header, values in choices.where.items()
+    ]
+    named += [(option("column", name, one), one) for name, some in choices.columns.items() for one in some]
+    for typed, header in named:
+        if not any(headers_among(table, [header]) for table, _ in known):
+            paths = " or ".join(str(table.path) for table, _ in known)
+            headers = [one for table, _ in known for one in table.headers if one]
+            raise InputError(f"{typed}: there is no column '{header}' in {paths}. {suggest(header, headers)}")
+    for name, header in ((name, one) for name, some in choices.columns.items() for one in some):
+        own = [columns for table, columns in known if headers_among(table, [header])]
+        if not any(_meant(name, columns) for columns in own):
+            labels = ["species", *(column.label for columns in own for column in columns.values())]
+            raise InputError(
+                f"{option('column', name, header)}: '{name}' is none of the columns that are read. The manual's"
+                f" name comes first, and your header second. {suggest(name, labels)}"
             )
-    return Sheet(table, headers, log, units)
 
 
-def _readings(header: str, spellings: Mapping[str, str]) -> Iterator[tuple[str, str]]:
-    """The quantity and the unit that a header may stand for: `Linf (cm)`, `Linf_cm` or `catch_2019_tonnes`."""
-    header = unicodedata.normalize("NFKC", header)
-    header = re.sub(
-        r"\.\.(?:1\.(\w+)|(\w+)\.1)\.$", r" (1/\1\2)", header
-    )  # what R leaves of (1/yr) and (yr-1)
-    bracketed = re.fullmatch(r"(.+?)\s*[(\[](.*)[)\]]", header)
-    stem, unit = bracketed.groups() if bracketed else (header, "")
-    words = [word for word in re.split(r"[\s_.,]+", stem.replace("∞", "inf")) if word]
-    for count in range(len(words), 0, -1):
-        name, rest = spellings.get(fold("".join(words[:count]))), words[count:]
-        if words[:count] == ["B"] and (rest or unit):
-            name = "biomass_observed"
-        if name is None or re.search(r"log\s*10" if name == "sigma" else r"log|\bln\b", unit, re.IGNORECASE):
+def _meant(name: str, columns: Mapping[str, Column]) -> tuple[str, str] | None:
+    """The column and any unit that the NAME of `--column` stands for."""
+    return next(readings(name, spellings_in(columns) | {"species": "species"}), None)
+
+
+def _sheet(table: Table, columns: Mapping[str, Column], choices: Choices, log: Log) -> Sheet:
+    if len(table.headers) > _MOST_COLUMNS:
+        raise InputError(
+            f"{table.path}: has {len(table.headers):,} columns; the limit is {_MOST_COLUMNS:,}. Give each species a"
+            " row, not a column."
+        )
+    told = _told(table, columns, choices)
+    apart = {
+        *choices.ignored,
+        *headers_among(table, choices.sum_over),
+        *(header for header, _ in told.values()),
+    }
+    if "k_vb" in table.headers:  # In mizer's tables these two are other quantities.
+        apart |= {"k", "m"}
+    free = [header for header in table.headers if header and header not in apart]
+    found = dict(told)
+    for name, header, unit in _recognised(table, free, columns, log):
+        if name not in told:
+            _require_alike(table, columns[name], found.setdefault(name, (header, unit))[0], header, log)
+        free = [one for one in free if one != header]
+    headers = {name: header for name, (header, _) in found.items()}
+    if "species" not in headers:
+        headers["species"] = _species_header(table, free, headers_among(table, list(choices.where)), log)
+    genus = next((header for header in free if fold(header) == "genus"), None)
+    if genus and _needs_genus(table, genus, headers["species"]):
+        headers["genus"] = genus
+        log.notes.append(
+            f"{table.path}: the species are named by '{genus}' and '{headers['species']}' together."
+        )
+    sheet = Sheet(table, headers, log, {name: unit for name, (_, unit) in found.items() if unit})
+    log.warnings += hints(sheet, [header for header in free if header not in headers.values()], columns)
+    return sheet
+
+
+def _told(table: Table, columns: Mapping[str, Column], choices: Choices) -> dict[str, tuple[str, str]]:
+    """The header and the unit of each column that `--column` names."""
+    told: dict[str, tuple[str, str]] = {}
+    for typed, some in choices.columns.items():
+        if (meant := _meant(typed, columns)) is None:
             continue
-        kind, plain = kind_of(name), [word for word in rest if not re.fullmatch(r"[\d-]{4,}|TL|FL|SL", word)]
-        for given in (" ".join(rest), " ".join(plain)):
-            if not given or (kind and not unit and factor_of(_AREA.sub("", given), kind)):
-                yield name, unit or given
+        name, unit = meant
+        for header in headers_among(table, some):
+            place = f"{table.path}: {option('column', typed, header)}"
+            if name in told:
+                raise InputError(f"{place}: '{told[name][0]}' is already named for that. Give one of them.")
+            if name not in vocabulary.TEXTS and is_logarithm(header, name):
+                raise InputError(f"{place}: logarithms are not read. Give a column of plain values.")
+            told[name] = (
+                header,
+                unit or unit_in(header[:-2] if is_for_males(header, table.headers) else header, name),
+            )
+    return told
+
+
+def _recognised(
+    table: Table, headers: list[str], columns: Mapping[str, Column], log: Log
+) -> Iterator[tuple[str, str, str]]:
+    """The name, the header and the unit of each column whose spelling is known."""
+    spellings, stems = spellings_in(columns), {one: fold("".join(parts_of(one)[0])) for one in headers}
+    # Alone, Wb may be a weight at birth.
+    if "a" in columns and {"wa", "wb"} <= set(stems.values()):
+        spellings |= {"wa": "a", "wb": "b"}
+        if others := [header for header in headers if header in ("a", "b")]:
+            headers = [header for header in headers if header not in others]
+            pair = " and ".join(header for header in headers if stems[header] in ("wa", "wb"))
+            log.notes.append(f"{table.path}: {pair} turn length into mass. Left out: {', '.join(others)}.")
+    for header in headers:
+        reading = next(readings(header, spellings), None)
+        if reading and reading[0] in columns and not is_for_males(header, headers):
+            yield reading[0], header, reading[1]
+
+
+def _require_alike(table: Table, column: Column, first: str, header: str, log: Log) -> None:
+    if first == header:
+        return
+    if len(table.distinct([first, header])) > 1:
+        raise InputError(
+            f"{table.path}: the columns '{first}' and '{header}' both stand for '{column.label}', {column.meaning}."
+            f" Choose one: {option('column', column.label, first)} or {option('column', column.label, header)}"
+        )
+    log.notes.append(f"{table.path}: skipped the column '{header}', which repeats '{first}'.")
+
+
+def _species_header(table: Table, free: list[str], filters: list[str], log: Log) -> str:
+    """That of a usual name, or R's row names, or the only column of words."""
+    cells = dict(zip(table.headers, table.columns, strict=True))
+    free = [header for header in free if table.headers.count(header) == 1]
+    words = [header for header in free if any(map(is_text, cells[header]))]
+    usual = [header for name in vocabulary.NAMES for header in free if fold(header) == fold(name)]
+    row_names = [""] if not all(cell.isdecimal() for cell in cells.get("", [])) else []
+    rarer = [header for name in vocabulary.RARER_NAMES for header in words if fold(header) == fold(name)]
+    only = [header for header in words if header not in filters] or words
+    header = next(iter(usual + row_names + rarer + (only if len(only) == 1 else [])), None)
+    if header is None:
+        raise InputError(
+            f"{table.path}: has no column 'species'. "
+            + (
+                f"Say which holds the names, as in {option('column', 'species', only[0])}. These hold words:"
+                f" {listed(words)}."
+                if words
+                else "Add one with the species' names, or name it with --column species=HEADER."
+            )
+        )
+    if header and fold(header) != "species":
+        log.notes.append(f"{table.path}: the species are named by the column '{header}'.")
+    return header
+
+
+def _needs_genus(table: Table, genus: str, species: str) -> bool:
+    """Whether fishes of different genera share a name, which is then only the second word of theirs."""
+    both = {pair for pair in zip(table.texts(genus), table.texts(species), strict=True) if all(pair)}
+    return len({name for _, name in both}) < len(both) and not any(
+        one in str(name).split() for one, name in both
+    )
 
 
 def area_of(sheets: list[Sheet]) -> str:
     """The space that stocks and catches are counted in, which is taken out of their units."""
-    areas, bare = {}, []
+    areas, bare = {}, dict[str, str]()
     for sheet in sheets:
         for name in (
             name for name in STOCKS if name in sheet.headers and any(sheet.texts(sheet.headers[name]))
         ):
-            found = _AREA.search(sheet.units.get(name, ""))
+            found = AREA.search(sheet.units.get(name, ""))
             area = (
                 re.sub(r"[-−^ ]|1", "", found[1] or found[2]).translate(str.maketrans("²³", "23"))
                 if found
@@ -149,10 +202,11 @@ def area_of(sheets: list[Sheet]) -> str:
             )
             areas[sheet.headers[name]] = area.lower()
             if name in sheet.units:
-                sheet.units[name] = _AREA.sub("", sheet.units[name])
+                sheet.units[name] = AREA.sub("", sheet.units[name])
             else:
-                bare.append(sheet.headers[name])
-    path, listed = sheets[0].table.path, ", ".join(f"'{header}'" for header in bare)
+                bare[sheet.headers[name]] = vocabulary.SPECIES[name].label
+    path, quoted = sheets[0].table.path, ", ".join(f"'{header}'" for header in bare)
+    in_tonnes = " ".join(option("column", f"{label} (t)", header) for header, label in bare.items())
     if len(set(areas.values())) > 1:
         raise InputError(
             f"{path}: the columns {', '.join(areas)} are not for the same area. Give them alike."
@@ -161,12 +215,12 @@ def area_of(sheets: list[Sheet]) -> str:
     if any(header not in STOCKS[::2] for header in bare):
         if len(bare) < len(areas):
             raise InputError(
-                f"{path}: {listed} has no unit, but other stocks or catches do. Write '{bare[0]} (t)', say."
+                f"{path}: {quoted} has no unit, but other stocks or catches do. For tonnes, add: {in_tonnes}"
             )
         sheets[0].log.warnings.append(
             Remark(
                 "column",
-                f"{path}: no unit is given for {listed}, so grams are taken. For tonnes, write '{bare[0]} (t)'.",
+                f"{path}: no unit is given for {quoted}, so grams are taken. For tonnes, add: {in_tonnes}",
             )
         )
     return next(iter(areas.values()), "")

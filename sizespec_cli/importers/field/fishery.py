@@ -37,7 +37,8 @@ def field_catches(
         return {"type": "sigmoid-mass", "l50": length or rounded(one["l_mat"], 4), "steepness": 10.0}
 
     catches = catches_of_gear_table(sheet, fish, selectivity, math.nan) if sheet else []
-    for name in [name for name in fish if all(catch.species != name for catch in catches)]:
+    geared = {catch.species for catch in catches}
+    for name in (name for name in fish if name not in geared):
         one = fish[name]
         if one.row.number("yield_observed", zero=True) or one.row.number("F", zero=True):
             gear = one.row.text("gear") or GEAR

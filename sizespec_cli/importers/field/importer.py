@@ -1,7 +1,7 @@
 """From a table of field data to a scenario that is ready to calibrate."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,16 +11,20 @@ import numpy as np
 from sizespec_cli.errors import InputError
 from sizespec_cli.importers import observed
 from sizespec_cli.importers.field import balance as rough
-from sizespec_cli.importers.field.columns import area_of, gear_sheet, species_sheet
+from sizespec_cli.importers.field import rows
+from sizespec_cli.importers.field.choices import Choices
+from sizespec_cli.importers.field.columns import area_of, headers_among, sheets_of
 from sizespec_cli.importers.field.fishery import contradicted_catches, field_catches
 from sizespec_cli.importers.field.life import ASSUMED, life_history
+from sizespec_cli.importers.field.odd_rows import usable_species
 from sizespec_cli.importers.imported import Imported, Parameters, cell_origins, corrections_told, validated
 from sizespec_cli.importers.mizer.gears import Catch, gear_origins, gear_tables
 from sizespec_cli.importers.mizer.interaction import read_interaction
 from sizespec_cli.importers.shapes import rounded
-from sizespec_cli.importers.sheet import Log, read_tables, require_ignorable, unused_columns
+from sizespec_cli.importers.sheet import Log, Sheet, read_tables, unused_columns
 from sizespec_cli.remarks import Remark
 from sizespec_cli.scenario.base import Key
+from sizespec_cli.tables.names import fold
 from sizespec_cli.tables.records import Origin
 from sizespec_cli.tables.table import Table
 
@@ -48,7 +52,7 @@ class FieldRequest:
     species: Path | Table
     gears: Path | Table | None
     interaction: Path | Table | None
-    ignored: list[str]
+    choices: Choices
     sheets: list[str]
     encoding: str | None
 
@@ -58,15 +62,19 @@ def import_field_data(request: FieldRequest) -> Imported:
     paths = {"species": request.species, "gears": request.gears, "interaction": request.interaction}
     tables = read_tables(paths, request.encoding, request.sheets, log)
     source = tables["species"].path
-    sheets = [species_sheet(tables["species"], request.ignored, log)]
-    sheets += [gear_sheet(tables["gears"], request.ignored, log)] if "gears" in tables else []
-    require_ignorable(request.ignored, (sheet.table for sheet in sheets))
-    sheets[0].require_species()
+    whole = sheets_of(tables["species"], tables.get("gears"), request.choices, log)
     with corrections_told(log), np.errstate(all="ignore"):
+        sheets = [rows.species_rows(whole[0], request.choices, assumed)]
+        left_out = _left_out(whole[0], rows.names_in(sheets[0]))
+        sheets += [rows.gear_rows(sheet, request.choices, left_out) for sheet in whole[1:]]
         area = area_of(sheets)
-        fish = sheets[0].by_species(lambda row, name: _with_stock(life_history(row, name, log), log))
+        caught = {fold(name) for sheet in sheets[1:] for name in rows.names_in(sheet)}
+        fish = usable_species(
+            sheets[0], lambda row, name: _with_stock(life_history(row, name, log), log), caught
+        )
         catches = field_catches(sheets[1] if "gears" in tables else None, fish, assumed)
-        links = read_interaction(tables.get("interaction"), list(fish), log)
+        meetings = rows.interaction_without(tables.get("interaction"), _left_out(whole[0], fish))
+        links = read_interaction(meetings, list(fish), log)
         seen = {name: _observed(one, catches) for name, one in fish.items()}
         landed = [_total(one.get("catch", 0.0)) for one in seen.values()]
         matrix = np.array([list(row.values()) for row in links.values()])
@@ -84,12 +92,27 @@ def import_field_data(request: FieldRequest) -> Imported:
         data, scenario = validated(data, origins, source.stem, log)
     said = "\n".join(["Assumed:", *(f"- {line}" for line in _assumptions(steady, assumed))])
     log.notes += ["", *said.splitlines()]
+    command = " ".join(["sizespec new", *request.choices.spelt()])
     header = (
-        f"Made from {source.name} by `sizespec new`. Units are g, cm and years.\nThe rates are first"
+        f"Made from {source.name} by `{command}`. Units are g, cm and years.\nThe rates are first"
         f" estimates. `sizespec calibrate` matches them to each species' `observed`.\n\n{said}"
     )
     remarks = _REMARKS | {("species", next(iter(fish)), key): text for key, text in _SPECIES_REMARKS.items()}
-    return Imported(data, scenario, fish, unused_columns(sheets), log, header, remarks)
+    return Imported(data, scenario, fish, _unused(sheets, whole, request.choices), log, header, remarks)
+
+
+def _left_out(whole: Sheet, kept: Iterable[str]) -> set[str]:
+    """The folded names of the table's other species."""
+    return set(map(fold, filter(None, rows.names_in(whole)))) - set(map(fold, kept))
+
+
+def _unused(sheets: list[Sheet], whole: list[Sheet], choices: Choices) -> dict[str, list[str]]:
+    """A column that chose, named or added up rows was of use."""
+    named = [*choices.where, *choices.sum_over]
+    spent = {
+        one for sheet in whole for one in (*headers_among(sheet.table, named), sheet.headers.get("genus"))
+    }
+    return {path: [one for one in some if one not in spent] for path, some in unused_columns(sheets).items()}
 
 
 def _with_stock(one: Parameters, log: Log) -> Parameters:
@@ -169,29 +192,37 @@ def _species(stock: rough.AdultStock) -> dict[str, Any]:
     slope = max(slope - stock.largest_f / (3 * one["k_vb"]) / 4, -0.9)
     held = (one["w_inf"] ** (1 + slope) - one["w_min"] ** (1 + slope)) / (1 + slope)
     background = {"type": "power-law"} | _law(stock.background, n - 1) | {"at": rounded(one["w_mat"], 4)}
-    return _size(one, "inf", "l_inf", "w_inf") | {
-        "w_egg": one["w_min"],
-        "length_weight": {"a": one["a"], "b": one["b"]},
-        "von_bertalanffy": observed.growth_curve(one.row, one["l_inf"]),
-        "maturity": {"type": "mass"} | _size(one, "mat", "l50", "w50"),
-        "kernel": {"type": "lognormal", "ratio": one["beta"], "width": one["sigma"]},
-        "assimilation": rough.ASSIMILATION,
-        "search": {
-            "feeding_level": rough.FEEDING_LEVEL,
-            "exponent": round(n - 1 - rough.RESOURCE_EXPONENT, 4),
-        },
-        "max_intake": _law(stock.intake, n),
-        "metabolism": _law(rough.ASSIMILATION * rough.CRITICAL_LEVEL * stock.intake, n),
-        "activity": _law(rough.ACTIVITY_SHARE * stock.energy, n - 1),
-        "reproduction": {
-            "efficiency": rounded(min(stock.egg_mass_per_energy / (1 - _REPRODUCTION_LEVEL), 1), 3),
-            "exponent": round(1 - n, 4),
-            "activity_share": rough.ACTIVITY_SHARE,
-            "limit": {"type": "beverton-holt", "maximum": rounded(stock.recruits / _REPRODUCTION_LEVEL, 3)},
-        },
-        "mortality": {"background": background},
-        "initial": _law(stock.biomass / held, slope),
-    }
+    egg = {"l_egg": one["l_egg"]} if "l_egg" in one.values else {"w_egg": one["w_min"]}
+    curve = observed.growth_curve(one.row, one["l_inf"])
+    return (
+        _size(one, "inf", "l_inf", "w_inf")
+        | egg
+        | {
+            "length_weight": {"a": one["a"], "b": one["b"]},
+            "von_bertalanffy": curve and curve | {"t0": one["t0"] or None},
+            "maturity": {"type": "mass"} | _size(one, "mat", "l50", "w50"),
+            "kernel": {"type": "lognormal", "ratio": one["beta"], "width": one["sigma"]},
+            "assimilation": rough.ASSIMILATION,
+            "search": {
+                "feeding_level": rough.FEEDING_LEVEL,
+                "exponent": round(n - 1 - rough.RESOURCE_EXPONENT, 4),
+            },
+            "max_intake": _law(stock.intake, n),
+            "metabolism": _law(rough.ASSIMILATION * rough.CRITICAL_LEVEL * stock.intake, n),
+            "activity": _law(rough.ACTIVITY_SHARE * stock.energy, n - 1),
+            "reproduction": {
+                "efficiency": rounded(min(stock.egg_mass_per_energy / (1 - _REPRODUCTION_LEVEL), 1), 3),
+                "exponent": round(1 - n, 4),
+                "activity_share": rough.ACTIVITY_SHARE,
+                "limit": {
+                    "type": "beverton-holt",
+                    "maximum": rounded(stock.recruits / _REPRODUCTION_LEVEL, 3),
+                },
+            },
+            "mortality": {"background": background},
+            "initial": _law(stock.biomass / held, slope),
+        }
+    )
 
 
 def _gears(steady: rough.Balance) -> dict[str, Any] | None:
@@ -235,9 +266,10 @@ def _assumptions(steady: rough.Balance, assumed: dict[str, list[str]]) -> Iterat
     }
     made[ASSUMED["biomass_observed"]] = [s.one.name for s in steady.stocks if not (s.size or s.catch)]
     by_whom: dict[str, list[str]] = {}
-    for text, names in (made | assumed).items():
-        if names:
-            whom = "all" if set(names) == set(everyone) else ", ".join(dict.fromkeys(names))
+    kept = set(everyone)
+    for text, some in (made | assumed).items():
+        if names := [name for name in some if name in kept]:
+            whom = "all" if set(names) == kept else ", ".join(dict.fromkeys(names))
             by_whom.setdefault(whom, []).append(text)
     for whom, texts in sorted(by_whom.items(), key=lambda item: item[0] != "all"):
         yield f"For {whom}: {'; '.join(texts)}."

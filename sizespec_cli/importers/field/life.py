@@ -3,15 +3,20 @@
 import math
 
 from sizespec_cli.errors import InputError
+from sizespec_cli.importers.field.choices import option
+from sizespec_cli.importers.field.vocabulary import SPECIES
 from sizespec_cli.importers.imported import Parameters
 from sizespec_cli.importers.sheet import Log, Row
 from sizespec_cli.remarks import Remark
 
 _USUAL_MASS_AT_20_CM = (2, 800)  # g: from eels to sunfish
 _LONGEST = 2000  # cm
-_LENGTHS = ("l_inf", "l_max", "l_mat", "l_c", "l_cutoff")
+_LENGTHS = ("l_inf", "l_max", "l_mat", "l_c", "l_cutoff", "l_egg")
 _FASTEST = 4  # of log10(K Linf²) in cm, which only tunas and their like exceed
-_DEFAULTS = {"w_min": 0.001, "beta": 100.0, "sigma": 1.3}
+_NEAR_LINF = (
+    1.5  # a length at maturity up to this many Linf is from another study; beyond it, in another unit
+)
+_DEFAULTS = {"beta": 100.0, "sigma": 1.3}
 # What is assumed where a quantity is missing.
 ASSUMED = {
     "a": "a fish of 20 cm weighs 80 g, so a is 0.01 where b is 3",
@@ -34,6 +39,7 @@ def life_history(row: Row, name: str, log: Log) -> Parameters:
         one.default(key, value)
     try:
         _length_weight(one, log)
+        _egg(one, log)
         _largest_size(one, log)
         _growth(one, log)
         _doubt_centimetres(one, log)
@@ -80,7 +86,7 @@ def _length_weight(one: Parameters, log: Log) -> None:
                 Remark(
                     "doubtful-value",
                     f"{row.place('a')}: {row.text('a')} fits a fish only with lengths in mm, so it is taken as that:"
-                    f" {one['a']:.3g} for cm. Head the column 'a (g, mm)' to say so.",
+                    f" {one['a']:.3g} for cm. To say so, add: {option('column', 'a (g, mm)', row.header('a'))}",
                 )
             )
 
@@ -89,9 +95,8 @@ def _is_usual(a: float, b: float) -> bool:
     return _USUAL_MASS_AT_20_CM[0] <= a * 20**b <= _USUAL_MASS_AT_20_CM[1]
 
 
-def _size(one: Parameters, size: str, log: Log) -> bool:
+def _size(one: Parameters, length: str, mass: str, log: Log) -> bool:
     """Read a length or a mass, and derive the other."""
-    length, mass = f"l_{size}", f"w_{size}"
     if one.read(length):
         weighs, given = one["a"] * one[length] ** one["b"], one.row.number(mass)
         if given and not 0.8 < given / weighs < 1.25:
@@ -108,19 +113,32 @@ def _size(one: Parameters, size: str, log: Log) -> bool:
     return mass in one.values
 
 
+def _egg(one: Parameters, log: Log) -> None:
+    if one.row.number("l_egg"):
+        _size(one, "l_egg", "w_min", log)
+    else:
+        one.default("w_min", 0.001)
+
+
 def _largest_size(one: Parameters, log: Log) -> None:
-    if not _size(one, "inf", log):
-        if not _size(one, "max", log):
+    if not _size(one, "l_inf", "w_inf", log):
+        if not _size(one, "l_max", "w_max", log):
             raise InputError(
                 f"{one.row.place()}: '{one.name}' has no largest size. Give 'Linf (cm)' or 'Winf (g)'."
             )
         one.default("l_inf", float(f"{one['l_max']:.6g}"))
         one.derive("w_inf", one["a"] * one["l_inf"] ** one["b"])
-    if one["l_inf"] > _LONGEST or one["w_inf"] < 20 * one["w_min"]:
+    least_gain = 5 if "l_egg" in one.values else 20  # Some sharks are born at half their length.
+    if one["l_inf"] > _LONGEST or one["w_inf"] < least_gain * one["w_min"]:
         raise InputError(
             f"{one.row.place()}: a fish of {one['l_inf']:.4g} cm and {one['w_inf']:.3g} g, from an egg of"
-            f" {one['w_min']:g} g, makes no sense. Put the units in the headers, as in 'Linf (mm)', and check a and b."
+            f" {one['w_min']:g} g, makes no sense. Check a and b, and give the units, as in"
+            f" {_in_mm(one.row, 'l_max' if 'l_inf' in one.defaulted else 'l_inf')}"
         )
+
+
+def _in_mm(row: Row, name: str) -> str:
+    return option("column", f"{SPECIES[name].label} (mm)", row.sheet.headers.get(name, "HEADER"))
 
 
 def _doubt_centimetres(one: Parameters, log: Log) -> None:
@@ -134,7 +152,7 @@ def _doubt_centimetres(one: Parameters, log: Log) -> None:
             log.warnings.append(
                 Remark(
                     "doubtful-value",
-                    f"{row.place(name)}: is taken as {one['l_inf']:g} cm. For mm, write '{row.header(name)} (mm)'.",
+                    f"{row.place(name)}: is taken as {one['l_inf']:g} cm. For mm, add: {_in_mm(row, name)}",
                 )
             )
         elif any(units.get(other) == "mm" for other in _LENGTHS):
@@ -145,32 +163,69 @@ def _doubt_centimetres(one: Parameters, log: Log) -> None:
 
 def _growth(one: Parameters, log: Log) -> None:
     """Size and age at maturity and the growth coefficient, of which any two give the third."""
-    row, has_size, has_age, has_k = one.row, _size(one, "mat", log), one.read("age_mat"), one.read("k_vb")
+    row, has_size, has_age, has_k = (
+        one.row,
+        _size_at_maturity(one, log),
+        one.read("age_mat"),
+        one.read("k_vb"),
+    )
     one.default("t0", 0.0, above=None)
     if has_age and one["age_mat"] <= one["t0"]:
-        raise InputError(f"{row.place()}: {one.told('age_mat')} is not after {one.told('t0')}. Check them.")
+        _drop_t0(one, f"is not before {one.told('age_mat')}", log)
+    # Without a t0, the curve starts from any length at birth. This is then -K t0.
+    born = -math.log(1 - one.values.get("l_egg", 0) / one["l_inf"]) if "t0" in one.defaulted else 0
     if not has_size:
         if has_age and has_k:
-            one.derive(
-                "l_mat", one["l_inf"] * min(-math.expm1(-one["k_vb"] * (one["age_mat"] - one["t0"])), 0.9)
-            )
-        _assume(one, "l_mat", one["l_inf"] * 0.25 ** (1 / one["b"]))
+            grown = -math.expm1(-born - one["k_vb"] * (one["age_mat"] - one["t0"]))
+            one.derive("l_mat", one["l_inf"] * min(grown, 0.9))
+        else:
+            one.values["l_mat"] = one["l_inf"] * 0.25 ** (1 / one["b"])
+            one.defaulted.append("l_mat")
         one.derive("w_mat", one["a"] * one["l_mat"] ** one["b"])
     if not 2 * one["w_min"] < one["w_mat"] < one["w_inf"]:
         raise InputError(
             f"{row.place()}: maturity at {one['l_mat']:.4g} cm ({one['w_mat']:.4g} g) does not lie between the egg and"
             f" the asymptotic {one['l_inf']:.4g} cm ({one['w_inf']:.4g} g). Check them, and the units in the headers."
         )
-    growing = -math.log(1 - one["l_mat"] / one["l_inf"])
+    growing = -math.log(1 - one["l_mat"] / one["l_inf"]) - born
     if has_age:
         one.derive("k_vb", growing / (one["age_mat"] - one["t0"]))
     _assume(one, "k_vb", 2 * one["w_inf"] ** -0.25)
-    on_curve = one["t0"] + growing / one["k_vb"]
-    one.derive("age_mat", on_curve)
-    if one["age_mat"] <= 0:
-        raise InputError(
-            f"{row.place('t0')}: it puts maturity before birth. Change it, or give the age at maturity."
+    if not has_age and one["t0"] + growing / one["k_vb"] <= 0:
+        _drop_t0(one, "puts maturity before birth", log)
+    one.derive("age_mat", one["t0"] + growing / one["k_vb"])
+    _doubt_age(one, has_age, growing, log)
+    if born:
+        one.defaulted.remove("t0")
+        del one.values["t0"]
+        one.derive("t0", float(f"{-born / one['k_vb']:.4g}"))
+
+
+def _size_at_maturity(one: Parameters, log: Log) -> bool:
+    """Whether the row has one that its fish reach."""
+    if _size(one, "l_mat", "w_mat", log) and one["l_inf"] <= one["l_mat"] < _NEAR_LINF * one["l_inf"]:
+        said = (
+            f"{one.row.place()}: '{one.name}' would mature at {one['l_mat']:.4g} cm, but grows only to"
+            f" {one['l_inf']:.4g} cm, so that size at maturity is not used. Check them."
         )
+        log.warnings.append(Remark("doubtful-value", said, one.name))
+        del one.values["l_mat"], one.values["w_mat"]
+        one.derived = [name for name in one.derived if name not in ("l_mat", "w_mat")]
+    return "w_mat" in one.values
+
+
+def _drop_t0(one: Parameters, why: str, log: Log) -> None:
+    said = (
+        f"{one.row.place()}: {one.told('t0')} {why}, so t0 is taken as 0 for '{one.name}'. Check its curve."
+    )
+    log.warnings.append(Remark("doubtful-value", said, one.name))
+    one.values["t0"] = 0.0
+    one.defaulted.append("t0")
+
+
+def _doubt_age(one: Parameters, has_age: bool, growing: float, log: Log) -> None:
+    """`growing` is K times the time from t0 to the size at maturity."""
+    row, on_curve = one.row, one["t0"] + growing / one["k_vb"]
     if not has_age and on_curve < growing / one["k_vb"] / 2:
         log.warnings.append(
             Remark(
