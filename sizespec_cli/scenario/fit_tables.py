@@ -10,6 +10,7 @@ from sizespec_cli.scenario.file_rows import Rows
 from sizespec_cli.tables.dates import holds_dates, read_dates
 from sizespec_cli.tables.names import fold, match_name
 from sizespec_cli.tables.table import Table
+from sizespec_cli.tables.times import plain_years
 
 _HEADERS = {
     "catch": ("landings", "catch", "catches", "yield"),
@@ -49,6 +50,9 @@ def yearly_series(
     """Each species' `years` and `values`, without the gaps. `alone` is the species of a table that names none."""
     table, (cells, labels) = rows.table, _layout(rows, quantity, column, alone)
     observed = [_checked(table, cell, cell.value) for cell in cells if cell.value is not None]
+    if rows.parts:  # The parts of one sum may give its species in upper or lower case.
+        spelt = {name.casefold(): name for _, (name, _), _ in reversed(observed)}
+        observed = [(row, (spelt[name.casefold()], year), value) for row, (name, year), value in observed]
     if not observed:
         raise InputError(
             f"{table.path}: holds no observations. Give it years, and a column for each species."
@@ -141,7 +145,7 @@ def _years(rows: Rows, along: str) -> list[float | None]:
             f"{table.path}: has no column of years. Give it one named 'year', or name yours with"
             ' columns = { time = "..." }.'
         )
-    return table.numbers(along)
+    return plain_years(table, along)
 
 
 def _only_column(table: Table, others: list[str], quantity: str) -> str:

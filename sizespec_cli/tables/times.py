@@ -12,9 +12,11 @@ from typing import NamedTuple
 from sizespec_cli.errors import InputError
 from sizespec_cli.tables.cells import readings
 from sizespec_cli.tables.dates import holds_dates, month_named, read_dates
+from sizespec_cli.tables.names import fold
 from sizespec_cli.tables.table import Table
 
 _NOT_YEARS = re.compile(r"(.*[(\[])?(months?|weeks?|days?|d|doy|quarters?)( since .*)?[)\]]?", re.IGNORECASE)
+_LAST_YEAR_OF_A_DATE = 3000
 _MID_MONTH = 0.15  # in months; 15 March is 0.1 before the middle of the third twelfth of the year
 
 
@@ -44,13 +46,24 @@ def read_times(
             f"{table.path}: the times in '{header}' are not in years. Give a column 'time' in years, such as 0.25 for"
             " the start of April, or a column of dates such as 2020-04-01."
         )
-    years = table.numbers(header)
+    years = plain_years(table, header)
     if len(set(years)) == len(years) or not (month := table.find("month")) or month in ignoring:
         return Times((header,), years)
     months = list(zip(years, _months(table, month), strict=True))
     if len(set(months)) == len(months) or not (day := table.find("day")) or day in ignoring:
         return Times((header, month), [None if year is None else year + (n - 1) / 12 for year, n in months])
     return Times((header, month, day), _days(table, day, months))
+
+
+def plain_years(table: Table, header: str) -> list[float | None]:
+    """A column of numbers as years, unless they are dates that have lost their format."""
+    years = table.numbers(header)
+    if fold(header) == "date" and (count := max(filter(None, years), default=0)) > _LAST_YEAR_OF_A_DATE:
+        raise InputError(
+            f"{table.path}, column '{header}': {count:g} looks like a count of days, as a spreadsheet or R keeps a"
+            " date. Save the dates as in 2020-03-15 or, if they are years, name the column 'year'."
+        )
+    return years
 
 
 def month_starts(times: list[float]) -> list[float] | None:

@@ -110,6 +110,7 @@ def test_a_survey_is_chosen_and_its_cv_is_said_to_be_unused(observed):
         ("species,stock,year,catch\nherring,a,2000,1\nherring,b,2000,2\n", {"sum_over": "stock"}),
         ("fleet,taxon,2000\na,herring,1\nb,herring,2\n", {"sum_over": "fleet"}),
         ("date,herring\n31.01.2000,1\n01.02.2000,2\n", {"sum_over": "date"}),
+        ("year,fleet,species,catch\n2000,a,herring,1\n2000,b,HERRING,2\n", {"sum_over": "fleet"}),
         ("year,herring,cv\n2000,3,0.2\n", {}),
     ],
 )
@@ -187,6 +188,7 @@ def test_the_unit_in_a_header(read):
         ("date,sea\n13/02/2001,4\n02/14/2001,5\n", {}, "has the day first, but"),
         ("date,sea\n31.01.01,4\n", {}, "is no date. Write it as in 2020-03-15"),
         ("year,sea\n2000/01,4\n2001/02,5\n", {}, "a season that spans two years"),
+        ("date,sea\n36922,4\n36923,5\n", {}, "looks like a count of days"),
         ("time (days),sea\n1,4\n2,5\n", {}, "are not in years"),
         (SST, {"where": {"area": "east"}}, "'area' holds north, south"),
         (SST, {"where": {"aera": "north"}}, "Did you mean 'area'"),
