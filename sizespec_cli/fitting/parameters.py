@@ -14,7 +14,8 @@ from sizespec_cli.engine.arrays import Floats
 from sizespec_cli.errors import InputError, did_you_mean, suggest
 from sizespec_cli.scenario.base import Key
 from sizespec_cli.scenario.fit import Fit, NormalPrior, UniformPrior
-from sizespec_cli.scenario.keys import dotted, matches, split_key, with_key
+from sizespec_cli.scenario.keys import dotted, matches, split_key, value_at, with_key
+from sizespec_cli.scenario.quantities import in_base_units
 from sizespec_cli.scenario.spectrum import SpectrumScenario
 
 _NOT_OF_THE_MODEL = ("time", "grid", "diagnostics", "calibration", "start")
@@ -130,12 +131,27 @@ def parameters_of(fit: Fit, model: dict[str, Any], source: str) -> Parameters:
             for key, value in _numbers_at(text, model, place):
                 if key in found:
                     raise InputError(f"{place}: {dotted(key)} is a parameter twice. Name it only once.")
+                _require_suitable_units(group.prior, model, key, place)
                 found[key] = group.prior, value, f"{place}: {dotted(key)}"
     if len(found) > _MOST:
         raise InputError(f"{source}: fit has {len(found)} parameters; the limit is {_MOST}. Estimate fewer.")
     limits = zip(_limits(model, list(found), -1), _limits(model, list(found), 1), strict=True)
     priors = [_prior(*one, own) for one, own in zip(found.values(), limits, strict=True)]
     return Parameters(list(found), [prior.type for prior, _, _ in found.values()], *np.array(priors).T)
+
+
+def _require_suitable_units(
+    prior: NormalPrior | UniformPrior, model: dict[str, Any], key: Key, place: str
+) -> None:
+    for given in [prior.median] if isinstance(prior, NormalPrior) else prior.bounds or ():
+        if isinstance(given, str):
+            same_kind = f"{value_at(model, key)!r} {in_base_units(given)[1]}"
+            try:
+                SpectrumScenario.model_validate(with_key(model, key, same_kind))
+            except ValidationError:
+                raise InputError(
+                    f'{place}: {dotted(key)} cannot be "{given}". Give the prior in its units.'
+                ) from None
 
 
 def _limits(model: dict[str, Any], keys: list[Key], side: int) -> list[float]:
@@ -188,7 +204,7 @@ def _prior(
     scaled = math.log if prior.type.startswith("log-") else float
     lowest, highest = (-math.inf if scaled is math.log and end <= 0 else scaled(end) for end in limits)
     if isinstance(prior, NormalPrior):
-        median = value if prior.median is None else prior.median
+        median = value if prior.median is None else in_base_units(prior.median)[0]
         if scaled is math.log and median <= 0:
             raise InputError(
                 f"{place} is {value:g}, which has no logarithm. Give the prior a median above 0."
@@ -197,7 +213,8 @@ def _prior(
     if prior.factor and (value == 0 or (scaled is math.log and value < 0)):
         raise InputError(f"{place} is {value:g}, so a factor cannot bound it. Give the prior bounds instead.")
     factor = prior.factor or 1.0
-    low, high = sorted(map(scaled, prior.bounds or (value / factor, value * factor)))
+    ends = [in_base_units(end)[0] for end in prior.bounds or (value / factor, value * factor)]
+    low, high = sorted(map(scaled, ends))
     low, high = max(low, lowest), min(high, highest)
     if low >= high:
         raise InputError(

@@ -5,10 +5,17 @@ from decimal import Decimal
 from functools import cache
 from typing import Annotated, Any, get_args
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+    model_validator,
+)
 
 from sizespec_cli.errors import InputError, suggest
-from sizespec_cli.scenario.quantities import Measure
+from sizespec_cli.scenario.quantities import Measure, in_base_units
 
 Positive = Annotated[float, Field(gt=0)]
 NonNegative = Annotated[float, Field(ge=0)]
@@ -46,6 +53,17 @@ class BrokenRule(ValueError):
     def __init__(self, key: str | Key, message: str) -> None:
         super().__init__(message)
         self.key: Key = (key,) if isinstance(key, str) else key
+
+
+def _checked_quantity(value: Any, usual: ValidatorFunctionWrapHandler) -> Any:
+    number, unit = in_base_units(value)
+    if isinstance(number, bool) or not isinstance(number, int | float) or not abs(number) <= 1e100:
+        raise BrokenRule((), 'must be a number, or a mass or a length such as "5 t".')
+    return usual(value) if unit else float(number)
+
+
+# A value for some other key. It keeps its unit, so that a key of another kind can refuse it.
+Quantity = Annotated[float | str, WrapValidator(_checked_quantity)]
 
 
 def key(description: str, default: Any = ..., **rules: Any) -> Any:

@@ -3,16 +3,27 @@
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
 from sizespec_cli.errors import InputError
 from sizespec_cli.paths import user_path
 from sizespec_cli.scenario import limits
-from sizespec_cli.scenario.base import BrokenRule, Moment, Name, NonNegative, Positive, Table, key, table
+from sizespec_cli.scenario.base import (
+    BrokenRule,
+    Moment,
+    Name,
+    NonNegative,
+    Positive,
+    Quantity,
+    Table,
+    key,
+    table,
+)
 from sizespec_cli.scenario.file_keys import FIT_FILE_KEYS, file_keys
 from sizespec_cli.scenario.file_netcdf import netcdf_engine
 from sizespec_cli.scenario.functions import require_rising
 from sizespec_cli.scenario.keys import dotted, is_dotted
+from sizespec_cli.scenario.quantities import Measure, in_base_units
 
 MASSES = {"g": 1.0, "kg": 1e3, "t": 1e6, "kt": 1e9, "Mt": 1e12}
 COUNTS = {"fish": 1.0, "thousands": 1e3, "millions": 1e6, "billions": 1e9}
@@ -25,11 +36,11 @@ class NormalPrior(Table):
     sd: Positive = key(
         "The standard deviation. For `log-normal`, 1 allows about a factor of 7 either way.", le=1e100
     )
-    median: float | None = key("The middle of the prior; without it, the scenario's value.", None)
+    median: Quantity | None = key("The middle of the prior; without it, the scenario's value.", None)
 
     @model_validator(mode="after")
     def _usable(self) -> "NormalPrior":
-        if self.type == "log-normal" and self.median is not None and self.median <= 0:
+        if self.type == "log-normal" and self.median is not None and in_base_units(self.median)[0] <= 0:
             raise BrokenRule(
                 "median", "must be above 0 for a log-normal prior. Raise it, or use a normal one."
             )
@@ -42,9 +53,7 @@ class UniformPrior(Table):
     """Every value between two bounds is as likely as any other or, for `log-uniform`, every order of magnitude."""
 
     type: Literal["log-uniform", "uniform"]
-    bounds: list[Annotated[float, Field(ge=-1e100, le=1e100)]] | None = key(
-        "The lowest and the highest value.", None, min_length=2, max_length=2
-    )
+    bounds: list[Quantity] | None = key("The lowest and the highest value.", None, min_length=2, max_length=2)
     factor: float | None = key(
         "In place of `bounds`: within this factor of the scenario's value.", None, gt=1, le=1e30
     )
@@ -52,9 +61,10 @@ class UniformPrior(Table):
     @model_validator(mode="after")
     def _usable(self) -> "UniformPrior":
         self.require_one("bounds", "factor")
-        if self.bounds and self.bounds[0] >= self.bounds[1]:
+        ends = [in_base_units(end)[0] for end in self.bounds or ()]
+        if ends and ends[0] >= ends[1]:
             raise BrokenRule("bounds", "does not rise. Write [lowest, highest].")
-        if self.bounds and self.type == "log-uniform" and self.bounds[0] <= 0:
+        if ends and self.type == "log-uniform" and ends[0] <= 0:
             raise BrokenRule(
                 "bounds", "must be above 0 for a log-uniform prior. Raise them, or use a uniform one."
             )
@@ -109,7 +119,7 @@ class Data(Table):
     years: list[Moment] | None = key(
         "The first and last year to use; without it, all.", None, min_length=2, max_length=2
     )
-    above: Positive | None = key(
+    above: Annotated[Positive, Measure.MASS] | None = key(
         "For `biomass`: the smallest mass that is counted, g.", None, ge=1e-30, lt=1e15
     )
     series: dict[Name, Yearly] = key("The observations, under each species' name.", min_length=1)

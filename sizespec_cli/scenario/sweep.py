@@ -7,7 +7,7 @@ from typing import Any, Literal
 from pydantic import model_validator
 
 from sizespec_cli.scenario import limits
-from sizespec_cli.scenario.base import BrokenRule, Name, Positive, Table, key, table
+from sizespec_cli.scenario.base import BrokenRule, Name, Positive, Quantity, Table, key, table
 from sizespec_cli.scenario.keys import is_dotted, split_key
 from sizespec_cli.scenario.quantities import in_base_units
 
@@ -22,17 +22,14 @@ _TAKEN = re.compile(
 class Range(Table):
     """Evenly spaced values, both ends included."""
 
-    start: float | str = key("The first value. A mass or a length may have its unit.")
-    stop: float | str = key("The last value.")
+    start: Quantity = key("The first value. A mass or a length may have its unit.")
+    stop: Quantity = key("The last value.")
     count: int = key("How many.", ge=2, le=limits.MEMBERS)
     spacing: Literal["linear", "log"] = key("Even differences, or even ratios.", "linear")
 
     @model_validator(mode="after")
     def _usable(self) -> "Range":
         (start, unit), (stop, other) = in_base_units(self.start), in_base_units(self.stop)
-        for name, end in (("start", start), ("stop", stop)):
-            if isinstance(end, str):
-                raise BrokenRule(name, 'must be a number, or a mass or length such as "5 t".')
         if unit and other and unit != other:
             raise BrokenRule(
                 "stop", "is another kind of quantity than start. Give both as masses, or as lengths."

@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sizespec_cli import InputError, calibrate, load
+from sizespec_cli.fitting.problem import problem_of
 from sizespec_cli.scenario.base import Table, _measures
 from sizespec_cli.scenario.members import Members
 from sizespec_cli.scenario.quantities import Measure, with_units
@@ -97,3 +98,14 @@ def test_calibrate_writes_stocks_and_catches_in_tonnes(tmp_path):
     made = calibrate(MODEL, {"management.zander.quota": quota}, tmp_path / "c.toml", stability=False)
     text = (tmp_path / "c.toml").read_text()
     assert '"200 t"' in text and 'units = "t"' in text and load(tmp_path / "c.toml") == made.scenario
+
+
+def test_a_prior_takes_the_units_of_its_key():
+    def problem(median):
+        parameters = {"mesh": {"keys": [L50], "prior": {"type": "log-normal", "sd": 1, "median": median}}}
+        data = {"quantity": "ssb", "units": "t", "series": {"zander": {"years": [1], "values": [100]}}}
+        return problem_of(load(MODEL, {"fit": {"parameters": parameters, "data": {"survey": data}}}))
+
+    assert problem("0.4 m").parameters.centre == problem(40).parameters.centre
+    with pytest.raises(InputError, match='cannot be "4 kg"'):
+        problem("4 kg")
