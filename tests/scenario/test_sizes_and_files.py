@@ -63,7 +63,7 @@ def test_a_length_stays_a_length_and_a_mass_can_replace_it():
             "resources.krill is eaten by no species",
         ),
         ("examples/lake", {"management__pike__quota": 20}, "quota = 20 is tiny beside the observed 2e+07"),
-        ("examples/lake", {"diagnostics__ssb_limit__pike": 1e5}, "It is in g"),
+        ("examples/lake", {"diagnostics__ssb_limit__pike": 1e5}, "A bare number is in g"),
         (POND, {"habitats__sea__temperature": 5}, "[habitats] has no effect"),
         (POND, {"species__perch__maturity": shares([20, 90], [0.05, 1])}, "maturity begins at 0.05, which"),
         (POND, {"species__perch__maturity": shares([20, 9e5], [0, 1])}, "maturity reaches only 0.3"),
