@@ -8,24 +8,23 @@ import numpy as np
 from sizespec_cli.blas import one_thread
 from sizespec_cli.calibration import report
 from sizespec_cli.calibration.calibrated import Calibrated
-from sizespec_cli.calibration.matching import Matching
-from sizespec_cli.calibration.reach import match
-from sizespec_cli.calibration.rewriting import Rewriting
+from sizespec_cli.calibration.diet_report import diet_section, diet_warnings, mortality_section
+from sizespec_cli.calibration.food_web import FoodWeb
+from sizespec_cli.calibration.procedure import matched, moment_of, system_of, with_mortality_known, written
 from sizespec_cli.calibration.targets import Measures, targets_of
 from sizespec_cli.engine import fields as f
 from sizespec_cli.engine.arrays import Floats
 from sizespec_cli.errors import InputError, RunError, suggest
 from sizespec_cli.importers.writing import require_writable
 from sizespec_cli.inputs.loading import load
-from sizespec_cli.model.build import build
 from sizespec_cli.model.holding import hold
 from sizespec_cli.paths import user_path
 from sizespec_cli.remarks import Remark, tell
 from sizespec_cli.scenario.calibration import Calibration
 from sizespec_cli.scenario.common import Scenario
 from sizespec_cli.scenario.community import with_community_drawn
-from sizespec_cli.scenario.keys import dotted, merged
-from sizespec_cli.scenario.load import Settings, changed, validate
+from sizespec_cli.scenario.keys import dotted
+from sizespec_cli.scenario.load import Settings
 from sizespec_cli.scenario.reproduction import ConstantRecruits
 from sizespec_cli.scenario.spectrum import SpectrumScenario
 from sizespec_cli.simulation.steady.solve import Equilibrium
@@ -60,50 +59,36 @@ def calibrate(
 
 def calibration_of(given: Scenario, stability: bool = True) -> Calibrated:
     scenario = _checked(given)
-    choices = scenario.calibration or Calibration()
-    at = scenario.time.start if choices.at is None else choices.at
-    barren = [name for name, one in scenario.species.items() if not one.reproduction.efficiency]
-    fertile = {dotted(("species", name, "reproduction", "efficiency")): 1e-12 for name in barren}
+    warnings = [*_cautions(scenario), *hold(scenario, moment_of(scenario)).remarks]
     with one_thread(), np.errstate(all="ignore"):
-        matching = Matching(
-            _system(changed(scenario, fertile) if barren else scenario, at), targets_of(scenario)
-        )
-        for row, (name, resource) in enumerate(
-            zip(matching.resource_names, scenario.resource_tables.values(), strict=True)
-        ):
-            if resource.dynamics != "fixed":
-                matching.wanted_levels[row] = choices.resource_level_of(name) or np.nan
-        warnings = [
-            *scenario.cautions("calibrate"),
-            *_unused(scenario, choices),
-            *hold(scenario, at).remarks,
-            *match(matching),
-        ]
-        rewriting = Rewriting(scenario, matching)
-        written = validate(merged({}, rewriting.data), {(): scenario.source}, scenario.name)
-        assert isinstance(written, SpectrumScenario)
+        found = matched(with_mortality_known(scenario))
+        (result, rewriting), matching = written(found), found.matching
 
         # All that is reported is measured anew, on the scenario as it is written.
-        system = _system(written, at)
+        system = system_of(result)
         fish, food = system.flatten(*system.built.initial)
         modelled = Measures(system).modelled(matching.targets, fish, food)
         _require_at_rest(system, fish, food, matching.present)
         growth = list(zip(system.built.grid.species, system.stage.fields[f.GROWTH].copy(), strict=True))
+        web = FoodWeb(system)
+        web.step(web.start())
         traced = np.where(matching.present[system.owner], fish, _TRACE * matching.fish)
-        found = stability_of(Equilibrium(system, traced, food, matching.present)) if stability else UNKNOWN
-    targets = report.targets_section(written, matching.targets, modelled)
-    changes = report.changes_section(scenario, written, matching, rewriting.levels)
-    warnings += report.warnings_of(matching, rewriting, targets)
-    if stability and not found.growth_rate < 0:
+        verdict = stability_of(Equilibrium(system, traced, food, matching.present)) if stability else UNKNOWN
+        names, targets = result.species_names, report.targets_section(result, matching.targets, modelled)
+        warnings += [*found.warnings, *report.warnings_of(matching, rewriting, targets)]
+        warnings += diet_warnings(web, np.exp(web.start().borne), names)
+    if stability and not verdict.growth_rate < 0:
         warnings.append(
-            Remark("unstable" if found.growth_rate >= 0 else "stability-unknown", report.verdict(found))
+            Remark("unstable" if verdict.growth_rate >= 0 else "stability-unknown", report.verdict(verdict))
         )
-    sections = [targets, changes, report.resources_section(matching)]
-    return Calibrated(written, sections, found, warnings, growth, rewriting.data, rewriting.remarks)
-
-
-def _system(scenario: SpectrumScenario, at: float) -> System:
-    return System(build(hold(scenario, at).scenario))
+    sections = [
+        targets,
+        diet_section(web, names),
+        mortality_section(web, names),
+        report.changes_section(scenario, result, matching, rewriting.levels),
+        report.resources_section(matching),
+    ]
+    return Calibrated(result, sections, verdict, warnings, growth, rewriting.data, rewriting.remarks)
 
 
 def _require_at_rest(system: System, fish: Floats, food: Floats, present: np.ndarray) -> None:
@@ -121,7 +106,9 @@ def _checked(given: Scenario) -> SpectrumScenario:
     if not isinstance(given, SpectrumScenario):
         raise InputError(f"{given.source}: calibrate is for size-spectrum models, and this is none.")
     scenario = with_community_drawn(given)
-    if not (targets_of(scenario) or scenario.calibration):
+    if not (
+        targets_of(scenario) or scenario.calibration or any(one.observed for one in scenario.species.values())
+    ):
         first = dotted(("species", next(iter(scenario.species)), "observed"))
         raise InputError(
             f"{scenario.source}: there is nothing to match. Give the species what is known of them, in g and years,"
@@ -150,7 +137,9 @@ def _checked(given: Scenario) -> SpectrumScenario:
     return scenario
 
 
-def _unused(scenario: SpectrumScenario, choices: Calibration) -> Iterator[Remark]:
+def _cautions(scenario: SpectrumScenario) -> Iterator[Remark]:
+    yield from scenario.cautions("calibrate")
+    choices = scenario.calibration or Calibration()
     for place, resource in scenario.resource_tables.items():
         if resource.dynamics == "fixed" and choices.resource_level_of(str(place[-1])):
             yield Remark(

@@ -49,7 +49,7 @@ class Calibrated:
         return tables[name]
 
     def table(self, name: str = "targets") -> "DataFrame":
-        """`targets`, `changes` or `resources`, in g and years."""
+        """`targets`, `diet`, `mortality`, `changes` or `resources`, in g and years."""
         from pandas import DataFrame
 
         return DataFrame(self.rows(name))

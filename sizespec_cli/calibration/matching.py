@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sizespec_cli.calibration.fixed_point import fixed_point
+from sizespec_cli.calibration.food_web import Factors, FoodWeb
 from sizespec_cli.calibration.targets import AGE, CATCH, STOCK, Measures, Target, pursued
 from sizespec_cli.engine import fields as f
 from sizespec_cli.engine.arrays import NO_LIMIT, Floats
@@ -26,7 +27,7 @@ _WIDEST = math.log(1e8)
 
 
 class Unknowns(NamedTuple):
-    """Logarithms of two amounts and of four factors on what the scenario says, and then the spectra."""
+    """Logarithms of two amounts and of seven factors on what the scenario says, and then the spectra."""
 
     stock: Floats  # biomass [species]
     recruits: Floats  # Followed only so that the larvae settle too, whose shares are tiny. [species]
@@ -34,8 +35,18 @@ class Unknowns(NamedTuple):
     search: Floats  # on search alone [species]
     catchability: Floats  # [gear, species]
     turnover: Floats  # [resource]
+    links: Floats  # These three are the food web's `Factors`, and are empty without one.
+    borne: Floats
+    background: Floats
     shares: Floats  # of its species' biomass, in each class
     food: Floats  # as a share of the capacity
+
+    @property
+    def web(self) -> Factors:
+        return Factors(self.links, self.borne, self.background)
+
+
+_NO_WEB = Factors(*np.zeros((3, 0)))
 
 
 class Matching:
@@ -43,7 +54,8 @@ class Matching:
 
     def __init__(self, system: System, targets: list[Target]) -> None:
         self.system, self.targets, self.measures = system, targets, Measures(system)
-        built, count = system.built, len(system.egg_class)
+        built, count, web = system.built, len(system.egg_class), FoodWeb(system)
+        self.web = None if web.is_idle else web
         self.resource_names = [str(place[-1]) for place in built.scenario.resource_tables]
 
         self.wanted_levels = np.full(len(self.resource_names), np.nan)
@@ -84,7 +96,10 @@ class Matching:
         self._started = np.log(np.where(stocks > 0, stocks, 1e-6 * (stocks.max() or 1.0)))
         rates, search = np.zeros((2, len(stocks)))
         factors = rates, search, np.zeros(self._gears.shape[:2]), np.zeros(len(self.resource_names))
-        self.now = Unknowns(self._started.copy(), 0 * stocks, *factors, 0 * fish, food / system.capacity)
+        web = self.web.start() if self.web else _NO_WEB
+        self.now = Unknowns(
+            self._started.copy(), 0 * stocks, *factors, *web, 0 * fish, food / system.capacity
+        )
         self._aim()
         self.now.stock[self.rested & self.free & (stocks == 0)] += math.log(_RAREST)
         self._apply(self.now)
@@ -159,15 +174,16 @@ class Matching:
         rates = math.log(WIDEST_RATES) * ~np.isnan(self._age)
         turnover = 2 * _WIDEST * ~np.isnan(self.wanted_levels)
         rarest = np.where(self.free, self._started + math.log(_RAREST), -np.inf)
+        lowest, highest = self.web.bounds() if self.web else (_NO_WEB, _NO_WEB)
         low = Unknowns(
             np.where(self.held, self._started, rarest), np.full_like(rates, -np.inf), self.faster - rates, 0 * rates,
-            np.where(self._steered, -2 * _WIDEST, self.lighter), -turnover,
+            np.where(self._steered, -2 * _WIDEST, self.lighter), -turnover, *lowest,
             np.zeros_like(self.now.shares), np.zeros_like(self.now.food),
         )  # fmt: skip
         high = Unknowns(
             np.where(self.held, self._started, np.inf), np.full_like(rates, np.inf), self.faster + rates,
             _WIDEST * self.searching,
-            np.where(self._steered, np.minimum(self.most_catchability, 2 * _WIDEST), self.lighter), turnover,
+            np.where(self._steered, np.minimum(self.most_catchability, 2 * _WIDEST), self.lighter), turnover, *highest,
             np.ones_like(self.now.shares), np.full_like(self.now.food, np.inf),
         )  # fmt: skip
         return low, high
@@ -180,6 +196,8 @@ class Matching:
             np.multiply(self._traits[trait], factor, out=traits[trait])
         system.turnover = self._turnover * np.exp(now.turnover)[self._resource]
         system.fishing = np.einsum("gi,gik->ik", self.catchability(now), self._gears)
+        if self.web:
+            self.web.apply(now.web)
 
     def catchability(self, now: Unknowns) -> Floats:
         """The factors themselves [gear, species]."""
@@ -228,6 +246,7 @@ class Matching:
         self.levels = left / whole
         stock, catchability = self._size_gaps(now, shares)
         stock = np.where(self.free, np.log(flows.hatching / self.recruits + 1e-300), stock)
+        web = self.web.step(now.web) if self.web else _NO_WEB
         return Unknowns(
             stock=_bounded(stock),
             recruits=np.log(self.recruits) - now.recruits,
@@ -235,6 +254,9 @@ class Matching:
             search=_bounded(np.log(FED / np.maximum(self.nourishment, 1e-3))),
             catchability=_bounded(catchability),
             turnover=_bounded(_logit(self.wanted_levels) - _logit(np.clip(self.levels, 1e-12, 1 - 1e-12))),
+            links=_bounded(web.links),
+            borne=_bounded(web.borne),
+            background=_bounded(web.background),
             shares=shares - now.shares,
             food=self.food / system.capacity - now.food,
         )

@@ -15,6 +15,7 @@ from sizespec_cli.scenario.calibration import Calibration
 from sizespec_cli.scenario.spectrum import SpectrumScenario
 
 _RATES = ("max_intake", "metabolism", "activity", "external_food")
+_LEVELS = {"rate", "value", "final_rate"}  # the keys that a mortality term is proportional to
 _UNCHANGED = 2e-6  # A factor this near to 1 is only the rounding of an earlier calibration.
 
 
@@ -36,6 +37,7 @@ class Rewriting:
         self._set_catchabilities()
         for place, factor in zip(scenario.resource_tables, np.exp(matching.now.turnover), strict=True):
             self._scale((*place, "turnover"), factor)
+        self._set_food_web()
         self._set_start()
         self._set_choices()
 
@@ -123,6 +125,26 @@ class Rewriting:
                     if one in caught and abs(factor - 1) > _UNCHANGED
                 }
                 self.remarks["gears", name, "catchability"] = "matched to the catches"
+
+    def _set_food_web(self) -> None:
+        if (web := self._matching.web) is None:
+            return
+        now, names = self._matching.now.web, list(self._scenario.species)
+        for name, steered, links in zip(names, web.steered, web.interaction(now), strict=True):
+            if steered:
+                eaten = {prey: _rounded(link) for prey, link in zip(names, links, strict=True) if link}
+                self.data.setdefault("interaction", {})[name] = eaten
+                self.remarks["interaction",] = "predator = { prey }, matched to the diets"
+        for name, factor in zip(names, np.exp(now.background), strict=True):
+            for label, term in self._table(("species", name)).get("mortality", {}).items():
+                for key in term.keys() & _LEVELS | ({"scale"} if term["type"] == "table" else set()):
+                    self._set(("species", name, "mortality", label, key), factor * term.get(key, 1.0), 1.0)
+        spared = {
+            name: _rounded(math.exp(one))
+            for name, one in zip(names, now.borne, strict=True)
+            if one < -_UNCHANGED
+        }
+        self.data.setdefault("calibration", {})["spared"] = spared or None
 
     def _set_start(self) -> None:
         matching, scenario, built = self._matching, self._scenario, self._matching.system.built

@@ -87,8 +87,8 @@ def _print_template() -> None:
     print(TEMPLATE, end="")
     note(
         "\nSave this with `sizespec new > species.csv`, and replace the two invented rows. Only the species and Linf"
-        " are needed; leave empty what you do not know. a and b turn cm into g. Then run"
-        " `sizespec new species.csv -o model.toml`"
+        " are needed; leave empty what you do not know. a and b turn cm into g. A guild is planktivore,"
+        " benthivore, mixed or piscivore. Then run `sizespec new species.csv -o model.toml`"
     )
 
 

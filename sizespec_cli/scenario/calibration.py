@@ -2,9 +2,10 @@
 
 from typing import Annotated, ClassVar
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
-from sizespec_cli.scenario.base import BrokenRule, Length, Mass, Moment, Positive, Table, key
+from sizespec_cli.scenario.base import BrokenRule, Length, Mass, Moment, Name, Positive, Share, Table, key
+from sizespec_cli.scenario.catch_lengths import CatchLengths
 from sizespec_cli.scenario.lengths import Sized
 from sizespec_cli.scenario.quantities import Measure
 from sizespec_cli.scenario.series import NumberOrByName
@@ -16,7 +17,7 @@ REPRODUCTION_LEVEL = 0.75
 class Observed(Sized):
     """What is known of a stock. Any of it may be left out. A run does not use it."""
 
-    MASSES: ClassVar = {"above_length": "above"}
+    MASSES: ClassVar = {"above_length": "above", "diet_above_length": "diet_above"}
 
     biomass: Annotated[Positive, Measure.MASS] | None = key("Biomass, g.", None)
     ssb: Annotated[Positive, Measure.MASS] | None = key(
@@ -28,11 +29,42 @@ class Observed(Sized):
         "Landings, g per year: from all gears, or a table by gear.", None
     )
     age_at_maturity: Positive | None = key("Age at which half are mature, years.", None, le=1e3)
+    natural_mortality: Positive | None = key(
+        "M at the size of maturity, per year, predation included.", None, le=1e3
+    )
+    guessed_mortality: Positive | None = key(
+        "A guess at M, in place of `natural_mortality`. It rises if the observed diets kill more.",
+        None,
+        le=1e3,
+    )
+    diet: dict[Name, Share] | None = key(
+        "Each prey species' share of the mass eaten. It eats no other.", None
+    )
+    fish_share: Share | None = key(
+        "Without a `diet`: the share of all the scenario's species together.", None
+    )
+    diet_above: Mass | None = key("The smallest predators that those shares are of, g; else maturity.", None)
+    diet_above_length: Length | None = key("The same as a length, cm.", None)
+    lengths: dict[Name, CatchLengths] | None = key("The lengths in the catch, by gear.", None)
+
+    @property
+    def mortality(self) -> float | None:
+        return self.natural_mortality or self.guessed_mortality
+
+    @property
+    def has_diet(self) -> bool:
+        return self.diet is not None or self.fish_share is not None
 
     @model_validator(mode="after")
     def _one_stock_size(self) -> "Observed":
         if self.biomass and self.ssb:
             raise BrokenRule("ssb", 'cannot stand beside biomass. Remove one, or set it to "none".')
+        if self.natural_mortality and self.guessed_mortality:
+            raise BrokenRule("guessed_mortality", 'cannot stand beside natural_mortality. Set one to "none".')
+        if (total := sum((self.diet or {}).values())) > 1.02:
+            raise BrokenRule(
+                "diet", f"adds up to {total:.3g}. Give shares of all that is eaten, which add up to 1."
+            )
         return self
 
 
@@ -51,6 +83,10 @@ class Calibration(Table):
     )
     at: Moment | None = key(
         "The time at which series, such as efforts, are read; without it, `time.start`.", None
+    )
+
+    spared: dict[Name, Annotated[float, Field(gt=0, le=1)]] | None = key(
+        "Written by `calibrate`: the factor by which each prey's shares in the diets gave way.", None
     )
 
     def reproduction_level_of(self, species: str) -> float:

@@ -83,6 +83,27 @@ def cautions_of(scenario: SpectrumKeys) -> Iterator[Remark]:
         yield from _about_gear(name, gear, scenario.species)
     yield from _shadowed(scenario)
     yield from _shared_gears(scenario)
+    yield from _by_size_alone(scenario)
+
+
+def _by_size_alone(scenario: SpectrumKeys) -> Iterator[Remark]:
+    """For a model of real stocks, whose links say nothing of what they eat."""
+
+    def is_blind(name: str, species: Species) -> bool:
+        links = {scenario.interaction.get(name, {}).get(prey, 0.0) for prey in scenario.species}
+        seen = species.observed
+        return bool(seen and not seen.has_diet and any(links) and (seen.mortality or len(links) == 1))
+
+    if len(scenario.species) > 1 and (
+        blind := [name for name, one in scenario.species.items() if is_blind(name, one)]
+    ):
+        whom = "each species eats" if len(blind) == len(scenario.species) else f"is eaten by {listed(blind)}"
+        yield Remark(
+            "size-alone",
+            f"Effects on other species are not to be relied on: what {whom} rests on size alone. Give `new` a column"
+            " `guild`, or `calibrate` a table of diets with --diet.",
+            ", ".join(blind),
+        )
 
 
 def _shadowed(scenario: SpectrumKeys) -> Iterator[Remark]:

@@ -19,6 +19,8 @@ _ALTERNATIVES = (
     *(({f"l_{size}"}, {f"w_{size}"}) for size in ("inf", "max", "egg", "turn", "fill")),
     ({"l50"}, {"w50", "fraction"}),
     ({"above_length"}, {"above"}),
+    ({"diet_above_length"}, {"diet_above"}),
+    ({"natural_mortality"}, {"guessed_mortality"}),
     ({"length"}, {"w"}),
 )
 _REPLACED = {name: others for pair in _ALTERNATIVES for names, others in (pair, pair[::-1]) for name in names}

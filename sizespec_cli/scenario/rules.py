@@ -115,12 +115,15 @@ def _check_names(scenario: SpectrumKeys, traits: dict[str, Traits]) -> None:
     if scenario.recruitment_noise:
         _require_species(("recruitment_noise", "sd"), scenario.recruitment_noise.sd, traits)
     for name, one in scenario.species.items():
-        _require_known(
-            ("species", name, "observed", "catch"),
-            one.observed and one.observed.catch,
-            scenario.gears,
-            "a gear",
-        )
+        if seen := one.observed:
+            place = ("species", name, "observed")
+            _require_known((*place, "catch"), seen.catch, scenario.gears, "a gear")
+            _require_known((*place, "lengths"), seen.lengths, scenario.gears, "a gear")
+            _require_species((*place, "diet"), seen.diet, traits)
+            if seen.diet_above and seen.diet_above >= one.w_top:
+                raise BrokenRule(
+                    place, "has a diet of fish that are larger than any. Lower diet_above_length."
+                )
     if ramp := scenario.ramp:
         if scenario.sweep:
             raise BrokenRule("ramp", "cannot stand beside [sweep]. Run each ramp experiment on its own.")

@@ -15,6 +15,12 @@ from sizespec_cli.importers.field import rows
 from sizespec_cli.importers.field.choices import Choices
 from sizespec_cli.importers.field.columns import area_of, headers_among, sheets_of
 from sizespec_cli.importers.field.fishery import contradicted_catches, field_catches
+from sizespec_cli.importers.field.guilds import (
+    FISH_EATERS_FEEDING_LEVEL,
+    GUILDS,
+    NO_GUILDS_RESOURCE,
+    guild_of,
+)
 from sizespec_cli.importers.field.life import ASSUMED, life_history
 from sizespec_cli.importers.field.odd_rows import usable_species
 from sizespec_cli.importers.imported import Imported, Parameters, cell_origins, corrections_told, validated
@@ -36,6 +42,7 @@ _REPRODUCTION_LEVEL = (
 _KEYS = {"a": "length_weight.a", "t0": "von_bertalanffy.t0", "age_mat": "observed.age_at_maturity"}
 _REMARKS: dict[Key, str] = {
     ("resource",): "all food but these species: plankton, benthos and other fish",
+    ("resources", "other"): "the piscivores' food apart from these species, such as other fish",
     ("resource", "capacity"): "numbers per unit ln w",
     ("interaction",): "predator = { prey }",
 }
@@ -74,8 +81,8 @@ def import_field_data(request: FieldRequest) -> Imported:
         )
         catches = field_catches(sheets[1] if "gears" in tables else None, fish, assumed)
         meetings = rows.interaction_without(tables.get("interaction"), _left_out(whole[0], fish))
-        links = read_interaction(meetings, list(fish), log)
-        seen = {name: _observed(one, catches) for name, one in fish.items()}
+        links = _links(meetings, fish, log)
+        seen = {name: _observed(one, catches) | _feeding(one) for name, one in fish.items()}
         landed = [_total(one.get("catch", 0.0)) for one in seen.values()]
         matrix = np.array([list(row.values()) for row in links.values()])
         steady = rough.balance(list(fish.values()), catches, landed, matrix)
@@ -85,7 +92,10 @@ def import_field_data(request: FieldRequest) -> Imported:
         ]
         for stock in steady.stocks:
             stock.one.derive("F", stock.largest_f)
-        data = _data(source, area, steady, seen) | {"interaction": links, "gears": _gears(steady)}
+        data = _data(source, area, steady, seen) | {
+            "interaction": _without_zeros(links),
+            "gears": _gears(steady),
+        }
         origins: dict[Key, str] = {(): str(source)} | gear_origins(catches)
         for name, one in fish.items():
             origins |= cell_origins(one.row, ("species", name), _KEYS)
@@ -153,6 +163,24 @@ def _observed(one: Parameters, catches: list[Catch]) -> dict[str, Any]:
     return seen
 
 
+def _feeding(one: Parameters) -> dict[str, Any]:
+    """What is known of its food, and of its deaths, which the food web must not add to."""
+    guild, given = guild_of(one.row), "M" not in one.defaulted
+    mortality = {"natural_mortality": one["M"]} if given else {"guessed_mortality": rounded(one["M"], 4)}
+    return mortality | ({"fish_share": guild.fish_share} if guild else {})
+
+
+def _links(meetings: Table | None, fish: dict[str, Parameters], log: Log) -> dict[str, dict[str, float]]:
+    guilds = {name: guild_of(one.row) for name, one in fish.items()}
+    links = read_interaction(
+        meetings, list(fish), Log() if meetings is None and all(guilds.values()) else log
+    )
+    return {
+        name: dict.fromkeys(fish, 0.0) if guild and not guild.fish_share else links[name]
+        for name, guild in guilds.items()
+    }
+
+
 def _total(catch: float | dict[str, float]) -> float:
     return sum(catch.values()) if isinstance(catch, dict) else catch
 
@@ -160,19 +188,26 @@ def _total(catch: float | dict[str, float]) -> float:
 def _data(
     source: Origin, area: str, steady: rough.Balance, seen: dict[str, dict[str, Any]]
 ) -> dict[str, Any]:
-    return {
-        "format": 1,
-        "title": f"From {source.name}",
-        "per": area or None,
-        "time": {"years": _YEARS},
-        "resource": {
-            "w_min": steady.resource[0],
-            "w_max": steady.resource[1],
-            "capacity": {"value": rounded(steady.capacity, 3), "exponent": rough.RESOURCE_EXPONENT},
-            "turnover": {name: rounded(value, 4) for name, value in rough.TURNOVER.items()},
-        },
-        "species": {s.one.name: _species(s) | {"observed": seen[s.one.name] or None} for s in steady.stocks},
+    resource = {
+        "w_min": steady.resource[0],
+        "w_max": steady.resource[1],
+        "capacity": {"value": rounded(steady.capacity, 3), "exponent": rough.RESOURCE_EXPONENT},
+        "turnover": {name: rounded(value, 4) for name, value in rough.TURNOVER.items()},
     }
+    species = {s.one.name: _species(s) | {"observed": seen[s.one.name]} for s in steady.stocks}
+    guilds = {s.one.name: guild_of(s.one.row) for s in steady.stocks}
+    food: dict[str, Any] = {"resource": resource}
+    if any(guilds.values()):
+        eaten = {name: guild.resource if guild else NO_GUILDS_RESOURCE for name, guild in guilds.items()}
+        food = {"resources": dict.fromkeys(eaten.values(), resource)}
+        for name, keys in species.items():
+            keys["resource_interaction"] = {eaten[name]: 1.0}
+    head = {"format": 1, "title": f"From {source.name}", "per": area or None, "time": {"years": _YEARS}}
+    return head | food | {"species": species}
+
+
+def _without_zeros(links: dict[str, dict[str, float]]) -> dict[str, dict[str, float]]:
+    return {predator: row if any(row.values()) else {} for predator, row in links.items()}
 
 
 def _law(value: float, exponent: float) -> dict[str, float]:
@@ -193,7 +228,9 @@ def _species(stock: rough.AdultStock) -> dict[str, Any]:
     held = (one["w_inf"] ** (1 + slope) - one["w_min"] ** (1 + slope)) / (1 + slope)
     background = {"type": "power-law"} | _law(stock.background, n - 1) | {"at": rounded(one["w_mat"], 4)}
     egg = {"l_egg": one["l_egg"]} if "l_egg" in one.values else {"w_egg": one["w_min"]}
-    curve = observed.growth_curve(one.row, one["l_inf"])
+    curve, guild = observed.growth_curve(one.row, one["l_inf"]), guild_of(one.row)
+    # Nearer to satiation, with the same intake, a fish-eater can do without some of its prey.
+    level = FISH_EATERS_FEEDING_LEVEL if guild and guild.fish_share else rough.FEEDING_LEVEL
     return (
         _size(one, "inf", "l_inf", "w_inf")
         | egg
@@ -204,10 +241,10 @@ def _species(stock: rough.AdultStock) -> dict[str, Any]:
             "kernel": {"type": "lognormal", "ratio": one["beta"], "width": one["sigma"]},
             "assimilation": rough.ASSIMILATION,
             "search": {
-                "feeding_level": rough.FEEDING_LEVEL,
+                "feeding_level": level,
                 "exponent": round(n - 1 - rough.RESOURCE_EXPONENT, 4),
             },
-            "max_intake": _law(stock.intake, n),
+            "max_intake": _law(stock.intake * rough.FEEDING_LEVEL / level, n),
             "metabolism": _law(rough.ASSIMILATION * rough.CRITICAL_LEVEL * stock.intake, n),
             "activity": _law(rough.ACTIVITY_SHARE * stock.energy, n - 1),
             "reproduction": {
@@ -273,9 +310,21 @@ def _assumptions(steady: rough.Balance, assumed: dict[str, list[str]]) -> Iterat
             by_whom.setdefault(whom, []).append(text)
     for whom, texts in sorted(by_whom.items(), key=lambda item: item[0] != "all"):
         yield f"For {whom}: {'; '.join(texts)}."
+    if any(guild_of(stock.one.row) for stock in steady.stocks):
+        yield (
+            "Each guild has a resource of its own food. On that alone, fish eat"
+            f" {rough.FEEDING_LEVEL:.0%} of the most that they can, and fish-eaters {FISH_EATERS_FEEDING_LEVEL:.0%}."
+            f" `calibrate` makes these species {GUILDS['piscivore'].fish_share:.0%} of an adult piscivore's diet and"
+            f" {GUILDS['mixed'].fish_share:.0%} of a mixed one, as far as their M allows."
+        )
+    else:
+        yield _on_one_resource(steady, everyone)
+    yield f"Recruitment follows Beverton-Holt's curve, at {_REPRODUCTION_LEVEL:.0%} of its ceiling."
+
+
+def _on_one_resource(steady: rough.Balance, everyone: list[str]) -> str:
     share, name = max(zip(steady.fish_in_diet, everyone, strict=True))
-    yield (
+    return (
         f"Fish eat about {rough.FEEDING_LEVEL:.0%} of the most that they can, mainly from a resource that stands"
         f" for all other food. Of the diet at maturity, the model's own fish make up at most {share:.0%} ({name})."
     )
-    yield f"Recruitment follows Beverton-Holt's curve, at {_REPRODUCTION_LEVEL:.0%} of its ceiling."

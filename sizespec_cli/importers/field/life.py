@@ -4,6 +4,7 @@ import math
 
 from sizespec_cli.errors import InputError
 from sizespec_cli.importers.field.choices import option
+from sizespec_cli.importers.field.guilds import guild_of
 from sizespec_cli.importers.field.vocabulary import SPECIES
 from sizespec_cli.importers.imported import Parameters
 from sizespec_cli.importers.sheet import Log, Row
@@ -27,7 +28,7 @@ ASSUMED = {
     "t0": "t0 is 0",
     "M": "natural mortality at maturity is 1.5 K",
     "w_min": "an egg weighs 1 mg",
-    "beta": "fish prefer prey of a hundredth of their mass",
+    "beta": "fish prefer prey of a hundredth of their mass, and piscivores a fortieth",
     "sigma": "the width of that preference is 1.3 in ln mass",
     "biomass_observed": "the stock is as large as the others typically are, or 1000 t",
 }
@@ -35,7 +36,8 @@ ASSUMED = {
 
 def life_history(row: Row, name: str, log: Log) -> Parameters:
     one = Parameters(row, name)
-    for key, value in _DEFAULTS.items():
+    guild = guild_of(row)
+    for key, value in (_DEFAULTS | ({"beta": guild.ratio} if guild else {})).items():
         one.default(key, value)
     try:
         _length_weight(one, log)

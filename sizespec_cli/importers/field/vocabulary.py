@@ -26,7 +26,7 @@ def _of_length_weight(letter: str) -> str:
 
 
 STOCKS = ("biomass_observed", "ssb", "yield_observed")
-TEXTS = ("species", "genus", "gear", "sel_func")
+TEXTS = ("species", "genus", "gear", "sel_func", "guild")
 # The first of these that a table has names its species. R's row names come between the two lists.
 NAMES = (
     *("species", "species name", "name", "common name", "FBname", "stock", "FishStock", "StockKeyLabel"),
@@ -77,6 +77,8 @@ SPECIES = _FISHING | {
     "a": Column("a", "the factor in mass = a × length^b", _of_length_weight("a")),
     "b": Column("b", "the exponent in mass = a × length^b", _of_length_weight("b")),
     "M": Column("M", "the natural mortality", "natural mortality, natural mortality M, natM"),
+    "guild": Column("guild", "what it feeds on", "feeding guild, trophic guild, diet guild"),
+    "trophic_level": Column("trophic level", "its place in the food web", "troph, DietTroph, FoodTroph"),
     "w_min": Column(
         "egg mass",
         "the mass of an egg or a newborn",

@@ -1,0 +1,94 @@
+"""One pass of a calibration: matching a scenario's targets, and writing the match down."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sizespec_cli.calibration.matching import Matching
+from sizespec_cli.calibration.reach import match
+from sizespec_cli.calibration.rewriting import Rewriting
+from sizespec_cli.calibration.targets import targets_of
+from sizespec_cli.engine import fields as f
+from sizespec_cli.model.build import build
+from sizespec_cli.model.holding import hold
+from sizespec_cli.remarks import Remark
+from sizespec_cli.scenario.calibration import Calibration
+from sizespec_cli.scenario.keys import dotted, merged
+from sizespec_cli.scenario.load import changed, validate
+from sizespec_cli.scenario.spectrum import SpectrumScenario
+from sizespec_cli.simulation.steady.system import System
+
+
+class Match(NamedTuple):
+    scenario: SpectrumScenario  # as it was given
+    matching: Matching
+    warnings: list[Remark]
+
+
+def moment_of(scenario: SpectrumScenario) -> float:
+    """The time that the observations are of."""
+    at = scenario.calibration.at if scenario.calibration else None
+    return scenario.time.start if at is None else at
+
+
+def system_of(scenario: SpectrumScenario) -> System:
+    return System(build(hold(scenario, moment_of(scenario)).scenario))
+
+
+def matched(scenario: SpectrumScenario) -> Match:
+    choices = scenario.calibration or Calibration()
+    model = changed(scenario, settings) if (settings := _makeshifts(scenario)) else scenario
+    matching = Matching(system_of(model), targets_of(scenario))
+    for row, (name, resource) in enumerate(
+        zip(matching.resource_names, scenario.resource_tables.values(), strict=True)
+    ):
+        if resource.dynamics != "fixed":
+            matching.wanted_levels[row] = choices.resource_level_of(name) or np.nan
+    return Match(scenario, matching, match(matching))
+
+
+def written(found: Match) -> tuple[SpectrumScenario, Rewriting]:
+    """The scenario that starts at the match."""
+    rewriting = Rewriting(found.scenario, found.matching)
+    return validated(rewriting.data, found.scenario), rewriting
+
+
+def validated(data: dict[str, Any], like: SpectrumScenario) -> SpectrumScenario:
+    scenario = validate(merged({}, data), {(): like.source}, like.name)
+    assert isinstance(scenario, SpectrumScenario)
+    return scenario
+
+
+def with_mortality_known(scenario: SpectrumScenario) -> SpectrumScenario:
+    """Diets need an M to keep. A species without one keeps that which it has when all else is matched."""
+    seen = {name: one.observed for name, one in scenario.species.items()}
+    if not any(one and one.has_diet for one in seen.values()):
+        return scenario
+    unknown = [name for name, one in seen.items() if not (one and one.mortality)]
+    if not unknown:
+        return scenario
+    unfed = {
+        dotted(("species", name, "observed", key)): None for name in seen for key in ("diet", "fish_share")
+    }
+    system = matched(changed(scenario, unfed)).matching.system
+    natural = system.stage.fields[f.PREDATION] + system.built.model.traits[f.BACKGROUND]
+    rates = {
+        name: natural[i, classes.where] @ classes.interpolation(one.w_mat)
+        for i, (name, (one, classes)) in enumerate(zip(seen, system.built.each_species, strict=True))
+    }
+    guesses = {name: float(f"{max(rates[name], 1e-3):.4g}") for name in unknown}
+    return changed(
+        scenario, {dotted(("species", n, "observed", "guessed_mortality")): m for n, m in guesses.items()}
+    )
+
+
+def _makeshifts(scenario: SpectrumScenario) -> dict[str, Any]:
+    """A species that lays no eggs, or eats no fish, is built so that it could: the match decides how many."""
+    settings: dict[str, Any] = {}
+    for name, one in scenario.species.items():
+        if not one.reproduction.efficiency:
+            settings[dotted(("species", name, "reproduction", "efficiency"))] = 1e-12
+        eats_fish = one.observed and (one.observed.diet or one.observed.fish_share)
+        if eats_fish and not any(scenario.interaction.get(name, {}).values()):
+            settings[dotted(("interaction", name))] = dict.fromkeys(scenario.species, 1.0)
+    return settings
