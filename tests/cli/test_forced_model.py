@@ -62,6 +62,6 @@ def test_its_equilibrium_says_what_it_leaves_out(sea):
         "habitats.top.temperature = 12",
         "has no seasons",
         "recruitment_noise",
-        "management of perch, pike",
+        "management of perch and pike",
     ):
         assert words in said

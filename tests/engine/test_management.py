@@ -46,7 +46,7 @@ def test_a_series_of_quotas_is_met(stepping, quotas):
     result = simulate(LAKE, False, management__perch__quota=steps([0, 4, 8], quotas), **stepping)
     assert_allclose(result["yield/catch"][:, :, 0].sum(axis=1), np.repeat(quotas, 4), rtol=1e-5, atol=1e-12)
     assert_allclose(result["management/quota"][:, 0], np.repeat(quotas, 4))
-    assert not any("quota" in warning for warning in result.warnings)
+    assert "missed-quota" not in [one.code for one in result.warnings]
 
 
 def test_a_quota_out_of_reach_holds_effort_at_its_cap_and_says_so():
