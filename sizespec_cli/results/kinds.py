@@ -11,7 +11,7 @@ from sizespec_cli.results.variables import fit, members, parcels, ramp, referenc
 # What is peculiar to a result comes first. Each figure says which results it suits.
 _USUAL_FIGURES = (
     "bands ramps parcels stability yields maps responses series management surroundings spectra life signals"
-    " feeding catches"
+    " feeding food_web catches"
 )
 
 

@@ -6,14 +6,24 @@ import numpy as np
 
 from sizespec_cli.results.reader import Reader
 from sizespec_cli.results.tidy import table_variables
+from sizespec_cli.results.variables.spectrum import BASE_LEVEL
 
 _LAST_STATE = "These describe the last state only, and are not means over the run."
 _INSTANT = "Yield is the rate at that instant. The table `yield` has the catch of each whole year."
 _DENSITY = "These are numbers per unit of ln w, and not numbers in a size class."
 _WHOLE_YEARS = "Each year is named by its start. A last part of a year is left out."
 EIGENVALUE_ERROR = "The first eigenvalue is good to about 0.0001 a year. Later ones are only rough."
-_BY_GROUP = {"growth": _LAST_STATE, "diet": _LAST_STATE, "regulation": _LAST_STATE, "spectra": _DENSITY}
+BASE_LEVEL_NOTE = (
+    f"Trophic levels assume resources and outside food at level {BASE_LEVEL:g}, and are too low if these stand"
+    " for fish."
+)
+ADULTS_NOTE = "Adults are the fish above the mass at which half are mature. Other values include the larvae."
+_BY_GROUP = dict.fromkeys(("growth", "diet", "food_web", "regulation"), _LAST_STATE) | {"spectra": _DENSITY}
 _BY_VARIABLE = {
+    "food_web/trophic_level": BASE_LEVEL_NOTE,
+    "food_web/adult_trophic_level": BASE_LEVEL_NOTE,
+    "food_web/adult_biomass": ADULTS_NOTE,
+    "food_web/eaten": "The column `species` is the predator.",
     "series/yield": _INSTANT,
     "series/yield_by_gear": _INSTANT,
     "steady/stable": "1 is stable and 0 is unstable. With no value, stability is unknown.",
@@ -44,9 +54,18 @@ def table_notes(result: Reader, name: str) -> list[str]:
             f"Recruits are already paired with the stock that spawned them (lag in years: {about['lag']})."
             f" Recruits: {about['definition']}."
         )
+    if group == "food_web":
+        notes += size_alone_notes(result)
     if group == "summary" and "summary/state" in result:
         notes += _unsettled(result)
     return list(dict.fromkeys(filter(None, notes)))
+
+
+def size_alone_notes(result: Reader) -> list[str]:
+    """For all that shows the food web."""
+    if any(remark.code == "size-alone" for remark in result.warnings):
+        return ["Not to be relied on: who eats whom rests on size alone, without guilds or observed diets."]
+    return []
 
 
 def _unsettled(result: Reader) -> Iterator[str]:

@@ -32,6 +32,7 @@ _NAMES = {
     "signals/larval_survivorship": "larval_survivorship",
     "traits/class_low": "classes",
     "diet/kernel": "kernels",
+    "food_web/eaten": "eaten",
     "regulation/biomass_peak_mass": "bottlenecks",
     "steady/growth_rate": "eigenvalues",
     "steady/stable": "stability",

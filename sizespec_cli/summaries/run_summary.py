@@ -9,7 +9,7 @@ from sizespec_cli.measures.occupied import largest_fish
 from sizespec_cli.measures.sweeps import sweep_axes
 from sizespec_cli.results.kinds import kind_of
 from sizespec_cli.results.read import Result
-from sizespec_cli.results.table_notes import EIGENVALUE_ERROR
+from sizespec_cli.results.table_notes import ADULTS_NOTE, BASE_LEVEL_NOTE, EIGENVALUE_ERROR, size_alone_notes
 from sizespec_cli.summaries.end_states import end_states, member_states, stability
 from sizespec_cli.summaries.overview import run_overview
 from sizespec_cli.summaries.replicates import has_replicates, replicate_rows, replicate_section, replicates_of
@@ -18,6 +18,7 @@ from sizespec_cli.summaries.yield_summary import yield_sections
 from sizespec_cli.units import mass_text
 
 _EIGENVALUES_SHOWN = 3
+_FOOD_WEB_SPECIES = range(5, 21)  # Fewer get the table of regulation instead.
 
 
 def sections(result: Result) -> list[Section]:
@@ -27,6 +28,7 @@ def sections(result: Result) -> list[Section]:
         _fishery(result),
         *yield_sections(result),
         _regulation(result),
+        _food_web(result),
         _eigenvalues(result),
         _crossings(result),
         _ramps(result),
@@ -105,6 +107,27 @@ def _regulation(result: Result) -> Section | None:
     masses = {key: "g" for key in columns if key.endswith("_mass")}
     title = "At which sizes competition and predation act, in the last state"
     return Section("regulation", title, {"species": "species"} | columns, rows, masses, notes, cells=cells)
+
+
+def _food_web(result: Result) -> Section | None:
+    if "food_web/eaten" not in result or sweep_axes(result) or len(result.species) not in _FOOD_WEB_SPECIES:
+        return None
+    columns = {
+        "trophic_level": "trophic level",
+        "production_ratio": "P/B",
+        "consumption_ratio": "Q/B",
+        "adult_trophic_level": "adults' level",
+        "adult_production_ratio": "adults' P/B",
+        "adult_consumption_ratio": "adults' Q/B",
+    }
+    rows = species_rows(result, "food_web", list(columns))
+    cells = [
+        row | {key: math.nan if state == "collapsed" else float(f"{row[key]:.3g}") for key in columns}
+        for row, state in zip(rows, result["summary/state"], strict=True)
+    ]
+    title = "The food web in the last state: production (P) and consumption (Q) a year, over biomass (B)"
+    notes = [BASE_LEVEL_NOTE, ADULTS_NOTE, *size_alone_notes(result)]
+    return Section("food_web", title, {"species": "species"} | columns, rows, notes=notes, cells=cells)
 
 
 def _eigenvalues(result: Result) -> Section | None:

@@ -15,7 +15,8 @@ def test_figures_are_picked_by_what_the_result_holds(fished, make):
     assert {*fishing, "size-windows", "community", "mortality", "survivorship"} <= set(names(fished))
     bare = make(diagnostics={"spectra": False, "cohorts": {"enabled": False}})
     assert set(names(bare)) == {
-        *("biomass", "spectra", "regulation", "growth", "stock-recruitment", "signals", "kernels", "diet")
+        *("biomass", "spectra", "regulation", "growth", "stock-recruitment", "signals", "kernels", "diet"),
+        "food-web",
     }
 
 

@@ -1,5 +1,8 @@
 """A size-spectrum run: path | axes | units | meaning."""
 
+# The trophic level assumed for all food that is not a modelled fish: that of animals which eat plants.
+BASE_LEVEL = 2.0
+
 TABLE = """
 time | time | year | time
 species | species | 1 | species
@@ -104,6 +107,18 @@ diet/predator_mass | predator_mass | g | mass of the predator
 diet/by_prey | species prey w | g/year | food eaten by one fish, at the last rates
 diet/kernel | species predator_mass w | 1 | preference for prey of mass w
 diet/by_size | species predator_mass w | g/year | food eaten by one fish, per unit ln w of prey
+food_web/prey | prey | 1 | prey: the resources, each species, and any food from outside the model
+food_web/trophic_level | species | 1 | trophic level, with resources and outside food assumed to be at 2
+food_web/biomass | species | g{per} | biomass in the last state
+food_web/production_ratio | species | 1/year | P/B: body growth and the mass of new young, over biomass
+food_web/consumption_ratio | species | 1/year | Q/B: food eaten over biomass
+food_web/deaths_ratio | species | 1/year | Z: mass that dies of any cause, over biomass
+food_web/adult_trophic_level | species | 1 | trophic level of the fish above w_mat, on the same assumption
+food_web/adult_biomass | species | g{per} | biomass of the fish above w_mat
+food_web/adult_production_ratio | species | 1/year | their body growth over their biomass
+food_web/adult_consumption_ratio | species | 1/year | their food eaten over their biomass
+food_web/adult_deaths_ratio | species | 1/year | their mass that dies over their biomass
+food_web/eaten | species prey | g{per}/year | mass of the prey that the species eats, at the last rates
 regulation/feeding_level_unlimited | species w | 1 | feeding level on an ungrazed resource alone
 regulation/intake_ratio | species w | 1 | food eaten over that on an ungrazed resource alone
 regulation/scaled_mortality | species w | 1 | natural mortality times w over maximum intake

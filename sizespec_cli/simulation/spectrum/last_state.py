@@ -1,4 +1,4 @@
-"""A run's last state in detail: the state itself, growth curves, diets, and where in life it is regulated."""
+"""A run's last state in detail: the state itself, growth, diets, the food web, and where in life it is regulated."""
 
 import math
 
@@ -13,6 +13,7 @@ from sizespec_cli.model.feeding import kernel_rows, sums_over_prey
 from sizespec_cli.model.grid import Classes
 from sizespec_cli.results.record import Variables
 from sizespec_cli.scenario.species import Species
+from sizespec_cli.simulation.spectrum.food_web import food_web
 from sizespec_cli.simulation.spectrum.spectra import ResultGrid
 
 _OLDEST = 50.0
@@ -35,7 +36,7 @@ def last_state(built: Built, stage: Stage, time: float, details: bool) -> Variab
             | curves
             | bottlenecks
             | growth
-            | _diet(built, shown, fields, resource, gone)
+            | _diet(built, shown, stage, gone)
         )
 
 
@@ -121,8 +122,8 @@ def _von_bertalanffy(species: Species, age: Floats) -> Floats:
     return law.a * (curve.l_inf * -np.expm1(-curve.k * np.maximum(age - curve.t0, 0))) ** law.b
 
 
-def _diet(built: Built, shown: ResultGrid, fields: Floats, resource: Floats, gone: Floats) -> Variables:
-    grid, model = built.grid, built.model
+def _diet(built: Built, shown: ResultGrid, stage: Stage, gone: Floats) -> Variables:
+    grid, model, fields, resource = built.grid, built.model, stage.fields, stage.resources[f.DENSITY]
     species = list(built.scenario.species.values())
     smallest, largest = math.log10(min(s.w_egg for s in species)), math.log10(max(s.w_top for s in species))
     sizes = 10.0 ** np.arange(math.ceil(smallest), math.floor(largest) + 1)
@@ -152,10 +153,13 @@ def _diet(built: Built, shown: ResultGrid, fields: Floats, resource: Floats, gon
     def apart(label: str) -> str:
         return apart(f"({label})") if label in built.scenario.species else label
 
+    labels = np.array([*map(apart, named), *built.scenario.species, *map(apart, outside)], object)
     return {
-        "diet/prey": np.array([*map(apart, named), *built.scenario.species, *map(apart, outside)], object),
+        "diet/prey": labels,
         "diet/predator_mass": sizes,
         "diet/by_prey": shown.rate(by_prey).swapaxes(0, 1),
         "diet/kernel": kernel[..., grid.shown],
         "diet/by_size": by_size[..., grid.shown],
+        "food_web/prey": labels,
+        **food_web(built, stage, by_prey, slice(len(named), len(named) + len(species))),
     }
