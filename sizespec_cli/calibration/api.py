@@ -1,7 +1,9 @@
 """From a scenario with observations to one that matches them."""
 
+import logging
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,13 +12,24 @@ from sizespec_cli.calibration import report
 from sizespec_cli.calibration.calibrated import Calibrated
 from sizespec_cli.calibration.diet_report import diet_section, diet_warnings, mortality_section
 from sizespec_cli.calibration.food_web import FoodWeb
-from sizespec_cli.calibration.procedure import matched, moment_of, system_of, with_mortality_known, written
+from sizespec_cli.calibration.length_report import length_report
+from sizespec_cli.calibration.procedure import (
+    matched,
+    moment_of,
+    system_of,
+    with_lengths_matched,
+    with_mortality_known,
+    written,
+)
+from sizespec_cli.calibration.selectivity import fisheries
 from sizespec_cli.calibration.targets import Measures, targets_of
 from sizespec_cli.engine import fields as f
 from sizespec_cli.engine.arrays import Floats
 from sizespec_cli.errors import InputError, RunError, suggest
 from sizespec_cli.importers.writing import require_writable
+from sizespec_cli.inputs.importing import File, table_given, texts_given
 from sizespec_cli.inputs.loading import load
+from sizespec_cli.inputs.observations import with_tables
 from sizespec_cli.model.holding import hold
 from sizespec_cli.paths import user_path
 from sizespec_cli.remarks import Remark, tell
@@ -31,6 +44,9 @@ from sizespec_cli.simulation.steady.solve import Equilibrium
 from sizespec_cli.simulation.steady.stability import UNKNOWN, stability_of
 from sizespec_cli.simulation.steady.system import System
 
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
 _TRACE = 1e-20
 _AT_REST = 1e-4
 
@@ -40,16 +56,25 @@ def calibrate(
     settings: Settings = (),
     output: str | os.PathLike[str] | None = None,
     *,
+    diet: "File | DataFrame | None" = None,
+    lengths: "File | DataFrame | None" = None,
+    sheet: Iterable[str] = (),
+    encoding: str | None = None,
     stability: bool = True,
 ) -> Calibrated:
     """Match the equilibrium to each species' `observed`. The answer's `scenario` starts at that equilibrium.
 
     It is written only if there is an `output`. Warnings also go to the logger `sizespec`. Most of the time
     goes to telling whether the equilibrium is stable, which `stability=False` leaves out.
+    `diet` and `lengths` are tables, as files or DataFrames, which become part of `observed`.
     """
     if output is not None:
         require_writable(user_path(output))
-    calibrated = calibration_of(load(scenario, settings), stability)
+    stomachs, catches = (None if one is None else table_given(one) for one in (diet, lengths))
+    loaded, log = with_tables(load(scenario, settings), stomachs, catches, texts_given(sheet), encoding)
+    for note in log.notes:
+        tell(Remark("note", note), logging.INFO)
+    calibrated = calibration_of(loaded, stability, log.warnings)
     if output is not None:
         calibrated.save(output)
     for warning in calibrated.warnings:
@@ -57,11 +82,13 @@ def calibrate(
     return calibrated
 
 
-def calibration_of(given: Scenario, stability: bool = True) -> Calibrated:
+def calibration_of(given: Scenario, stability: bool = True, said: Iterable[Remark] = ()) -> Calibrated:
+    """`said` are the warnings from reading its tables."""
     scenario = _checked(given)
-    warnings = [*_cautions(scenario), *hold(scenario, moment_of(scenario)).remarks]
+    warnings = [*said, *_cautions(scenario), *hold(scenario, moment_of(scenario)).remarks]
     with one_thread(), np.errstate(all="ignore"):
-        found = matched(with_mortality_known(scenario))
+        selective, unused = with_lengths_matched(with_mortality_known(scenario))
+        found = matched(selective)
         (result, rewriting), matching = written(found), found.matching
 
         # All that is reported is measured anew, on the scenario as it is written.
@@ -72,11 +99,13 @@ def calibration_of(given: Scenario, stability: bool = True) -> Calibrated:
         growth = list(zip(system.built.grid.species, system.stage.fields[f.GROWTH].copy(), strict=True))
         web = FoodWeb(system)
         web.step(web.start())
+        lengths = length_report(scenario, list(fisheries(system, fish, food)))
         traced = np.where(matching.present[system.owner], fish, _TRACE * matching.fish)
         verdict = stability_of(Equilibrium(system, traced, food, matching.present)) if stability else UNKNOWN
         names, targets = result.species_names, report.targets_section(result, matching.targets, modelled)
         warnings += [*found.warnings, *report.warnings_of(matching, rewriting, targets)]
         warnings += diet_warnings(web, np.exp(web.start().borne), names)
+        warnings += [*unused, *lengths.warnings]
     if stability and not verdict.growth_rate < 0:
         warnings.append(
             Remark("unstable" if verdict.growth_rate >= 0 else "stability-unknown", report.verdict(verdict))
@@ -85,10 +114,23 @@ def calibration_of(given: Scenario, stability: bool = True) -> Calibrated:
         targets,
         diet_section(web, names),
         mortality_section(web, names),
+        lengths.section,
         report.changes_section(scenario, result, matching, rewriting.levels),
         report.resources_section(matching),
     ]
-    return Calibrated(result, sections, verdict, warnings, growth, rewriting.data, rewriting.remarks)
+    fitted = {
+        ("gears", gear, "species_selectivity", name): "from the lengths" for name, gear in lengths.shares
+    }
+    return Calibrated(
+        result,
+        sections,
+        verdict,
+        warnings,
+        growth,
+        lengths.shares,
+        rewriting.data,
+        rewriting.remarks | fitted,
+    )
 
 
 def _require_at_rest(system: System, fish: Floats, food: Floats, present: np.ndarray) -> None:

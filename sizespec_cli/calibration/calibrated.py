@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from sizespec_cli.calibration.length_report import LengthShares
 from sizespec_cli.engine.arrays import Floats
 from sizespec_cli.errors import InputError, suggest
 from sizespec_cli.importers.writing import write_scenario
@@ -34,6 +35,7 @@ class Calibrated:
     stability: Stability
     warnings: list[Remark]
     _growth: list[tuple[Classes, Floats]]  # each species' classes, and its growth on the whole grid
+    _lengths: dict[tuple[str, str], LengthShares]  # by species and gear
     _keys: dict[str, Any]
     _remarks: dict[Key, str]
 
@@ -49,7 +51,7 @@ class Calibrated:
         return tables[name]
 
     def table(self, name: str = "targets") -> "DataFrame":
-        """`targets`, `diet`, `mortality`, `changes` or `resources`, in g and years."""
+        """`targets`, `diet`, `mortality`, `lengths`, `changes` or `resources`, in g, cm and years."""
         from pandas import DataFrame
 
         return DataFrame(self.rows(name))
@@ -60,6 +62,14 @@ class Calibrated:
         mass = mass_at_age(one, *self._growth[list(self.scenario.species).index(species)], age)
         shown = np.searchsorted(mass, max(0.8 * mass[-1], min(one.w_mat, mass[-1]))) + 1
         return age[:shown], mass[:shown]
+
+    def length_shares(self, species: str, gear: str) -> tuple[Floats, Floats, Floats]:
+        """The edges of length classes in cm, and the observed and the modelled share of the landed fish in each."""
+        if (species, gear) not in self._lengths:
+            raise InputError(
+                f"No lengths of '{species}' were fitted for '{gear}'. The table 'lengths' lists those that were."
+            )
+        return self._lengths[species, gear]
 
     def save(self, path: str | os.PathLike[str]) -> list[Path]:
         """Write the scenario, with its starting spectra in CSV files beside it. Returns all those files."""

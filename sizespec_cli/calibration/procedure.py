@@ -7,16 +7,21 @@ import numpy as np
 from sizespec_cli.calibration.matching import Matching
 from sizespec_cli.calibration.reach import match
 from sizespec_cli.calibration.rewriting import Rewriting
+from sizespec_cli.calibration.selectivity import fisheries
 from sizespec_cli.calibration.targets import targets_of
 from sizespec_cli.engine import fields as f
 from sizespec_cli.model.build import build
 from sizespec_cli.model.holding import hold
 from sizespec_cli.remarks import Remark
 from sizespec_cli.scenario.calibration import Calibration
+from sizespec_cli.scenario.fishing import Selectivity
 from sizespec_cli.scenario.keys import dotted, merged
 from sizespec_cli.scenario.load import changed, validate
 from sizespec_cli.scenario.spectrum import SpectrumScenario
 from sizespec_cli.simulation.steady.system import System
+
+_LENGTH_ROUNDS = 4
+_SAME_LENGTH = 0.005  # a selectivity that moves by less than this share has settled
 
 
 class Match(NamedTuple):
@@ -79,6 +84,63 @@ def with_mortality_known(scenario: SpectrumScenario) -> SpectrumScenario:
     guesses = {name: float(f"{max(rates[name], 1e-3):.4g}") for name in unknown}
     return changed(
         scenario, {dotted(("species", n, "observed", "guessed_mortality")): m for n, m in guesses.items()}
+    )
+
+
+def with_lengths_matched(scenario: SpectrumScenario) -> tuple[SpectrumScenario, list[Remark]]:
+    """With the selectivities that the observed lengths give. Fishing changes food and predation, so it takes rounds."""
+    unused = [
+        (name, gear)
+        for name, one in scenario.species.items()
+        for gear in (one.observed and one.observed.lengths) or ()
+    ]
+    for _ in range(_LENGTH_ROUNDS if unused else 0):
+        matching, settings = matched(scenario).matching, {}
+        system, factors = matching.system, matching.catchability(matching.now)
+        for fishery in fisheries(
+            system, matching.fish * matching.present[system.owner], matching.food, factors
+        ):
+            curves = fishery.fitted().curves
+            unused = [
+                (name, gear) for name, gear in unused if name != fishery.name or gear not in fishery.samples
+            ]
+            settings |= {
+                dotted(("gears", gear, "species_selectivity", fishery.name)): _keys_of(curves[gear])
+                for gear in fishery.samples
+                if _has_moved(fishery.present.curves[gear], curves[gear])
+            }
+        if not settings:
+            break
+        scenario = changed(scenario, settings)
+        shadowed = [
+            name
+            for name, one in scenario.gears.items()
+            if one.shadowing("selectivity", scenario.species_names)
+        ]
+        if idle := {
+            dotted(("gears", name, "selectivity")): None
+            for name in shadowed
+            if scenario.gears[name].selectivity
+        }:
+            scenario = changed(scenario, idle)
+    return scenario, [
+        Remark(
+            "no-effect",
+            f"The lengths of '{name}' in the catch of '{gear}' are not used. That gear must land some, the species"
+            " needs a length_weight, and the lengths must begin below its largest size.",
+            name,
+        )
+        for name, gear in unused
+    ]
+
+
+def _keys_of(curve: Selectivity) -> dict[str, Any]:
+    return {key: value if key == "type" else float(f"{value:.4g}") for key, value in curve}
+
+
+def _has_moved(old: Selectivity, new: Selectivity) -> bool:
+    return old.type != new.type or any(
+        abs(value / getattr(old, key) - 1) > _SAME_LENGTH for key, value in new if key != "type"
     )
 
 

@@ -6,30 +6,38 @@ from typing import Annotated
 import typer
 
 from sizespec_cli.cli.console import print_json, say, warn
-from sizespec_cli.cli.importing import OUTPUT
+from sizespec_cli.cli.importing import OUTPUT, Diet, Encoding, Lengths, option
 from sizespec_cli.cli.options import AsJson, ScenarioArgument, Settings
 
 
 def calibrate(
     scenario: ScenarioArgument,
     output: Annotated[Path, OUTPUT],
+    diet: Diet = None,
+    lengths: Lengths = None,
     plot: Annotated[
         Path | None,
         typer.Option(
-            "--plot", metavar="FILE", help="Draw the match and the growth curves: .png, .svg or .pdf."
+            "--plot", metavar="FILE", help="Draw the match, growth, diets and lengths: .png, .svg or .pdf."
         ),
     ] = None,
+    sheet: Annotated[
+        list[str] | None,
+        option("--sheet", "NAME", "The sheet of a workbook. With two, write diet=NAME and lengths=NAME."),
+    ] = None,
+    encoding: Encoding = None,
     settings: Settings = None,
     as_json: AsJson = False,
 ) -> None:
-    """Match the equilibrium to observed biomass, catch and growth."""
+    """Match the equilibrium to observed biomass, catch, growth, diets and lengths."""
     from sizespec_cli.calibration import calibration_of
     from sizespec_cli.calibration.report import verdict
     from sizespec_cli.cli.summary import print_section
     from sizespec_cli.importers.writing import require_writable
     from sizespec_cli.inputs.loading import load
+    from sizespec_cli.inputs.observations import with_tables
 
-    loaded = load(scenario, settings or ())
+    loaded, log = with_tables(load(scenario, settings or ()), diet, lengths, sheet or (), encoding)
     require_writable(output)
     if plot:
         from sizespec_cli.figures.calibration import calibration_figure
@@ -37,7 +45,7 @@ def calibrate(
         from sizespec_cli.replacing import require_replaceable
 
         require_replaceable(plot, figure_format(plot))
-    calibrated = calibration_of(loaded)
+    calibrated = calibration_of(loaded, said=log.warnings)
     files = calibrated.save(output)
     if plot:
         save_figure(calibration_figure(calibrated), plot)
@@ -45,10 +53,15 @@ def calibrate(
     if as_json:
         stability = {"stable": calibrated.stable, "growth_rate": calibrated.stability.growth_rate}
         tables = {section.name: section.rows for section in calibrated.sections}
-        print_json({"files": list(map(str, files)), **stability, **tables, "warnings": calibrated.warnings})
+        told = {"notes": log.notes, "warnings": calibrated.warnings}
+        print_json({"files": list(map(str, files)), **stability, **tables, **told})
     else:
+        for note in log.notes:
+            say(note)
         met = [row["met"] for row in calibrated.rows("targets")]
-        say(f"{loaded.title or loaded.name}: {sum(met)} of {len(met)} targets are met.")
+        eaten = [row["met"] for row in calibrated.rows("diet") if row["observed"]]
+        diets = f" So are {sum(eaten)} of {len(eaten)} shares in the diets." if eaten else ""
+        say(f"{loaded.title or loaded.name}: {sum(met)} of {len(met)} targets are met.{diets}")
         for section in calibrated.sections:
             if section.rows:
                 print_section(section)

@@ -20,6 +20,13 @@ Interaction = Annotated[Path | None, option("--interaction", "CSV", "Who eats wh
 Gears = Annotated[
     Path | None, option("--gears", "CSV", "A row for each gear and species: mizer's gear_params.")
 ]
+Diet = Annotated[
+    Path | None, option("--diet", "TABLE", "Shares of the mass eaten: predator, prey, share; or a matrix.")
+]
+Lengths = Annotated[
+    Path | None,
+    option("--lengths", "TABLE", "Numbers caught by length: species, length, catch, and perhaps gear."),
+]
 Ignore = Annotated[list[str] | None, option("--ignore", "COLUMN", "Leave a column out. May be repeated.")]
 Sheets = Annotated[
     list[str] | None,

@@ -6,7 +6,18 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from sizespec_cli.cli.console import note, say, table
-from sizespec_cli.cli.importing import OUTPUT, Encoding, Gears, Ignore, Interaction, Sheets, option, report
+from sizespec_cli.cli.importing import (
+    OUTPUT,
+    Diet,
+    Encoding,
+    Gears,
+    Ignore,
+    Interaction,
+    Lengths,
+    Sheets,
+    option,
+    report,
+)
 from sizespec_cli.cli.options import AsJson
 from sizespec_cli.errors import InputError
 
@@ -34,6 +45,8 @@ def new(
     output: Annotated[Path | None, OUTPUT] = None,
     gears: Gears = None,
     interaction: Interaction = None,
+    diet: Diet = None,
+    lengths: Lengths = None,
     column: Annotated[
         list[str] | None,
         option("--column", "NAME=HEADER", 'Say what a column holds, as in "Linf (mm)=Loo". May be repeated.'),
@@ -57,7 +70,21 @@ def new(
     """Make a scenario from a table of growth, maturity, biomass and catch."""
     if species is None:
         if any(
-            (output, gears, interaction, column, where, sum_over, median, ignore, sheet, encoding, as_json)
+            (
+                output,
+                gears,
+                interaction,
+                diet,
+                lengths,
+                column,
+                where,
+                sum_over,
+                median,
+                ignore,
+                sheet,
+                encoding,
+                as_json,
+            )
         ):
             raise InputError(
                 "Name the species table too. To get one to fill in: `sizespec new > species.csv`"
@@ -71,7 +98,9 @@ def new(
     from sizespec_cli.inputs.importing import write
 
     choices = choices_of(ignore or [], column, where, sum_over or [], median)
-    imported = import_field_data(FieldRequest(species, gears, interaction, choices, sheet or [], encoding))
+    imported = import_field_data(
+        FieldRequest(species, gears, interaction, choices, sheet or [], encoding, diet, lengths)
+    )
     files = write(imported, output)
     if not as_json:
         _print_species(imported)

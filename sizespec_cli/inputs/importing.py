@@ -32,6 +32,8 @@ def new(
     *,
     gears: "File | DataFrame | None" = None,
     interaction: "File | DataFrame | None" = None,
+    diet: "File | DataFrame | None" = None,
+    lengths: "File | DataFrame | None" = None,
     column: Mapping[str, str] | None = None,
     where: Mapping[str, object] | None = None,
     sum_over: Iterable[str] = (),
@@ -48,9 +50,13 @@ def new(
     """
     from sizespec_cli.importers.field.importer import FieldRequest, import_field_data
 
-    gear_table, links = (None if one is None else _table(one) for one in (gears, interaction))
-    choices = choices_of(_texts(ignore), column, where, _texts(sum_over), median)
-    request = FieldRequest(_table(species), gear_table, links, choices, _texts(sheet), encoding)
+    gear_table, links, stomachs, catches = (
+        None if one is None else table_given(one) for one in (gears, interaction, diet, lengths)
+    )
+    choices = choices_of(texts_given(ignore), column, where, texts_given(sum_over), median)
+    request = FieldRequest(
+        table_given(species), gear_table, links, choices, texts_given(sheet), encoding, stomachs, catches
+    )
     return _delivered(import_field_data(request), output)
 
 
@@ -83,8 +89,8 @@ def import_mizer(
     options = {
         "object": object, "interaction": _path(interaction), "gears": _path(gears), "effort": effort_of(effort),
         "years": years, "classes": classes, "kappa": kappa, "slope": lambda_, "n": n, "cutoff": cutoff,
-        "resource_rate": resource_rate, "resource_min": resource_min, "rdd": rdd, "ignored": _texts(ignore) or None,
-        "sheets": _texts(sheet) or None, "encoding": encoding,
+        "resource_rate": resource_rate, "resource_min": resource_min, "rdd": rdd,
+        "ignored": texts_given(ignore) or None, "sheets": texts_given(sheet) or None, "encoding": encoding,
     }  # fmt: skip
     return _delivered(from_mizer(user_path(model), options), output)
 
@@ -148,7 +154,7 @@ def _delivered(imported: Imported, output: File | None) -> SpectrumScenario:
     return imported.scenario
 
 
-def _table(given: "File | DataFrame") -> Path | Table:
+def table_given(given: "File | DataFrame") -> Path | Table:
     if isinstance(given, str | os.PathLike):
         return user_path(given)
     if not hasattr(given, "columns"):
@@ -162,5 +168,5 @@ def _path(given: File | None) -> Path | None:
     return None if given is None else user_path(given)
 
 
-def _texts(given: Iterable[str]) -> list[str]:
+def texts_given(given: Iterable[str]) -> list[str]:
     return [given] if isinstance(given, str) else list(given)

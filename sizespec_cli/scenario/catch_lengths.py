@@ -3,19 +3,19 @@
 from pydantic import model_validator
 
 from sizespec_cli.scenario.base import BrokenRule, Length, NonNegative, Table, key
-from sizespec_cli.scenario.functions import require_rising
+
+MOST_CLASSES = 5000
 
 
 class CatchLengths(Table):
-    """Numbers landed by length class. Only their proportions count."""
+    """Numbers landed, in adjoining length classes of one width. Only their proportions count."""
 
-    length: list[NonNegative] = key("The lower edge of each class, increasing, cm.", min_length=2)
-    catch: list[NonNegative] = key("The number of fish in each.")
-    dl: Length = key("The width of a class, cm.")
+    first: NonNegative = key("The lower edge of the first class, cm.", le=1e5)
+    dl: Length = key("The width of a class, cm.", 1.0)
+    catch: list[NonNegative] = key("The number of fish in each class.", max_length=MOST_CLASSES)
 
     @model_validator(mode="after")
-    def _well_formed(self) -> "CatchLengths":
-        require_rising("length", self.length, self.catch, "catch")
-        if not any(self.catch):
-            raise BrokenRule("catch", "holds no fish. Remove the table.")
+    def _holds_fish(self) -> "CatchLengths":
+        if sum(map(bool, self.catch)) < 2:
+            raise BrokenRule("catch", "has fish in fewer than two classes. Add more, or remove the table.")
         return self

@@ -31,6 +31,11 @@ _BY_SPELLING = {word: GUILDS[name] for name, words in _SPELLINGS.items() for wor
 _LEVELS = {4.0: "piscivore", 3.7: "mixed", 0.0: "planktivore"}  # from each trophic level on
 
 
+def ratio_for(fish_share: float) -> float:
+    """For a predator of no guild: that of the guild whose share of fish is nearest to its own."""
+    return min(GUILDS.values(), key=lambda guild: abs(guild.fish_share - fish_share)).ratio
+
+
 def guild_of(row: Row) -> Guild | None:
     name, level = row.text("guild"), row.number("trophic_level")
     if name is not None:

@@ -10,6 +10,8 @@ import numpy as np
 
 from sizespec_cli.errors import InputError
 from sizespec_cli.importers import observed
+from sizespec_cli.importers.catch_lengths import read_lengths
+from sizespec_cli.importers.diets import Diet, read_diets
 from sizespec_cli.importers.field import balance as rough
 from sizespec_cli.importers.field import rows
 from sizespec_cli.importers.field.choices import Choices
@@ -20,6 +22,7 @@ from sizespec_cli.importers.field.guilds import (
     GUILDS,
     NO_GUILDS_RESOURCE,
     guild_of,
+    ratio_for,
 )
 from sizespec_cli.importers.field.life import ASSUMED, life_history
 from sizespec_cli.importers.field.odd_rows import usable_species
@@ -30,6 +33,7 @@ from sizespec_cli.importers.shapes import rounded
 from sizespec_cli.importers.sheet import Log, Sheet, read_tables, unused_columns
 from sizespec_cli.remarks import Remark
 from sizespec_cli.scenario.base import Key
+from sizespec_cli.scenario.lengths import LengthWeight
 from sizespec_cli.tables.names import fold
 from sizespec_cli.tables.records import Origin
 from sizespec_cli.tables.table import Table
@@ -62,11 +66,14 @@ class FieldRequest:
     choices: Choices
     sheets: list[str]
     encoding: str | None
+    diet: Path | Table | None = None
+    lengths: Path | Table | None = None
 
 
 def import_field_data(request: FieldRequest) -> Imported:
     log, assumed = Log(), dict[str, list[str]]()
     paths = {"species": request.species, "gears": request.gears, "interaction": request.interaction}
+    paths |= {"diet": request.diet, "lengths": request.lengths}
     tables = read_tables(paths, request.encoding, request.sheets, log)
     source = tables["species"].path
     whole = sheets_of(tables["species"], tables.get("gears"), request.choices, log)
@@ -81,8 +88,9 @@ def import_field_data(request: FieldRequest) -> Imported:
         )
         catches = field_catches(sheets[1] if "gears" in tables else None, fish, assumed)
         meetings = rows.interaction_without(tables.get("interaction"), _left_out(whole[0], fish))
-        links = _links(meetings, fish, log)
-        seen = {name: _observed(one, catches) | _feeding(one) for name, one in fish.items()}
+        diets = _diets(tables.get("diet"), fish, log)
+        links = _links(meetings, fish, diets, log)
+        seen = {name: _observed(one, catches) | _feeding(one, diets.get(name)) for name, one in fish.items()}
         landed = [_total(one.get("catch", 0.0)) for one in seen.values()]
         matrix = np.array([list(row.values()) for row in links.values()])
         steady = rough.balance(list(fish.values()), catches, landed, matrix)
@@ -99,8 +107,12 @@ def import_field_data(request: FieldRequest) -> Imported:
         origins: dict[Key, str] = {(): str(source)} | gear_origins(catches)
         for name, one in fish.items():
             origins |= cell_origins(one.row, ("species", name), _KEYS)
+        if "lengths" in tables:
+            without = validated(data, origins, source.stem, Log())[1]
+            for name, lengths in read_lengths(tables["lengths"], without, log).items():
+                data["species"][name]["observed"]["lengths"] = lengths
         data, scenario = validated(data, origins, source.stem, log)
-    said = "\n".join(["Assumed:", *(f"- {line}" for line in _assumptions(steady, assumed))])
+    said = "\n".join(["Assumed:", *(f"- {line}" for line in _assumptions(steady, assumed, diets))])
     log.notes += ["", *said.splitlines()]
     command = " ".join(["sizespec new", *request.choices.spelt()])
     header = (
@@ -163,22 +175,43 @@ def _observed(one: Parameters, catches: list[Catch]) -> dict[str, Any]:
     return seen
 
 
-def _feeding(one: Parameters) -> dict[str, Any]:
+def _diets(table: Table | None, fish: dict[str, Parameters], log: Log) -> dict[str, Diet]:
+    """A predator of no guild also gets the size of prey that suits its diet."""
+    if table is None:
+        return {}
+    diets = read_diets(table, list(fish), log)
+    for name, diet in diets.items():
+        one = fish[name]
+        diet.require_reached(table, name, LengthWeight(a=one["a"], b=one["b"]), one["w_inf"])
+        if "beta" in one.defaulted and not guild_of(one.row):
+            one.values["beta"] = ratio_for(sum(diet.shares.values()))
+    return diets
+
+
+def _feeding(one: Parameters, diet: Diet | None) -> dict[str, Any]:
     """What is known of its food, and of its deaths, which the food web must not add to."""
     guild, given = guild_of(one.row), "M" not in one.defaulted
     mortality = {"natural_mortality": one["M"]} if given else {"guessed_mortality": rounded(one["M"], 4)}
+    if diet is not None:
+        return mortality | diet.observed
     return mortality | ({"fish_share": guild.fish_share} if guild else {})
 
 
-def _links(meetings: Table | None, fish: dict[str, Parameters], log: Log) -> dict[str, dict[str, float]]:
+def _links(
+    meetings: Table | None, fish: dict[str, Parameters], diets: dict[str, Diet], log: Log
+) -> dict[str, dict[str, float]]:
     guilds = {name: guild_of(one.row) for name, one in fish.items()}
-    links = read_interaction(
-        meetings, list(fish), Log() if meetings is None and all(guilds.values()) else log
-    )
-    return {
-        name: dict.fromkeys(fish, 0.0) if guild and not guild.fish_share else links[name]
-        for name, guild in guilds.items()
-    }
+    all_known = all(guild or name in diets for name, guild in guilds.items())
+    links = read_interaction(meetings, list(fish), Log() if meetings is None and all_known else log)
+    for name, guild in guilds.items():
+        if name in diets:
+            links[name] = {
+                prey: (link or 1.0) if prey in diets[name].shares else 0.0
+                for prey, link in links[name].items()
+            }
+        elif guild and not guild.fish_share:
+            links[name] = dict.fromkeys(fish, 0.0)
+    return links
 
 
 def _total(catch: float | dict[str, float]) -> float:
@@ -194,7 +227,7 @@ def _data(
         "capacity": {"value": rounded(steady.capacity, 3), "exponent": rough.RESOURCE_EXPONENT},
         "turnover": {name: rounded(value, 4) for name, value in rough.TURNOVER.items()},
     }
-    species = {s.one.name: _species(s) | {"observed": seen[s.one.name]} for s in steady.stocks}
+    species = {s.one.name: _species(s, seen[s.one.name]) for s in steady.stocks}
     guilds = {s.one.name: guild_of(s.one.row) for s in steady.stocks}
     food: dict[str, Any] = {"resource": resource}
     if any(guilds.values()):
@@ -220,7 +253,7 @@ def _size(one: Parameters, size: str, length: str, mass: str) -> dict[str, float
     return {mass: one[f"w_{size}"]} if in_mass else {length: rounded(one[f"l_{size}"], 6)}
 
 
-def _species(stock: rough.AdultStock) -> dict[str, Any]:
+def _species(stock: rough.AdultStock, seen: dict[str, Any]) -> dict[str, Any]:
     one, n = stock.one, stock.n
     # A power law through the young, as the steady spectrum nearly is, that holds the whole biomass.
     slope = 1 - n - stock.background * one["w_mat"] ** (1 - n) / stock.energy
@@ -230,7 +263,8 @@ def _species(stock: rough.AdultStock) -> dict[str, Any]:
     egg = {"l_egg": one["l_egg"]} if "l_egg" in one.values else {"w_egg": one["w_min"]}
     curve, guild = observed.growth_curve(one.row, one["l_inf"]), guild_of(one.row)
     # Nearer to satiation, with the same intake, a fish-eater can do without some of its prey.
-    level = FISH_EATERS_FEEDING_LEVEL if guild and guild.fish_share else rough.FEEDING_LEVEL
+    eats_fish = guild.fish_share if guild else seen.get("diet")
+    level = FISH_EATERS_FEEDING_LEVEL if eats_fish else rough.FEEDING_LEVEL
     return (
         _size(one, "inf", "l_inf", "w_inf")
         | egg
@@ -258,6 +292,7 @@ def _species(stock: rough.AdultStock) -> dict[str, Any]:
             },
             "mortality": {"background": background},
             "initial": _law(stock.biomass / held, slope),
+            "observed": seen,
         }
     )
 
@@ -296,7 +331,9 @@ def _doubts(steady: rough.Balance) -> Iterator[str]:
             yield f"{place}: '{name}' can hardly lay enough eggs for its mortality, and may die out. Check M, F and K."
 
 
-def _assumptions(steady: rough.Balance, assumed: dict[str, list[str]]) -> Iterator[str]:
+def _assumptions(
+    steady: rough.Balance, assumed: dict[str, list[str]], diets: dict[str, Diet]
+) -> Iterator[str]:
     everyone = [stock.one.name for stock in steady.stocks]
     made = {
         text: [s.one.name for s in steady.stocks if name in s.one.defaulted] for name, text in ASSUMED.items()
@@ -317,8 +354,15 @@ def _assumptions(steady: rough.Balance, assumed: dict[str, list[str]]) -> Iterat
             f" `calibrate` makes these species {GUILDS['piscivore'].fish_share:.0%} of an adult piscivore's diet and"
             f" {GUILDS['mixed'].fish_share:.0%} of a mixed one, as far as their M allows."
         )
+    elif diets:
+        yield (
+            f"One resource stands for all other food. On that alone, fish eat {rough.FEEDING_LEVEL:.0%} of the most"
+            f" that they can, and those with fish in their diet {FISH_EATERS_FEEDING_LEVEL:.0%}."
+        )
     else:
         yield _on_one_resource(steady, everyone)
+    if diets:
+        yield f"The diet table, and no guild, says which of these species are eaten by {', '.join(diets)}."
     yield f"Recruitment follows Beverton-Holt's curve, at {_REPRODUCTION_LEVEL:.0%} of its ceiling."
 
 
