@@ -44,7 +44,7 @@ class LengthReport(NamedTuple):
 
 
 def length_report(before: SpectrumScenario, calibrated: list[Fishery]) -> LengthReport:
-    rows, warnings, shares = [], [], {}
+    rows, warnings, shares = [], list[Remark](), {}
     for fishery in calibrated:
         own = list(_rows(before, fishery))
         rows += own

@@ -143,9 +143,10 @@ class Fishery:
 
     def fitted(self) -> Fishing:
         """The likeliest selectivities. F meets the catch, or else stays as it is."""
+        starts = [self._guesses(0.1), self._guesses(0.5)]
         for demands in (self._demands, []):
             scaled = [one.gears for one in demands]
-            trials = [self._fit(self.present, self._guesses(share), scaled, demands) for share in (0.1, 0.5)]
+            trials = [self._fit(self.present, shapes, scaled, demands) for shapes in starts]
             best = min(trials, key=lambda trial: trial[1])[0]
             if np.all(np.abs(self._misses(self.landed(best), demands)) < _CATCH_MET):
                 break
@@ -159,7 +160,11 @@ class Fishery:
 
     def by_lengths_alone(self) -> Fishing:
         """The likeliest selectivities and F, whatever they would land."""
-        shapes = {gear: _shape_of(self.present.curves[gear]) for gear in self.samples}
+        shapes = self._guesses(0.1) | {
+            gear: _shape_of(curve)
+            for gear, curve in self.present.curves.items()
+            if gear in self.samples and isinstance(curve, SigmoidLength | Dome)
+        }
         return self._fit(self.present, shapes, [np.ones(len(self.present.rates), bool)], [])[0]
 
     def length_selected(self, curve: Selectivity, share: float) -> float:
@@ -261,8 +266,7 @@ def _curve_of(shape: Floats) -> SigmoidLength | Dome:
     )
 
 
-def _shape_of(curve: Selectivity) -> Floats:
-    assert isinstance(curve, SigmoidLength | Dome)
+def _shape_of(curve: SigmoidLength | Dome) -> Floats:
     rising = [curve.l50, 1 - curve.l25 / curve.l50]
     if isinstance(curve, SigmoidLength):
         return np.log(rising)

@@ -60,7 +60,7 @@ def calibrate(
             say(note)
         met = [row["met"] for row in calibrated.rows("targets")]
         eaten = [row["met"] for row in calibrated.rows("diet") if row["observed"]]
-        diets = f" So are {sum(eaten)} of {len(eaten)} shares in the diets." if eaten else ""
+        diets = f" In the diets, {sum(eaten)} of {len(eaten)} shares are met." if eaten else ""
         say(f"{loaded.title or loaded.name}: {sum(met)} of {len(met)} targets are met.{diets}")
         for section in calibrated.sections:
             if section.rows:

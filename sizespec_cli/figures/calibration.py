@@ -7,7 +7,6 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from sizespec_cli.calibration.diet_report import ALL_FISH
 from sizespec_cli.figures import canvas as c
 from sizespec_cli.figures.style import GREY, OTHER_COLOURS, house_style
 from sizespec_cli.measures.lengths import length_at
@@ -56,7 +55,7 @@ def calibration_figure(calibrated: Match) -> Figure:
         (title, units, [row for row in rows if row["quantity"] in quantities])
         for title, quantities, units in _PANELS
     ]
-    diets, samples = _diets(calibrated.rows("diet")), calibrated.rows("lengths")
+    diets, samples = _diets(scenario, calibrated.rows("diet")), calibrated.rows("lengths")
     diets_shown, samples_shown = list(diets)[:_MOST_CURVES], samples[:_MOST_CURVES]
     blocks = [
         [1 + 0.2 * max(len(group[-1]) for group in groups)] * len(_PANELS),
@@ -104,13 +103,14 @@ def _laid_out(blocks: list[list[float]]) -> tuple[Figure, list[list[Axes]]]:
     return figure, panels
 
 
-def _diets(rows: list[dict[str, Any]]) -> dict[str, list[dict[str, Any]]]:
+def _diets(scenario: SpectrumScenario, rows: list[dict[str, Any]]) -> dict[str, list[dict[str, Any]]]:
     """Rows by the title of their panel. Predators of which only the guild is known share one."""
     panels: dict[str, list[dict[str, Any]]] = {}
     for row in (row for row in rows if row["observed"]):
         title, label = f"Diet of {row['predator']}", row["prey"]
-        if row["prey"] == ALL_FISH:
-            title, label = "Listed fish in the diet, by guild", row["predator"]
+        seen = scenario.species[row["predator"]].observed
+        if not (seen and seen.diet):
+            title, label = "Listed fish eaten, by guild", row["predator"]
         panels.setdefault(title, []).append(row | {"label": label})
     return panels
 
@@ -120,7 +120,7 @@ def _diet(ax: Axes, title: str, rows: list[dict[str, Any]]) -> None:
     _pairs(ax, observed, modelled, [row["met"] for row in rows], [row["label"] for row in rows])
     most = max(observed.max(), modelled.max())
     ax.set(xlabel="Share of the mass eaten (%)", xlim=(-0.04 * most, 1.1 * most))
-    c.entitle(ax, title, 40)
+    c.entitle(ax, title)
 
 
 def _lengths(
@@ -130,7 +130,7 @@ def _lengths(
     ax.stairs(100 * modelled, edges, color=_MODEL, linewidth=1.3, label="modelled lengths")
     ax.set(xlabel="Length (cm)", ylabel="Fish landed (%)")
     c.from_zero(ax)
-    c.entitle(ax, f"{row['species']}, {row['gear']}, gap {row['gap']:.2f}", 40)
+    c.entitle(ax, f"{row['species']}, {row['gear']}, gap {row['gap']:.2f}")
 
 
 def _pairs(

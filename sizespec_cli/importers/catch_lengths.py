@@ -29,7 +29,7 @@ _LIKELY = (0.02, 2.0)  # the median length in a catch, over the species' largest
 class _Class(NamedTuple):
     length: float
     dl: float | None
-    count: float
+    fish: float
 
 
 def read_lengths(table: Table, scenario: SpectrumScenario, log: Log) -> dict[str, dict[str, Any]]:
@@ -38,7 +38,7 @@ def read_lengths(table: Table, scenario: SpectrumScenario, log: Log) -> dict[str
     found: dict[str, dict[str, Any]] = {}
     for name, by_label in given.items():
         for gear, classes in _by_gear(table, name, by_label, scenario, log).items():
-            if len({one.length for one in classes if one.count}) < 2:
+            if len({one.length for one in classes if one.fish}) < 2:
                 said = f"{table.path}: '{name}' has fish of fewer than two lengths in '{gear}', which are left out."
                 log.warnings.append(Remark("left-out", said, name))
             else:
@@ -124,7 +124,7 @@ def _by_gear(
             and (said := f"{table.path}: the gear '{strange[0]}' is taken as '{own[0]}'.") not in log.notes
         ):
             log.notes.append(said)
-    found = defaultdict(list)
+    found: dict[str, list[_Class]] = defaultdict(list)
     for label, gear in gears.items():
         if gear in own:
             found[gear] += by_label[label]
@@ -140,7 +140,7 @@ def _require_likely(table: Table, name: str, species: Species, classes: list[_Cl
         raise InputError(
             f"{table.path}: lengths of '{name}' need its length_weight in the scenario. {NEEDS_LENGTH_WEIGHT}"
         )
-    lengths, counts = np.array(sorted((one.length, one.count) for one in classes if one.length)).T
+    lengths, counts = np.array(sorted((one.length, one.fish) for one in classes if one.length)).T
     median = lengths[np.searchsorted(np.cumsum(counts), counts.sum() / 2)]
     largest = (min(species.w_grown, species.w_top) / law.a) ** (1 / law.b)
     if not _LIKELY[0] < median / largest < _LIKELY[1]:
@@ -157,9 +157,7 @@ def _evenly(subject: str, classes: list[_Class], middles: bool) -> dict[str, Any
     steps = (np.array(lengths) - lengths[0]) / step
     if not all(one.dl for one in classes) and np.abs(steps - steps.round()).max() > 1e-3:
         raise InputError(f"{subject} are not evenly spaced. Give each class's width in a column 'dl'.")
-    length, width, count = np.array(
-        [(one.length, one.dl or step, one.count) for one in classes if one.count]
-    ).T
+    length, width, count = np.array([(one.length, one.dl or step, one.fish) for one in classes if one.fish]).T
     low, dl = np.maximum(length - width / 2, 0) if middles else length, float(width.min())
     size = math.ceil(((low + width).max() - low.min()) / dl - 1e-6)
     if size > MOST_CLASSES:
