@@ -10,12 +10,15 @@ import numpy as np
 from sizespec_cli.blas import one_thread
 from sizespec_cli.calibration import report
 from sizespec_cli.calibration.calibrated import Calibrated
+from sizespec_cli.calibration.central import central_model, has_a_centre
+from sizespec_cli.calibration.central_report import centre_section, centre_warnings
 from sizespec_cli.calibration.diet_report import diet_section, diet_warnings, mortality_section
 from sizespec_cli.calibration.food_web import FoodWeb
 from sizespec_cli.calibration.length_report import length_report
 from sizespec_cli.calibration.procedure import (
     matched,
     moment_of,
+    moving_species,
     system_of,
     with_lengths_matched,
     with_mortality_known,
@@ -24,7 +27,6 @@ from sizespec_cli.calibration.procedure import (
 from sizespec_cli.calibration.selectivity import fisheries
 from sizespec_cli.calibration.targets import Measures, targets_of
 from sizespec_cli.engine import fields as f
-from sizespec_cli.engine.arrays import Floats
 from sizespec_cli.errors import InputError, RunError, suggest
 from sizespec_cli.importers.writing import require_writable
 from sizespec_cli.inputs.importing import File, table_given, texts_given
@@ -48,7 +50,6 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 _TRACE = 1e-20
-_AT_REST = 1e-4
 
 
 def calibrate(
@@ -88,14 +89,15 @@ def calibration_of(given: Scenario, stability: bool = True, said: Iterable[Remar
     warnings = [*said, *_cautions(scenario), *hold(scenario, moment_of(scenario)).remarks]
     with one_thread(), np.errstate(all="ignore"):
         selective, unused = with_lengths_matched(with_mortality_known(scenario))
-        found = matched(selective)
-        (result, rewriting), matching = written(found), found.matching
+        found, stocks = central_model(selective) if has_a_centre(selective) else (matched(selective), [])
+        matching = found.matching
+        result, rewriting = written(found, selective if stocks else None)
 
         # All that is reported is measured anew, on the scenario as it is written.
         system = system_of(result)
         fish, food = system.flatten(*system.built.initial)
         modelled = Measures(system).modelled(matching.targets, fish, food)
-        _require_at_rest(system, fish, food, matching.present)
+        _require_at_rest(system)
         growth = list(zip(system.built.grid.species, system.stage.fields[f.GROWTH].copy(), strict=True))
         web = FoodWeb(system)
         web.step(web.start())
@@ -105,7 +107,7 @@ def calibration_of(given: Scenario, stability: bool = True, said: Iterable[Remar
         names, targets = result.species_names, report.targets_section(result, matching.targets, modelled)
         warnings += [*found.warnings, *report.warnings_of(matching, rewriting, targets)]
         warnings += diet_warnings(web, np.exp(web.start().borne), names)
-        warnings += [*unused, *lengths.warnings]
+        warnings += [*unused, *lengths.warnings, *centre_warnings(stocks)]
     if stability and not verdict.growth_rate < 0:
         warnings.append(
             Remark("unstable" if verdict.growth_rate >= 0 else "stability-unknown", report.verdict(verdict))
@@ -115,6 +117,7 @@ def calibration_of(given: Scenario, stability: bool = True, said: Iterable[Remar
         diet_section(web, names),
         mortality_section(web, names),
         lengths.section,
+        centre_section(stocks),
         report.changes_section(scenario, result, matching, rewriting.levels),
         report.resources_section(matching),
     ]
@@ -133,14 +136,11 @@ def calibration_of(given: Scenario, stability: bool = True, said: Iterable[Remar
     )
 
 
-def _require_at_rest(system: System, fish: Floats, food: Floats, present: np.ndarray) -> None:
-    flows = system.flows(fish, food)
-    kept_up = flows.hatching * system.shares_kept_up(flows)[1] / system.by_species(system.mass * fish)
-    if (moving := present & ~(np.abs(kept_up - 1) < _AT_REST)).any():
-        scenario = system.built.scenario
+def _require_at_rest(system: System) -> None:
+    if moving := moving_species(system):
         raise RunError(
-            f"{scenario.source}: the equilibrium that was found cannot be written down, as"
-            f" '{scenario.species_names[moving.argmax()]}' would not stay at it. Check the size of its rates."
+            f"{system.built.scenario.source}: the equilibrium that was found cannot be written down, as"
+            f" '{moving[0]}' would not stay at it. Check the size of its rates."
         )
 
 
@@ -190,11 +190,7 @@ def _cautions(scenario: SpectrumScenario) -> Iterator[Remark]:
                 "calibration.resource_level",
             )
     for name, one in scenario.species.items():
-        levels = choices.reproduction_level
-        chosen = (
-            name in levels if isinstance(levels, dict) else "reproduction_level" in choices.model_fields_set
-        )
-        if chosen and isinstance(one.reproduction.limit, ConstantRecruits):
+        if choices.sets_level_of(name) and isinstance(one.reproduction.limit, ConstantRecruits):
             yield Remark(
                 "no-effect",
                 f"calibration.reproduction_level does not apply to '{name}', whose recruitment is constant.",

@@ -10,13 +10,15 @@ import numpy as np
 
 from sizespec_cli.engine import fields as f
 from sizespec_cli.engine.arrays import Floats
+from sizespec_cli.model.build import Built
 from sizespec_cli.model.feeding import kernel_rows
-from sizespec_cli.scenario.calibration import Calibration, Observed
+from sizespec_cli.scenario.calibration import ADULT_TERM, Calibration, Observed
 from sizespec_cli.simulation.steady.system import System
 
 LEAST_BACKGROUND = 0.2  # of M
 MOST_JUVENILE = 3.0  # predation on the young, as a multiple of an M that is inversely proportional to length
 MOST_FISH = 0.9  # of a diet: a fish that ate nothing else could not be told how much to eat
+LEAST_FOR_ADULTS = 1e-3  # of M; their term must stay above 0 to be scaled again
 _WIDEST = math.log(1e6)
 
 
@@ -25,7 +27,15 @@ class Factors(NamedTuple):
 
     links: Floats  # on θ [predator, prey]
     borne: Floats  # on all the shares of a prey [prey]
-    background: Floats  # on the mortality terms [species]
+    background: Floats  # on the mortality terms, but for that of the adults [species]
+    adults: Floats  # on that one [species]
+
+
+def split_background(built: Built) -> tuple[Floats, Floats]:
+    """The other mortality terms, and the one that makes up for the predation that adults outgrow [species, class]."""
+    terms, whole = built.cause_names[f.FIRST_TERM :], built.model.traits[f.BACKGROUND]
+    adults = built.causes.rate[terms.index(ADULT_TERM)] if ADULT_TERM in terms else 0 * whole
+    return whole - adults, adults.copy()
 
 
 class FoodWeb:
@@ -50,7 +60,8 @@ class FoodWeb:
         self.steered = self.by_table | self.by_guild
         spared = (built.scenario.calibration or Calibration()).spared or {}
         self._spared = np.log([spared.get(name, 1.0) for name in names])
-        self._given, self._background = model.interaction.copy(), model.traits[f.BACKGROUND].copy()
+        self._given, (self._background, self._adults) = model.interaction.copy(), split_background(built)
+        self._oldest = np.arange(len(names)), np.array([one.where.stop - 1 for one in built.grid.species])
         self._pattern = self._pattern_of(self._given / np.exp(self._spared))
         self._at_maturity = built.grid.spread([c.interpolation(one.w_mat) for one, c in built.each_species])
         self._usual = (self._background * self._at_maturity).sum(axis=1)
@@ -63,12 +74,13 @@ class FoodWeb:
         return not (self.steered.any() or np.isfinite(self.wanted).any())
 
     def start(self) -> Factors:
-        return Factors(np.zeros_like(self.asked), self._spared.copy(), np.zeros_like(self._spared))
+        return Factors(np.zeros_like(self.asked), self._spared.copy(), *np.zeros((2, len(self._spared))))
 
     def bounds(self) -> tuple[Factors, Factors]:
         links, eaten = _WIDEST * (self._pattern > 0), np.where(self._pattern.any(axis=0), _WIDEST, 0.0)
         background = _WIDEST * self.adjustable
-        return Factors(-links, -eaten, -background), Factors(links, 0 * eaten, background)
+        adults = background * (self._adults[self._oldest] > 0)
+        return Factors(-links, -eaten, -background, -adults), Factors(links, 0 * eaten, background, adults)
 
     def interaction(self, now: Factors) -> Floats:
         return np.where(self.steered[:, None], self._pattern * np.exp(now.links + now.borne), self._given)
@@ -77,7 +89,9 @@ class FoodWeb:
         model = self._system.built.model
         model.interaction[:] = self.interaction(now)
         model.eaten_by[:] = model.interaction.T
-        np.multiply(self._background, np.exp(now.background)[:, None], out=model.traits[f.BACKGROUND])
+        model.traits[f.BACKGROUND] = (
+            self._background * np.exp(now.background)[:, None] + self._adults * np.exp(now.adults)[:, None]
+        )
 
     def step(self, now: Factors) -> Factors:
         """From the rates that the system last found."""
@@ -97,11 +111,18 @@ class FoodWeb:
 
         background = self._usual * np.exp(now.background)
         self.predation = (fields[f.PREDATION] * self._at_maturity).sum(axis=1)
-        self.mortality = self.predation + background
+        adults = self._adults * np.exp(now.adults)[:, None]
+        self.mortality = self.predation + background + (adults * self._at_maturity).sum(axis=1)
         least = np.where(self.may_rise, np.minimum(self._usual, LEAST_BACKGROUND * self.wanted), np.inf)
         least = np.minimum(least, LEAST_BACKGROUND * self.wanted)
-        left = np.maximum(self.wanted - self.predation, least)
-        return Factors(links, -np.log(self._load() + 1e-300), np.log(left / background))
+        others = self.mortality - background
+        left = np.maximum(self.wanted - others, np.maximum(least - (others - self.predation), least / 2))
+        # The oldest fish should die as they would if all of M fell with size as the background does.
+        short = (self.wanted - background) * self._background[self._oldest] / self._usual - fields[
+            f.PREDATION
+        ][self._oldest]
+        made_up = np.maximum(short, LEAST_FOR_ADULTS * self.wanted) / adults[self._oldest]
+        return Factors(links, -np.log(self._load() + 1e-300), np.log(left / background), np.log(made_up))
 
     def _load(self) -> Floats:
         """The predation that the diets ask for, over the most that each prey can bear."""

@@ -27,7 +27,7 @@ _WIDEST = math.log(1e8)
 
 
 class Unknowns(NamedTuple):
-    """Logarithms of two amounts and of seven factors on what the scenario says, and then the spectra."""
+    """Logarithms of two amounts and of eight factors on what the scenario says, and then the spectra."""
 
     stock: Floats  # biomass [species]
     recruits: Floats  # Followed only so that the larvae settle too, whose shares are tiny. [species]
@@ -35,18 +35,19 @@ class Unknowns(NamedTuple):
     search: Floats  # on search alone [species]
     catchability: Floats  # [gear, species]
     turnover: Floats  # [resource]
-    links: Floats  # These three are the food web's `Factors`, and are empty without one.
+    links: Floats  # These four are the food web's `Factors`, and are empty without one.
     borne: Floats
     background: Floats
+    adults: Floats
     shares: Floats  # of its species' biomass, in each class
     food: Floats  # as a share of the capacity
 
     @property
     def web(self) -> Factors:
-        return Factors(self.links, self.borne, self.background)
+        return Factors(self.links, self.borne, self.background, self.adults)
 
 
-_NO_WEB = Factors(*np.zeros((3, 0)))
+_NO_WEB = Factors(*np.zeros((4, 0)))
 
 
 class Matching:
@@ -257,6 +258,7 @@ class Matching:
             links=_bounded(web.links),
             borne=_bounded(web.borne),
             background=_bounded(web.background),
+            adults=_bounded(web.adults),
             shares=shares - now.shares,
             food=self.food / system.capacity - now.food,
         )

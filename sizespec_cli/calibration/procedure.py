@@ -20,6 +20,7 @@ from sizespec_cli.scenario.load import changed, validate
 from sizespec_cli.scenario.spectrum import SpectrumScenario
 from sizespec_cli.simulation.steady.system import System
 
+_AT_REST = 1e-4
 _LENGTH_ROUNDS = 4
 _SAME_LENGTH = 0.005  # a selectivity that moves by less than this share has settled
 
@@ -52,10 +53,26 @@ def matched(scenario: SpectrumScenario) -> Match:
     return Match(scenario, matching, match(matching))
 
 
-def written(found: Match) -> tuple[SpectrumScenario, Rewriting]:
-    """The scenario that starts at the match."""
+def written(found: Match, asked: SpectrumScenario | None = None) -> tuple[SpectrumScenario, Rewriting]:
+    """The scenario that starts at the match. With `asked`, it names only the levels that were set there."""
     rewriting = Rewriting(found.scenario, found.matching)
+    if asked:
+        choices, own = asked.calibration or Calibration(), rewriting.data["calibration"]
+        own["reproduction_level"] = {
+            name: level for name, level in own["reproduction_level"].items() if choices.sets_level_of(name)
+        }
+        if asked.priors and asked.priors.resource_level:
+            own["resource_level"] = choices.resource_level
     return validated(rewriting.data, found.scenario), rewriting
+
+
+def moving_species(system: System) -> list[str]:
+    """Those that are not at rest at the system's start."""
+    fish, food = system.flatten(*system.built.initial)
+    flows, stocks = system.flows(fish, food), system.by_species(system.mass * fish)
+    kept_up = flows.hatching * system.shares_kept_up(flows)[1] / stocks
+    moving = (stocks > 0) & ~(np.abs(kept_up - 1) < _AT_REST)
+    return [system.built.scenario.species_names[i] for i in np.flatnonzero(moving)]
 
 
 def validated(data: dict[str, Any], like: SpectrumScenario) -> SpectrumScenario:
@@ -95,7 +112,7 @@ def with_lengths_matched(scenario: SpectrumScenario) -> tuple[SpectrumScenario, 
         for gear in (one.observed and one.observed.lengths) or ()
     ]
     for _ in range(_LENGTH_ROUNDS if unused else 0):
-        matching, settings = matched(scenario).matching, {}
+        matching, settings = matched(scenario).matching, dict[str, Any]()
         system, factors = matching.system, matching.catchability(matching.now)
         for fishery in fisheries(
             system, matching.fish * matching.present[system.owner], matching.food, factors

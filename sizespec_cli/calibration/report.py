@@ -88,6 +88,11 @@ def changes_section(
         f" stock answers fishing. Choose it with calibration.reproduction_level (default {REPRODUCTION_LEVEL:g}),"
         " which replaces any level that the model had.",
     ]
+    if after.priors and after.priors.steepness:
+        notes[1] = (
+            "The reproduction level is the recruits' share of their ceiling. It follows from the steepness, unless you"
+            " set calibration.reproduction_level."
+        )
     sized = {one.i for one in matching.targets if one.quantity in STOCK and one.cause is None}
     names = list(after.species)
     for which, said in (
@@ -113,7 +118,8 @@ def resources_section(matching: Matching) -> Section:
         ),
         notes=[
             "The less that grazing leaves of the capacity, the more the fish compete for food. The data cannot tell"
-            " this either. Choose it with calibration.resource_level (default: the turnover is kept)."
+            " this either. Choose it with calibration.resource_level (default: the middle of its prior, or the"
+            " turnover is kept)."
         ],
     )
 

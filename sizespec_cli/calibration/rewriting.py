@@ -11,7 +11,7 @@ from sizespec_cli.engine.arrays import Floats
 from sizespec_cli.importers.readable import essentials
 from sizespec_cli.model.grid import Classes
 from sizespec_cli.scenario.base import Key
-from sizespec_cli.scenario.calibration import Calibration
+from sizespec_cli.scenario.calibration import ADULT_TERM, Calibration
 from sizespec_cli.scenario.spectrum import SpectrumScenario
 
 _RATES = ("max_intake", "metabolism", "activity", "external_food")
@@ -135,8 +135,9 @@ class Rewriting:
                 eaten = {prey: _rounded(link) for prey, link in zip(names, links, strict=True) if link}
                 self.data.setdefault("interaction", {})[name] = eaten
                 self.remarks["interaction",] = "predator = { prey }, matched to the diets"
-        for name, factor in zip(names, np.exp(now.background), strict=True):
+        for name, background, adults in zip(names, np.exp(now.background), np.exp(now.adults), strict=True):
             for label, term in self._table(("species", name)).get("mortality", {}).items():
+                factor = adults if label == ADULT_TERM else background
                 for key in term.keys() & _LEVELS | ({"scale"} if term["type"] == "table" else set()):
                     self._set(("species", name, "mortality", label, key), factor * term.get(key, 1.0), 1.0)
         spared = {

@@ -54,7 +54,7 @@ def food_web(subject: Subject) -> Figure:
         _draw_link(ax, nodes[n], fish[i], _width(eaten[i, n] / most), n in base)
     _explain(figure, subject, most)
     largest = mass_text(biomass[shown].max(), str(result.attributes_of("food_web/biomass")["units"]))
-    c.note(figure, BASE_LEVEL_NOTE)
+    c.note(figure, f"{BASE_LEVEL_NOTE} It is all drawn along the bottom.")
     c.note(figure, f"A circle's area shows biomass; the largest is {largest}.")
     if len(links) > _MOST_ARROWS:
         flows = [eaten[link] for link in links]

@@ -17,7 +17,15 @@ _FACTORS = {
     for kind, spellings in _SPELLINGS.items()
 }
 _INVERSE = r"(?:1?/|per)(\w+)|(\w+?)\^?(?:[-−]1|⁻¹)"
-_MASS_COLUMNS = ("knife_edge_size", "sigmoidal_weight", "biomass_cutoff", "biomass_observed", "ssb")
+_MASS_COLUMNS = (
+    "knife_edge_size",
+    "sigmoidal_weight",
+    "biomass_cutoff",
+    "biomass_observed",
+    "ssb",
+    "ssb_limit",
+    "ssb_trigger",
+)
 USUAL = {
     "mass": "g, kg, t or kt",
     "length": "mm, cm or m",
@@ -33,7 +41,16 @@ def kind_of(column: str) -> str | None:
         return "mass"
     if re.match(r"l[_\d]", column) or column == "knife_edge_length":
         return "length"
-    kinds = {"age_mat": "time", "t0": "time", "k_vb": "rate", "z0": "rate", "M": "rate", "F": "rate"}
+    kinds = {
+        "age_mat": "time",
+        "t0": "time",
+        "max_age": "time",
+        "f_msy": "rate",
+        "k_vb": "rate",
+        "z0": "rate",
+        "M": "rate",
+        "F": "rate",
+    }
     return (kinds | {"yield_observed": "catch"}).get(column)
 
 

@@ -15,7 +15,7 @@ _WIDTH = 110
 # Tables of things with names, each of which gets a heading of its own.
 _BY_NAME: tuple[Key, ...] = (
     *(("species",), ("gears",), ("resources",), ("habitats",)),
-    *(("fit", "parameters"), ("fit", "data"), ("start", "species")),
+    *(("fit", "parameters"), ("fit", "data"), ("start", "species"), ("priors", "species")),
 )
 _SIZES = ("l_inf", "w_inf", "l_max", "w_max", "l_egg", "w_egg", "length_weight")  # a species begins with them
 _SPREAD = ("mortality", "species_selectivity")  # each of their entries gets a line

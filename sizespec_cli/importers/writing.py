@@ -25,7 +25,7 @@ from sizespec_cli.threads import fork_safe_lock
 # What a table's values may stand against: the header of that column, and the most rows that stay in the TOML.
 _AXES = {"w": ("w", 8), "ratio": ("ratio", 8), "times": ("time", 60)}
 _AMOUNTS = (  # stocks and catches, which are written with their units
-    *(f"species.*.observed.{name}" for name in ("biomass", "ssb", "catch")),
+    *(f"species.*.observed.{name}" for name in ("biomass", "ssb", "catch", "ssb_limit", "ssb_trigger")),
     *(f"management.*.{name}" for name in ("quota", "rule.trigger", "rule.limit")),
     "diagnostics.ssb_limit",
 )

@@ -14,10 +14,9 @@ from sizespec_cli.scenario.common import Scenario
 from sizespec_cli.scenario.keys import changed_keys, dotted, split_key, value_at, with_key
 from sizespec_cli.scenario.load import Settings, changed, validate
 from sizespec_cli.scenario.spectrum import SpectrumScenario
+from sizespec_cli.scenario.sweep import USUAL_DRAWS
 from sizespec_cli.text import listed
 from sizespec_cli.units import number_text
-
-_USUAL_DRAWS = 100
 
 
 class Fitted(NamedTuple):
@@ -74,7 +73,7 @@ def with_draws_read(scenario: Scenario) -> Scenario:
     """The scenario with the draws that its sweep names copied in, so that it repeats without the fit's file."""
     sweep = scenario.sweep
     assert sweep and sweep.draws and sweep.draws.result
-    count = sweep.replicates if "replicates" in sweep.model_fields_set else _USUAL_DRAWS
+    count = sweep.replicates if "replicates" in sweep.model_fields_set else USUAL_DRAWS
     try:
         with open_result(sweep.draws.result) as result:
             values, keys, model = _first_draws(result, count), result["parameter"].tolist(), _model(result)

@@ -13,8 +13,9 @@ from sizespec_cli.scenario.common import Scenario
 from sizespec_cli.scenario.community import with_community_drawn
 from sizespec_cli.scenario.either import AnyScenario
 from sizespec_cli.scenario.keys import dotted
-from sizespec_cli.scenario.load import Settings, changed, read_scenario, settled
+from sizespec_cli.scenario.load import Settings, changed, read_scenario, settled, since_calibration
 from sizespec_cli.scenario.spectrum import SpectrumScenario
+from sizespec_cli.scenario.sweep import USUAL_DRAWS
 from sizespec_cli.scenario.usage import is_outside_the_model
 
 if TYPE_CHECKING:
@@ -55,6 +56,8 @@ def _loaded(
         from sizespec_cli.inputs.draws import with_draws_read
 
         loaded = with_draws_read(loaded)
+    elif loaded.sweep and loaded.sweep.draws and loaded.sweep.draws.priors:
+        loaded = _with_calibration_noted(loaded)
     # Keys outside the model need no trial, which spares `check` and most calls of `simulate` a build.
     loaded._idle += tuple(key for key in earlier if is_outside_the_model(key))
     loaded._earlier = {
@@ -65,6 +68,17 @@ def _loaded(
 
         return with_effects_tried(loaded)
     return loaded
+
+
+def _with_calibration_noted(scenario: Scenario) -> Scenario:
+    """So that the sweep repeats from its result, and on workers, which see only its keys."""
+    sweep = scenario.sweep
+    assert sweep and sweep.draws
+    count = sweep.replicates if "replicates" in sweep.model_fields_set else USUAL_DRAWS
+    draws = sweep.draws.model_copy(update={"calibrated_with": since_calibration(scenario)})
+    return scenario.model_copy(
+        update={"sweep": sweep.model_copy(update={"draws": draws, "replicates": count})}
+    )
 
 
 def _apart_from_a_result(settings: Settings) -> "tuple[Settings, Result | None]":

@@ -1,6 +1,7 @@
 """A sweep: its members run as tasks, and are put in order at the end."""
 
 from functools import lru_cache
+from typing import TYPE_CHECKING
 
 from sizespec_cli.inputs.effects import idle_axes
 from sizespec_cli.jobs.tasks import run_tasks
@@ -14,12 +15,20 @@ from sizespec_cli.scenario.members import Members
 from sizespec_cli.scenario.spectrum import SpectrumScenario
 from sizespec_cli.simulation.protocol import Progress, run_in_memory, simulation_of
 
+if TYPE_CHECKING:
+    from sizespec_cli.calibration.draws import PriorDraws
+
 
 def run_sweep(scenario: Scenario, output: Output, workers: Workers, progress: Progress) -> None:
     assert scenario.sweep is not None
-    journal, count = output.journal, scenario.sweep.count
-    starts = run_tasks(run_member, scenario.to_toml(), count, output, workers, progress, "members")
-    remarks = [*idle_axes(Members.of(scenario), "run"), *scenario.cautions()]
+    journal, count, text = output.journal, scenario.sweep.count, scenario.to_toml()
+    draws = _draws(text) if scenario.sweep.draws and scenario.sweep.draws.priors else None
+    starts = run_tasks(run_member, text, count, output, workers, progress, "members")
+    remarks = [
+        *idle_axes(Members.of(scenario), "run"),
+        *scenario.cautions(),
+        *(draws.remarks if draws else ()),
+    ]
     with output.publishing() as writer:
         write_members(
             writer, scenario, lambda number: journal.read(int(starts[number])), journal.size, remarks
@@ -31,8 +40,21 @@ def _members(text: str) -> Members:
     return Members.of(parse_scenario(text, "the sweep"))
 
 
+@lru_cache(maxsize=1)
+def _draws(text: str) -> "PriorDraws":
+    from sizespec_cli.calibration.draws import prior_draws
+
+    scenario = _members(text).scenario
+    assert isinstance(scenario, SpectrumScenario) and scenario.sweep
+    return prior_draws(scenario, scenario.sweep.replicates)
+
+
 def run_member(text: str, number: int) -> Record:
-    member = _members(text)[number]
+    members = _members(text)
+    if (sweep := members.scenario.sweep) and sweep.draws and sweep.draws.priors:
+        drawn = _draws(text)[members.position(number).get("replicate", 0)]
+        members = Members(members.scenario, Members.of(drawn).data)
+    member = members[number]
     if isinstance(member, SpectrumScenario) and member.sweep and member.sweep.use_steady:
         from sizespec_cli.simulation.steady.records import member_by_equilibrium
 

@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from sizespec_cli.engine import fields as f
-from sizespec_cli.engine.arrays import Floats, Integrals, aligned_zeros
+from sizespec_cli.engine.arrays import Floats, Integrals, Stage, aligned_zeros
 from sizespec_cli.model.build import Built
 from sizespec_cli.model.feeding import kernel_rows
 from sizespec_cli.model.grid import KEPT, Classes
@@ -29,6 +29,13 @@ class NamedIntegrals:
     def one(self, readings: Floats, name: str) -> Floats:
         """[..., species] from readings [..., integral, species]."""
         return readings[..., self.names.index(name), :]
+
+    def read(self, stage: Stage) -> Floats:
+        """The readings of a stage whose rates have been found, without the efforts."""
+        weights, (one, other) = self.arrays.weights, self.arrays.fields.T
+        return np.vstack(
+            [np.einsum("isk,isk,isk->is", weights, stage.fields[one], stage.fields[other]), stage.totals]
+        )
 
     def many(self, readings: Floats, name: str) -> Floats:
         """[..., integral, species]."""

@@ -13,10 +13,7 @@ _INSTANT = "Yield is the rate at that instant. The table `yield` has the catch o
 _DENSITY = "These are numbers per unit of ln w, and not numbers in a size class."
 _WHOLE_YEARS = "Each year is named by its start. A last part of a year is left out."
 EIGENVALUE_ERROR = "The first eigenvalue is good to about 0.0001 a year. Later ones are only rough."
-BASE_LEVEL_NOTE = (
-    f"Trophic levels assume resources and outside food at level {BASE_LEVEL:g}, and are too low if these stand"
-    " for fish."
-)
+BASE_LEVEL_NOTE = f"Trophic levels put other food at level {BASE_LEVEL:g}, unless it has a `trophic_level`."
 ADULTS_NOTE = "Adults are the fish above the mass at which half are mature. Other values include the larvae."
 _BY_GROUP = dict.fromkeys(("growth", "diet", "food_web", "regulation"), _LAST_STATE) | {"spectra": _DENSITY}
 _BY_VARIABLE = {

@@ -12,6 +12,7 @@ from sizespec_cli.scenario.series import NumberOrByName
 
 # A Beverton-Holt curve of steepness 0.7 gives this where egg production is 36 % of the unfished.
 REPRODUCTION_LEVEL = 0.75
+ADULT_TERM = "adults"  # the mortality term that `calibrate` scales to keep the M of the oldest fish
 
 
 class Observed(Sized):
@@ -46,6 +47,15 @@ class Observed(Sized):
     diet_above: Mass | None = key("The smallest predators that those shares are of, g; else maturity.", None)
     diet_above_length: Length | None = key("The same as a length, cm.", None)
     lengths: dict[Name, CatchLengths] | None = key("The lengths in the catch, by gear.", None)
+    f: Positive | None = key("An assessed fishing mortality, per year. It weights the priors.", None, le=100)
+    f_msy: Positive | None = key("A known F at MSY, per year.", None, le=100)
+    steepness: float | None = key("A known steepness of recruitment.", None, gt=0.2, lt=1)
+    ssb_limit: Annotated[Positive, Measure.MASS] | None = key(
+        "Blim, the SSB whose risk is reported, g.", None
+    )
+    ssb_trigger: Annotated[Positive, Measure.MASS] | None = key(
+        "Btrigger, below which F should be lowered, g.", None
+    )
 
     @property
     def mortality(self) -> float | None:
@@ -92,6 +102,10 @@ class Calibration(Table):
     def reproduction_level_of(self, species: str) -> float:
         given = self.reproduction_level
         return given.get(species, REPRODUCTION_LEVEL) if isinstance(given, dict) else given
+
+    def sets_level_of(self, species: str) -> bool:
+        given = self.reproduction_level
+        return species in given if isinstance(given, dict) else "reproduction_level" in self.model_fields_set
 
     def resource_level_of(self, resource: str) -> float | None:
         given = self.resource_level

@@ -29,6 +29,7 @@ class Scenario(Table):
     _remarks: tuple[Remark, ...] = PrivateAttr(())  # on reading it
     _earlier: dict[Key, Any] = PrivateAttr({})  # what the keys held before a setting or a file changed them
     _idle: tuple[Key, ...] = PrivateAttr(())  # those changes that leave the built model as it was
+    _first: dict[str, Any] | None = PrivateAttr(None)  # with priors: its keys before any such change
 
     def __eq__(self, other: Any) -> bool:
         return type(other) is type(self) and self.__dict__ == other.__dict__
@@ -73,10 +74,12 @@ class Scenario(Table):
         """What is allowed but may not be meant, and the settings that have no effect on this command."""
         own = [one for one in self._cautions() if one.code != "shared-gear" or command in ("run", "fit")]
         said = [split_key(one.subject) for one in own if one.code == "no-effect"]
+        drawn = self.sweep and self.sweep.draws and self.sweep.draws.priors
         idle = [
             Remark("no-effect", f"{dotted(key)} has no effect: {why_idle(key, self)}", dotted(key))
             for key in self._idle
-            if not is_read(key, command) and not any(key[: len(above)] == above for above in said)
+            if not (is_read(key, command) or (drawn and key[0] in ("priors", "seed")))
+            and not any(key[: len(above)] == above for above in said)
         ]
         return [*idle, *self._remarks, *own]
 

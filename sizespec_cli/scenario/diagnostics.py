@@ -68,7 +68,8 @@ class Diagnostics(Table):
         "The slope is fitted up to this mass, g; else to half the largest `w_inf`.", None
     )
     ssb_limit: Annotated[dict[Name, Positive], Measure.MASS] | None = key(
-        "By species, the SSB whose risk is reported, g; else its harvest rule's `limit`.", None
+        "By species, the SSB whose risk is reported, g; else its `observed.ssb_limit`, or its harvest rule's `limit`.",
+        None,
     )
     large_fish_mass: Mass = key("The large-fish index is the share of biomass above this mass, g.", 500.0)
     length_classes: Annotated[list[NonNegative], Measure.LENGTH] = table(

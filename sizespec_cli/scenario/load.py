@@ -17,7 +17,9 @@ from sizespec_cli.scenario.file_keys import FILE_KEYS
 from sizespec_cli.scenario.files import inline_file, is_by_size
 from sizespec_cli.scenario.fit import with_data_read
 from sizespec_cli.scenario.keys import (
+    REMOVE,
     all_keys,
+    changed_keys,
     dotted,
     is_dotted,
     merged,
@@ -49,8 +51,11 @@ def read_scenario(wanted: str | Path, settings: Settings = ()) -> Scenario:
     path, name = locate(wanted)
     origins: dict[Key, str] = {(): str(path)}
     earlier: dict[Key, Any] = {}
-    data = _read_chain(path, [], origins, earlier)
-    return _with_settings(data, settings, origins, name, earlier, from_files=True)
+    chain = _read_chain(path, [], origins, earlier)
+    scenario = _with_settings(chain[-1], settings, origins, name, earlier, from_files=True)
+    if getattr(scenario, "priors", None) and (settings or len(chain) > 1):
+        scenario._first = _without_provenance(chain[0])
+    return scenario
 
 
 def parse_scenario(text: str, source: str, name: str = "scenario") -> Scenario:
@@ -63,12 +68,29 @@ def changed(scenario: S, settings: Settings) -> S:
     origins: dict[Key, str] = {(): scenario.source}
     # In these tables, a key that was left out means something else than its default written out.
     unsaid = scenario.model_dump(include={"sweep", "calibration"}, exclude_none=True, exclude_unset=True)
-    result = _with_settings(scenario.to_dict() | unsaid, settings, origins, scenario.name, {})
+    data = scenario.to_dict() | unsaid
+    result = _with_settings(data, settings, origins, scenario.name, {})
     if not isinstance(result, type(scenario)):
         raise InputError(f"{scenario.source}: model cannot be changed by a setting. Start another scenario.")
+    result._first = (scenario._first or data) if getattr(result, "priors", None) else None
     result._remarks = scenario._remarks
     result._idle = tuple(key for key in scenario._idle if key not in result._earlier)
     return result
+
+
+def since_calibration(scenario: Scenario) -> dict[str, Any]:
+    """What each dotted key held before a setting or an extending file changed it, or "none".
+
+    `calibrate` writes a file that extends no other, so these are the changes made after it.
+    """
+    stored = (scenario.sweep.draws.calibrated_with if scenario.sweep and scenario.sweep.draws else None) or {}
+    if scenario._first is None:
+        return stored
+    first, now = validate(scenario._first, {(): scenario.source}, scenario.name).to_dict(), scenario.to_dict()
+    keys = (key for key in changed_keys(first, now) if key[0] not in ("priors", "sweep", "seed"))
+    return {
+        dotted(key): REMOVE if (value := value_at(first, key)) is None else value for key in keys
+    } | stored
 
 
 def settled(settings: Any) -> Settings:
@@ -118,14 +140,14 @@ def _parse(text: str, source: str) -> dict[str, Any]:
 
 def _read_chain(
     path: Path, above: list[Path], origins: dict[Key, str], earlier: dict[Key, Any]
-) -> dict[str, Any]:
-    """`earlier` gains what the file's keys held in the one that it extends."""
+) -> list[dict[str, Any]]:
+    """The keys after each file, from the one that extends no other. `earlier` gains what the last file changed."""
     if path.resolve() in [earlier.resolve() for earlier in above]:
         circle = " -> ".join(map(str, [*above, path]))
         raise InputError(f"{above[-1]}: extends makes a cycle: {circle}. Remove one extends.")
     if len(above) > _DEEPEST:
         raise InputError(f"{above[0]}: extends goes through more than {_DEEPEST} files. Merge some.")
-    data, base = _parse(read_text(path), str(path)), {}
+    data, chain = _parse(read_text(path), str(path)), []
     if (parent := data.pop("extends", None)) is not None:
         if not isinstance(parent, str):
             raise InputError(f"{path}: extends must be text. Put one path or bundled name in quotes.")
@@ -133,10 +155,10 @@ def _read_chain(
             parent_path, _ = locate(parent, path.parent)
         except InputError as error:
             raise InputError(f"{path}: extends: {error}") from None
-        base = _read_chain(parent_path, [*above, path], origins, {})
-        earlier.update(pair for pair in overrides(base, data) if pair[0][0] not in FOR_ONE_COMMAND)
+        chain = _read_chain(parent_path, [*above, path], origins, {})
+        earlier.update(pair for pair in overrides(chain[-1], data) if pair[0][0] not in FOR_ONE_COMMAND)
     origins.update(dict.fromkeys(all_keys(data), str(path)))
-    return _with_files_read(merged(base, data), path.parent, str(path))
+    return [*chain, _with_files_read(merged(chain[-1] if chain else {}, data), path.parent, str(path))]
 
 
 def _with_settings(
@@ -180,7 +202,7 @@ def _apply(data: dict[str, Any], pairs: list[tuple[Key, Any]], origins: dict[Key
 
 
 def _may_name_a_file(key: Key, value: Any) -> bool:
-    return isinstance(value, dict | list) or not _NAMING_FILES.isdisjoint(key)
+    return not _NAMING_FILES.isdisjoint([*key, *(inner[-1] for inner in all_keys(value))])
 
 
 def _as_toml(value: Any) -> Any:

@@ -51,7 +51,7 @@ class Members:
             "replicate": self.scenario.replicate + replicate,
         }
         try:
-            if sweep.draws:
+            if sweep.draws and sweep.draws.values:
                 for key, value in zip(sweep.draws.keys, sweep.draws.values[replicate], strict=True):
                     data = with_key(data, split_key(key), value)
             for name, values in points.items():

@@ -110,6 +110,9 @@ class Resource(Table):
     )
     w_min: Mass = key("Smallest mass, g.")
     w_max: Mass = key("Largest mass, g.")
+    trophic_level: float | None = key(
+        "For the fishes' trophic levels in a result; without it, 2.", None, ge=1, le=6
+    )
     capacity: SizeFunction | None = key(
         "K, in numbers per unit ln w. Needed unless `schedule.spectrum` gives it.", None
     )

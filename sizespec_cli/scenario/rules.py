@@ -124,6 +124,11 @@ def _check_names(scenario: SpectrumKeys, traits: dict[str, Traits]) -> None:
                 raise BrokenRule(
                     place, "has a diet of fish that are larger than any. Lower diet_above_length."
                 )
+    _require_species(("priors", "species"), scenario.priors and scenario.priors.species, traits)
+    if scenario.sweep and scenario.sweep.draws and scenario.sweep.draws.priors and not scenario.priors:
+        raise BrokenRule(
+            ("sweep", "draws", "priors"), "needs [priors], which `sizespec new` writes. Add them."
+        )
     if ramp := scenario.ramp:
         if scenario.sweep:
             raise BrokenRule("ramp", "cannot stand beside [sweep]. Run each ramp experiment on its own.")

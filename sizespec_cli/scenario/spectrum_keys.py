@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from typing import Annotated, Any, Literal
 
+from pydantic import model_validator
+
 from sizespec_cli.scenario.base import Key, Name, NonNegative, Positive, key, table
 from sizespec_cli.scenario.calibration import Calibration
 from sizespec_cli.scenario.common import Scenario
@@ -12,6 +14,7 @@ from sizespec_cli.scenario.fit import Fit
 from sizespec_cli.scenario.forcing import SPECIES_TARGETS, Forcing, RecruitmentNoise
 from sizespec_cli.scenario.management import HarvestRule, Management
 from sizespec_cli.scenario.mortality import RisingMortality
+from sizespec_cli.scenario.priors import Priors
 from sizespec_cli.scenario.quantities import Measure
 from sizespec_cli.scenario.resource import Noise, Resource
 from sizespec_cli.scenario.series import Series
@@ -52,7 +55,20 @@ class SpectrumKeys(Scenario):
     diagnostics: Diagnostics = table("What is measured.", Diagnostics)
     ramp: Ramp | None = key("Makes the scenario a ramp experiment.", None)
     calibration: Calibration | None = key("The choices of `sizespec calibrate`.", None)
+    priors: Priors | None = key("What is uncertain in the model.", None)
     fit: Fit | None = key("What `sizespec fit` estimates, and from which data.", None)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _no_level_beside_priors(cls, data: Any) -> Any:
+        """Written out, the default reproduction level would pass for the user's, and hold."""
+        if (
+            isinstance(data, dict)
+            and data.get("priors")
+            and isinstance(choices := data.get("calibration"), dict)
+        ):
+            return data | {"calibration": {"reproduction_level": {}} | choices}
+        return data
 
     @property
     def species_names(self) -> list[str]:

@@ -19,6 +19,9 @@ _TAKEN = re.compile(
 )
 
 
+USUAL_DRAWS = 100
+
+
 class Range(Table):
     """Evenly spaced values, both ends included."""
 
@@ -97,10 +100,16 @@ class Axis(Table):
 
 
 class Draws(Table):
-    """A fit's draws of its parameters. Each replicate takes one, and there are 100 unless `replicates` is given."""
+    """Draws from a fit or from the scenario's priors. Each replicate takes one; there are 100 unless told."""
 
     result: str | None = key(
         "The result of `sizespec fit`, relative to the scenario. It fills the other keys.", None
+    )
+    priors: Literal[True] | None = key(
+        "In place of `result`: each replicate is calibrated to a draw from them.", None
+    )
+    calibrated_with: dict[str, Any] | None = key(
+        "Filled in for `priors`: what the keys that have been changed since the calibration held then.", None
     )
     keys: list[str] = table("The dotted keys of the parameters.", list)
     values: list[list[float]] = table("For each replicate, a value for each key.", list)
@@ -108,8 +117,10 @@ class Draws(Table):
 
     @model_validator(mode="after")
     def _well_formed(self) -> "Draws":
-        if self.result is None and not (self.keys and self.values):
-            raise BrokenRule("result", "is missing. Name the result of a fit.")
+        if self.priors and (self.result or self.keys):
+            raise BrokenRule("priors", "cannot stand beside the draws of a fit. Remove one.")
+        if not (self.priors or self.result or (self.keys and self.values)):
+            raise BrokenRule("result", "is missing. Name the result of a fit, or set priors = true.")
         for number, text in enumerate(self.keys):
             if not is_dotted(text):
                 raise BrokenRule(
@@ -128,7 +139,7 @@ class Sweep(Table):
 
     axes: dict[str, Axis] = table("The axes, each under a name of your choosing.", dict)
     replicates: int = key("Runs of each combination, with other random numbers.", 1, ge=1, le=limits.MEMBERS)
-    draws: Draws | None = key("Gives each replicate its own parameters, from a fit.", None)
+    draws: Draws | None = key("Gives each replicate its own parameters.", None)
     use_steady: bool = key("Take a member's summary from its equilibrium where that is stable.", False)
     signals: bool = key("Whether members keep their signals of density dependence.", False)
 

@@ -10,16 +10,23 @@ Command = Literal["run", "steady", "msy", "calibrate", "fit"]
 # A file may well hold these for another command than the one in hand.
 FOR_ONE_COMMAND = ("title", "per", "diagnostics", "sweep", "ramp", "fit")
 _LABELS = ("title", "per", "species.*.length_weight")
-_SHOWN = (*_LABELS, "diagnostics", "species.*.von_bertalanffy")
+_SHOWN = (
+    *_LABELS,
+    "diagnostics",
+    "resource.trophic_level",
+    "resources.*.trophic_level",
+    "species.*.observed.ssb_limit",
+    "species.*.von_bertalanffy",
+)
 _STEPS = ("time.dt", "time.tolerance")
 _READ: dict[Command, tuple[str, ...]] = {
     "run": (*_SHOWN, "time", "sweep", "ramp"),
     "steady": (*_SHOWN, *_STEPS, "sweep"),
-    "msy": (*_LABELS, *_STEPS, "diagnostics.stock_recruitment", "sweep"),
+    "msy": (*_LABELS, *_STEPS, "diagnostics.stock_recruitment", "sweep", "priors", "seed"),
     "calibrate": ("*",),  # What it does not use, it writes into the new scenario.
     "fit": (*_LABELS, "time", "diagnostics", "fit", "seed", "sweep", "ramp"),
 }
-_TARGETS = ("calibration", "species.*.observed", "species.*.von_bertalanffy")
+_TARGETS = ("calibration", "priors", "species.*.observed", "species.*.von_bertalanffy")
 
 
 def is_read(key: Key, command: Command) -> bool:
@@ -27,7 +34,7 @@ def is_read(key: Key, command: Command) -> bool:
 
 
 def is_outside_the_model(key: Key) -> bool:
-    return _is_among(key, (*FOR_ONE_COMMAND, "calibration"))
+    return _is_among(key, (*FOR_ONE_COMMAND, "calibration", "priors"))
 
 
 def why_idle(key: Key, scenario: Any) -> str:

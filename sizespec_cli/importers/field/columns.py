@@ -19,9 +19,10 @@ from sizespec_cli.tables.table import Table
 _MOST_COLUMNS = 1000
 
 TEMPLATE = """\
-species,Linf (cm),K (1/yr),t0 (yr),Lmat (cm),a,b,age at maturity (yr),M (1/yr),biomass (t),SSB (t),catch (t),guild
-small fish,20,0.6,0,12,0.007,3,,,900,,150,planktivore
-large fish,90,0.18,0,48,0.008,3.05,,,,200,40,piscivore
+species,Linf (cm),K (1/yr),t0 (yr),Lmat (cm),a,b,age at maturity (yr),max age (yr),M (1/yr),\
+biomass (t),SSB (t),catch (t),guild
+small fish,20,0.6,0,12,0.007,3,,,,900,,150,planktivore
+large fish,90,0.18,0,48,0.008,3.05,,,,,200,40,piscivore
 """
 
 

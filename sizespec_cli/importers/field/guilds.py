@@ -20,6 +20,7 @@ GUILDS = {
     "piscivore": Guild("other", 0.55, 40.0),
 }
 NO_GUILDS_RESOURCE = "other"
+TROPHIC_LEVELS = {"other": 3.0}  # small fish; the rest is left at 2
 FISH_EATERS_FEEDING_LEVEL = 0.8  # on the resource alone
 _SPELLINGS = {
     "planktivore": "planktivores planktivorous zooplanktivore zooplanktivorous plankton",

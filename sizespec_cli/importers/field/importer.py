@@ -13,19 +13,21 @@ from sizespec_cli.importers import observed
 from sizespec_cli.importers.catch_lengths import read_lengths
 from sizespec_cli.importers.diets import Diet, read_diets
 from sizespec_cli.importers.field import balance as rough
-from sizespec_cli.importers.field import rows
+from sizespec_cli.importers.field import priors, rows
 from sizespec_cli.importers.field.choices import Choices
 from sizespec_cli.importers.field.columns import area_of, headers_among, sheets_of
-from sizespec_cli.importers.field.fishery import contradicted_catches, field_catches
+from sizespec_cli.importers.field.fishery import AT_MATURITY, contradicted_catches, field_catches
 from sizespec_cli.importers.field.guilds import (
     FISH_EATERS_FEEDING_LEVEL,
     GUILDS,
     NO_GUILDS_RESOURCE,
+    TROPHIC_LEVELS,
     guild_of,
     ratio_for,
 )
 from sizespec_cli.importers.field.life import ASSUMED, life_history
 from sizespec_cli.importers.field.odd_rows import usable_species
+from sizespec_cli.importers.field.priors import priors_of, reference_points
 from sizespec_cli.importers.imported import Imported, Parameters, cell_origins, corrections_told, validated
 from sizespec_cli.importers.mizer.gears import Catch, gear_origins, gear_tables
 from sizespec_cli.importers.mizer.interaction import read_interaction
@@ -33,17 +35,27 @@ from sizespec_cli.importers.shapes import rounded
 from sizespec_cli.importers.sheet import Log, Sheet, read_tables, unused_columns
 from sizespec_cli.remarks import Remark
 from sizespec_cli.scenario.base import Key
+from sizespec_cli.scenario.calibration import ADULT_TERM
 from sizespec_cli.scenario.lengths import LengthWeight
 from sizespec_cli.tables.names import fold
 from sizespec_cli.tables.records import Origin
 from sizespec_cli.tables.table import Table
 
 _YEARS = 50.0
+_DX = 0.2  # Reference points then differ from those of a fine grid by far less than their doubt.
 _SAME_F = 0.2  # a given F within this share of the one used needs no remark
 _REPRODUCTION_LEVEL = (
     0.75  # recruits over their ceiling: high, so that rough rates still give a stock that lasts
 )
-_KEYS = {"a": "length_weight.a", "t0": "von_bertalanffy.t0", "age_mat": "observed.age_at_maturity"}
+_UNTIL_FITTED = "the selectivity is a first guess, which `calibrate` fits to the lengths"
+_FROM_AGE = "natural mortality at maturity is 5.4 over the greatest age"
+_KEYS = {
+    "steepness": "observed.steepness",
+    "f_msy": "observed.f_msy",
+    "a": "length_weight.a",
+    "t0": "von_bertalanffy.t0",
+    "age_mat": "observed.age_at_maturity",
+}
 _REMARKS: dict[Key, str] = {
     ("resource",): "all food but these species: plankton, benthos and other fish",
     ("resources", "other"): "the piscivores' food apart from these species, such as other fish",
@@ -90,7 +102,10 @@ def import_field_data(request: FieldRequest) -> Imported:
         meetings = rows.interaction_without(tables.get("interaction"), _left_out(whole[0], fish))
         diets = _diets(tables.get("diet"), fish, log)
         links = _links(meetings, fish, diets, log)
-        seen = {name: _observed(one, catches) | _feeding(one, diets.get(name)) for name, one in fish.items()}
+        seen = {
+            name: _observed(one, catches) | _feeding(one, diets.get(name)) | reference_points(one)
+            for name, one in fish.items()
+        }
         landed = [_total(one.get("catch", 0.0)) for one in seen.values()]
         matrix = np.array([list(row.values()) for row in links.values()])
         steady = rough.balance(list(fish.values()), catches, landed, matrix)
@@ -100,10 +115,11 @@ def import_field_data(request: FieldRequest) -> Imported:
         ]
         for stock in steady.stocks:
             stock.one.derive("F", stock.largest_f)
-        data = _data(source, area, steady, seen) | {
+        data: dict[str, Any] = _data(source, area, steady, seen) | {
             "interaction": _without_zeros(links),
             "gears": _gears(steady),
         }
+        data["priors"] = priors_of(data["species"], fish, catches, assumed.get(AT_MATURITY, []))
         origins: dict[Key, str] = {(): str(source)} | gear_origins(catches)
         for name, one in fish.items():
             origins |= cell_origins(one.row, ("species", name), _KEYS)
@@ -111,6 +127,7 @@ def import_field_data(request: FieldRequest) -> Imported:
             without = validated(data, origins, source.stem, Log())[1]
             for name, lengths in read_lengths(tables["lengths"], without, log).items():
                 data["species"][name]["observed"]["lengths"] = lengths
+                assumed.setdefault(_UNTIL_FITTED, []).append(name)
         data, scenario = validated(data, origins, source.stem, log)
     said = "\n".join(["Assumed:", *(f"- {line}" for line in _assumptions(steady, assumed, diets))])
     log.notes += ["", *said.splitlines()]
@@ -119,7 +136,11 @@ def import_field_data(request: FieldRequest) -> Imported:
         f"Made from {source.name} by `{command}`. Units are g, cm and years.\nThe rates are first"
         f" estimates. `sizespec calibrate` matches them to each species' `observed`.\n\n{said}"
     )
-    remarks = _REMARKS | {("species", next(iter(fish)), key): text for key, text in _SPECIES_REMARKS.items()}
+    remarks = (
+        _REMARKS
+        | priors.REMARKS
+        | {("species", next(iter(fish)), key): text for key, text in _SPECIES_REMARKS.items()}
+    )
     return Imported(data, scenario, fish, _unused(sheets, whole, request.choices), log, header, remarks)
 
 
@@ -190,7 +211,7 @@ def _diets(table: Table | None, fish: dict[str, Parameters], log: Log) -> dict[s
 
 def _feeding(one: Parameters, diet: Diet | None) -> dict[str, Any]:
     """What is known of its food, and of its deaths, which the food web must not add to."""
-    guild, given = guild_of(one.row), "M" not in one.defaulted
+    guild, given = guild_of(one.row), "M" not in (*one.defaulted, *one.derived)
     mortality = {"natural_mortality": one["M"]} if given else {"guessed_mortality": rounded(one["M"], 4)}
     if diet is not None:
         return mortality | diet.observed
@@ -232,10 +253,17 @@ def _data(
     food: dict[str, Any] = {"resource": resource}
     if any(guilds.values()):
         eaten = {name: guild.resource if guild else NO_GUILDS_RESOURCE for name, guild in guilds.items()}
-        food = {"resources": dict.fromkeys(eaten.values(), resource)}
+        levels = {name: {"trophic_level": level} for name, level in TROPHIC_LEVELS.items()}
+        food = {"resources": {name: resource | levels.get(name, {}) for name in eaten.values()}}
         for name, keys in species.items():
             keys["resource_interaction"] = {eaten[name]: 1.0}
-    head = {"format": 1, "title": f"From {source.name}", "per": area or None, "time": {"years": _YEARS}}
+    head = {
+        "format": 1,
+        "title": f"From {source.name}",
+        "per": area or None,
+        "time": {"years": _YEARS},
+        "grid": {"dx": _DX},
+    }
     return head | food | {"species": species}
 
 
@@ -260,6 +288,8 @@ def _species(stock: rough.AdultStock, seen: dict[str, Any]) -> dict[str, Any]:
     slope = max(slope - stock.largest_f / (3 * one["k_vb"]) / 4, -0.9)
     held = (one["w_inf"] ** (1 + slope) - one["w_min"] ** (1 + slope)) / (1 + slope)
     background = {"type": "power-law"} | _law(stock.background, n - 1) | {"at": rounded(one["w_mat"], 4)}
+    sizes = [rounded(one["w_mat"], 4), float(f"{one['w_inf']:.4g}")]
+    adults = {"type": "table", "w": sizes, "values": [0.0, 1.0], "scale": rounded(1e-3 * one["M"], 3)}
     egg = {"l_egg": one["l_egg"]} if "l_egg" in one.values else {"w_egg": one["w_min"]}
     curve, guild = observed.growth_curve(one.row, one["l_inf"]), guild_of(one.row)
     # Nearer to satiation, with the same intake, a fish-eater can do without some of its prey.
@@ -290,7 +320,7 @@ def _species(stock: rough.AdultStock, seen: dict[str, Any]) -> dict[str, Any]:
                     "maximum": rounded(stock.recruits / _REPRODUCTION_LEVEL, 3),
                 },
             },
-            "mortality": {"background": background},
+            "mortality": {"background": background, ADULT_TERM: adults},
             "initial": _law(stock.biomass / held, slope),
             "observed": seen,
         }
@@ -339,6 +369,7 @@ def _assumptions(
         text: [s.one.name for s in steady.stocks if name in s.one.defaulted] for name, text in ASSUMED.items()
     }
     made[ASSUMED["biomass_observed"]] = [s.one.name for s in steady.stocks if not (s.size or s.catch)]
+    made[_FROM_AGE] = [s.one.name for s in steady.stocks if "M" in s.one.derived]
     by_whom: dict[str, list[str]] = {}
     kept = set(everyone)
     for text, some in (made | assumed).items():
@@ -362,8 +393,8 @@ def _assumptions(
     else:
         yield _on_one_resource(steady, everyone)
     if diets:
-        yield f"The diet table, and no guild, says which of these species are eaten by {', '.join(diets)}."
-    yield f"Recruitment follows Beverton-Holt's curve, at {_REPRODUCTION_LEVEL:.0%} of its ceiling."
+        yield f"For {', '.join(diets)}: the diet table gives the shares of fish, in place of a guild's."
+    yield "Recruitment follows Beverton-Holt's curve. Its steepness and what else is uncertain are under [priors]."
 
 
 def _on_one_resource(steady: rough.Balance, everyone: list[str]) -> str:

@@ -26,7 +26,7 @@ ASSUMED = {
     "l_mat": "fish mature at a quarter of their asymptotic mass",
     "k_vb": "the growth coefficient K is 2 / Winf^0.25, a rough guess",
     "t0": "t0 is 0",
-    "M": "natural mortality at maturity is 1.5 K",
+    "M": "natural mortality at maturity is 1.5 K, which is rough: a column `M` or `max age` is well worth finding",
     "w_min": "an egg weighs 1 mg",
     "beta": "fish prefer prey of a hundredth of their mass, and piscivores a fortieth",
     "sigma": "the width of that preference is 1.3 in ln mass",
@@ -47,6 +47,12 @@ def life_history(row: Row, name: str, log: Log) -> Parameters:
         _doubt_centimetres(one, log)
     except (OverflowError, ZeroDivisionError):
         raise InputError(f"{row.place()}: no fish has these sizes and rates. Check them.") from None
+    if not one.read("M") and one.read("max_age"):
+        if one["max_age"] <= one["age_mat"]:
+            raise InputError(
+                f"{row.place()}: {one.told('max_age')} is not after {one.told('age_mat')}. Check them."
+            )
+        one.derive("M", 5.4 / one["max_age"])
     _assume(one, "M", 1.5 * one["k_vb"])
     if not (1 < one["beta"] <= 1e12 and 0.1 <= one["sigma"] <= 5):
         raise InputError(

@@ -77,6 +77,13 @@ SPECIES = _FISHING | {
     "a": Column("a", "the factor in mass = a × length^b", _of_length_weight("a")),
     "b": Column("b", "the exponent in mass = a × length^b", _of_length_weight("b")),
     "M": Column("M", "the natural mortality", "natural mortality, natural mortality M, natM"),
+    "max_age": Column(
+        "max age", "the greatest age", "tmax, maximum age, greatest age, longevity, lifespan, Amax, age max"
+    ),
+    "f_msy": Column("Fmsy", "the fishing mortality at MSY", "F at MSY"),
+    "steepness": Column("steepness", "the steepness of recruitment"),
+    "ssb_limit": Column("Blim", "the limit for the SSB", "SSB lim, SSBlim"),
+    "ssb_trigger": Column("Btrigger", "the SSB below which F is lowered", "MSY Btrigger, Btrig"),
     "guild": Column("guild", "what it feeds on", "feeding guild, trophic guild, diet guild"),
     "trophic_level": Column("trophic level", "its place in the food web", "troph, DietTroph, FoodTroph"),
     "w_min": Column(

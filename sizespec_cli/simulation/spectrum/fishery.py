@@ -27,6 +27,11 @@ class FisheryRecorder:
             for name, plan in scenario.management.items()
             if plan.rule and plan.rule.limit
         }
+        limits |= {
+            name: one.observed.ssb_limit
+            for name, one in scenario.species.items()
+            if one.observed and one.observed.ssb_limit
+        }
         limits |= scenario.diagnostics.ssb_limit or {}
         if not (limits or scenario.management):
             return {}

@@ -21,7 +21,9 @@ def food_web(built: Built, stage: Stage, by_prey: Floats, fish: slice) -> Variab
     adult = built.grid.spread([classes.share(math.log(one.w_mat)) for one, classes in built.each_species])
     everyone, adults = fields[f.NUMBERS], adult * fields[f.NUMBERS]
     eaten, eaten_by_adults = (np.einsum("pik,ik->ip", np.nan_to_num(by_prey), n) for n in (everyone, adults))
-    levels = _prey_levels(eaten, fish)
+    levels = _prey_levels(
+        eaten, fish, [one.trophic_level or BASE_LEVEL for one in built.scenario.resource_tables.values()]
+    )
     hatched = stage.totals[f.HATCHING] * [one.w_egg for one in built.scenario.species.values()]
     record = {"food_web/eaten": eaten}
     for part, numbers, food, entering in (
@@ -46,7 +48,7 @@ def _level_of(eaten: Floats, levels: Floats) -> Floats:
     return 1 + ratio(eaten[:, known] @ levels[known], eaten[:, known].sum(axis=1))
 
 
-def _prey_levels(eaten: Floats, fish: slice) -> Floats:
+def _prey_levels(eaten: Floats, fish: slice, of_resources: list[float]) -> Floats:
     """Solves level = 1 + Σ share × the prey's level. A species with no food chain down to the base has none."""
     base = np.ones(eaten.shape[1], bool)
     base[fish] = False
@@ -55,7 +57,8 @@ def _prey_levels(eaten: Floats, fish: slice) -> Floats:
         fed[fish] = eaten[:, fed].any(axis=1)
     shares = np.nan_to_num(ratio(eaten * fed, (eaten * fed).sum(axis=1, keepdims=True)))
     levels = np.full(len(base), BASE_LEVEL)
-    from_base = 1 + BASE_LEVEL * shares[:, base].sum(axis=1)
+    levels[: len(of_resources)] = of_resources
+    from_base = 1 + shares[:, base] @ levels[base]
     try:
         levels[fish] = np.linalg.solve(np.eye(len(eaten)) - shares[:, fish], from_base)
     except np.linalg.LinAlgError:  # The base's share of some diet is lost in rounding.

@@ -1,0 +1,77 @@
+"""What the central model moved, and the known reference points that it missed."""
+
+import math
+from collections.abc import Iterator
+
+from sizespec_cli.calibration.central import Stock
+from sizespec_cli.remarks import Remark
+from sizespec_cli.summaries.section import Section
+
+_MET = 0.05
+
+
+def centre_section(stocks: list[Stock]) -> Section:
+    rows = []
+    for stock in stocks:
+        doubts, choice = stock.doubts, stock.choice
+        mortality, capture = (one.now if one else math.nan for one in (doubts.mortality, doubts.capture))
+        chosen = choice.steepness if choice else math.nan
+        rows.append(
+            {
+                "species": doubts.name,
+                "mortality_before": mortality,
+                "mortality": choice.mortality if choice and doubts.mortality else mortality,
+                "capture_length_before": capture,
+                "capture_length": choice.capture if choice and doubts.capture else capture,
+                "steepness_before": doubts.steepness.median if doubts.steepness else math.nan,
+                "steepness": stock.steepness if doubts.seen.steepness else chosen,
+                "f_msy_known": doubts.seen.f_msy or math.nan,
+                "f_msy": stock.f_msy,
+            }
+        )
+    columns = {"species": "species"}
+    if any(abs(row["mortality"] / row["mortality_before"] - 1) > 1e-3 for row in rows):  # type: ignore[operator]
+        columns |= {"mortality_before": "M was", "mortality": "M"}
+    columns |= {"capture_length_before": "caught from (cm) was", "capture_length": "caught from (cm)"}
+    columns |= {"steepness_before": "steepness was", "steepness": "steepness"}
+    columns |= {"f_msy_known": "known F at MSY", "f_msy": "F at MSY"}
+    cells = [
+        {
+            key: float(f"{value:.3g}" if "length" in key else f"{value:.2g}")
+            if isinstance(value, float)
+            else value
+            for key, value in row.items()
+        }
+        for row in rows
+    ]
+    note = (
+        "Guesses are moved as little as they can be to give a known F at MSY, or else the middle of the priors"
+        " when those are weighted by the link between F at MSY and M. `sizespec msy` gives the intervals."
+    )
+    return Section("priors", "What was moved within its prior", columns, rows, notes=[note], cells=cells)
+
+
+def centre_warnings(stocks: list[Stock]) -> Iterator[Remark]:
+    for stock in stocks:
+        doubts, name = stock.doubts, stock.doubts.name
+        if stock.choice is None:
+            yield Remark(
+                "priors-contradicted",
+                f"No steepness and selectivity within the priors let '{name}' bear its catch, so it is left as it was."
+                " Check its stock, catch and M.",
+                name,
+            )
+        for label, known, found in (
+            ("F at MSY", doubts.seen.f_msy, stock.f_msy),
+            ("steepness", doubts.seen.steepness, stock.steepness),
+        ):
+            if known and not abs(found / known - 1) <= _MET:
+                why = "Nothing within the priors gives it beside this stock, catch and M."
+                if doubts.steepness is None:
+                    why = f"Its calibration.reproduction_level holds. To free it, remove '{name}' there."
+                has = f"the model has {found:.2g}" if math.isfinite(found) else "the model has none"
+                yield Remark(
+                    "missed-target",
+                    f"The {label} of '{name}' is not met: {has}, not {known:.3g}. {why}",
+                    name,
+                )
