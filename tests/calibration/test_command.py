@@ -28,12 +28,14 @@ def test_a_target_out_of_reach_is_a_warning_and_the_scenario_is_written(tmp_path
 def test_the_tables_fit_the_terminal_and_state_the_choices(tmp_path, capsys, monkeypatch):
     monkeypatch.setenv("COLUMNS", "80")
     monkeypatch.chdir(tmp_path)
-    command("examples/lake", Path("a.toml"), Path("a.svg"), COARSE)
+    command("examples/lake", Path("a.toml"), plot=Path("a.svg"), settings=COARSE)
     said = capsys.readouterr()
-    assert not said.err and max(map(len, said.out.splitlines())) <= 80
+    assert said.err.count("warning") == 1 and "size alone" in " ".join(said.err.split())
+    assert max(map(len, said.out.splitlines())) <= 80
     for words in ("12 of 12 targets", "900 t", "reproduction_level", "resource_level", "is stable"):
         assert words in " ".join(said.out.split())
-    assert (tmp_path / "a.svg").is_file() and len((tmp_path / "a.toml").read_text().splitlines()) < 120
+    lines = [line for line in (tmp_path / "a.toml").read_text().splitlines() if not line.startswith("#")]
+    assert (tmp_path / "a.svg").is_file() and len(lines) < 120
 
 
 def test_the_figure_marks_what_is_not_met():

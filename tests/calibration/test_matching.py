@@ -24,10 +24,11 @@ def unmet(calibrated):
     }
 
 
-def test_the_lake_is_matched_without_warnings_and_is_the_bundled_one(tmp_path):
+def test_the_lake_is_matched_and_the_bundled_one_has_the_same_targets(tmp_path):
     path = tmp_path / "lake.toml"
     calibrated = calibrate(new(ROOT / "scenarios/examples/lake.csv"), output=path)
-    assert len(calibrated.rows("targets")) == 12 and not calibrated.warnings and calibrated.stable
+    assert len(calibrated.rows("targets")) == 12 and calibrated.stable
+    assert [one.code for one in calibrated.warnings] == ["size-alone"]
     assert drift(calibrated, path) < WITHIN
     assert drift(calibrated, "examples/lake") < WITHIN
 

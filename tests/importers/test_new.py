@@ -99,7 +99,7 @@ def test_what_is_missing_is_derived_or_assumed_aloud(made, caplog):
     fish = made(
         "species,Linf,Winf,K,tm,Lm,F\nbare,50,,,,,\naged,50,,,2,25,0.3\nheavy,,1000,0.5,1,,\n"
     ).species
-    assert fish["bare"].w_mat == pytest.approx(1250 / 4, rel=1e-4) and fish["bare"].observed is None
+    assert fish["bare"].w_mat == pytest.approx(1250 / 4, rel=1e-4) and not fish["bare"].observed.biomass
     assert fish["aged"].observed.age_at_maturity == 2
     assert fish["heavy"].w_mat == pytest.approx(1000 * (1 - np.exp(-0.5)) ** 3, rel=1e-4)
     assert (
@@ -121,6 +121,7 @@ def test_an_ssb_per_area_with_two_gears_and_an_interaction_table(made):
     )
     assert scenario.per == "ha" and scenario.interaction["pike"] == {"roach": 1, "pike": 0.5}
     assert scenario.to_dict()["species"]["pike"]["observed"] == {
+        "guessed_mortality": 0.225,
         "ssb": 1e4,
         "catch": {"net": 1e3, "rod": 2e3},
     }
