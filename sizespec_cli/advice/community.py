@@ -12,6 +12,8 @@ import numpy as np
 from sizespec_cli.advice.cycles import LONGEST_YEARS, Runner
 from sizespec_cli.advice.fishing import Fishing, fishing_now
 from sizespec_cli.advice.means import UNSETTLED, Means, means_from
+from sizespec_cli.advice.probe import Prober
+from sizespec_cli.advice.verdict import NEGLIGIBLE, Verdict, stable
 from sizespec_cli.engine import fields as f
 from sizespec_cli.engine.arrays import Floats
 from sizespec_cli.engine.evaluation import Rates
@@ -21,48 +23,17 @@ from sizespec_cli.model.holding import hold
 from sizespec_cli.model.integrals import make_integrals
 from sizespec_cli.scenario.spectrum import SpectrumScenario
 from sizespec_cli.simulation.steady.solve import Equilibrium, continue_from, find_equilibrium
-from sizespec_cli.simulation.steady.stability import stability_of
+from sizespec_cli.simulation.steady.stability import can_be_invaded, stability_of
 from sizespec_cli.simulation.steady.system import System
 from sizespec_cli.simulation.trajectory import State
 
-# The most that the leading eigenvalue is taken to move, per year, when a stock changes by a factor of e.
-_SENSITIVITY = 0.3
-# Within this of a stable equilibrium, in the logarithm of every stock, another is taken as stable too.
-_NEAR = 0.5
-_NEGLIGIBLE = 0.03  # of a present stock: below this, its size hardly matters to stability
 _BACK = 2e-3  # A run that comes to rest within this share of every stock has come back to the equilibrium.
 _ARRIVED = 0.02  # of a stock: so near to an equilibrium, a run need not be heading for it
 _SAME = 0.05  # Within this share of a stock or a yield, a run gives what was expected of it.
-_STEPS_AN_UNKNOWN = 3  # The eigenvalues cost more than so many steps.
 _TOLERANCE = 1e-7
-_PROBING_DT = (0.1, 0.05)  # the longest step in seeing a push die away: if time.dt is given, and if not
 _PUSH = 1.2  # away from an unstable equilibrium
 _UNEVEN = 0.03
 _RARE = 1e-3  # of its initial biomass or of the largest stock: what an absent species starts a run with
-
-
-class Verdict(NamedTuple):
-    """How fast a disturbance grows, per year, and the stocks where that was found. The rate is nan if unknown."""
-
-    growth_rate: float
-    stocks: Means
-    damped: bool = (
-        False  # not known to be stable, and yet a run with the scenario's own steps comes to rest there
-    )
-    tips: bool = False  # unstable with no oscillation, so the side that a run comes from decides
-
-    @property
-    def at_rest(self) -> bool:
-        return self.growth_rate < 0 or self.damped
-
-    def covers(self, stocks: Means, usual: Means) -> bool:
-        """Whether an equilibrium with these stocks is so near that the verdict holds for it too."""
-        here, there, scale = (np.concatenate([one.biomass, one.ssb]) for one in (self.stocks, stocks, usual))
-        if ((here > 0) != (there > 0)).any():
-            return False
-        least = _NEGLIGIBLE * np.nan_to_num(scale)
-        distance = np.abs(np.log((here + least)[here > 0] / (there + least)[here > 0])).max(initial=0)
-        return bool(distance < max(abs(self.growth_rate) / _SENSITIVITY, _NEAR * self.at_rest))
 
 
 @dataclass(frozen=True)
@@ -143,6 +114,8 @@ class Community:
             return self._destination(run) or run
         stocks = self._means_at(equilibrium, fishing)
         known = next((one.verdict for one in near if self._covers(one.verdict, stocks)), None)
+        if known and known.reach and can_be_invaded(equilibrium):
+            known = None
         if trust and not near[0].end:
             known = near[0].verdict
         verdict = known or self._verdict(fishing, equilibrium, stocks, near[0].verdict if near else None)
@@ -183,7 +156,7 @@ class Community:
     def _follow(self, expected: Outcome, start: State, most_years: int) -> Arrival:
         """Given the longest time, a run that is still creeping counts as at the equilibrium that it heads for."""
         goal, started = expected.means.biomass, self._biomass(start)
-        margin = _SAME * np.where(goal > 0, goal, _NEGLIGIBLE * started)
+        margin = _SAME * np.where(goal > 0, goal, NEGLIGIBLE * started)
 
         def has_arrived(biomass: Floats) -> bool:
             dwindling = (biomass[-1] <= biomass[0])[goal == 0].all()
@@ -209,16 +182,16 @@ class Community:
     def _verdict(
         self, fishing: Fishing, equilibrium: Equilibrium, stocks: Means, beside: Verdict | None = None
     ) -> Verdict:
-        """In a large model, seeing a push die away is far quicker than finding the eigenvalues.
+        """In a large model, following a push is far quicker than finding the eigenvalues.
 
         Beside an equilibrium that the steps hold still, neither would spare the run that decides.
         """
         if beside and beside.damped:
             return Verdict(beside.growth_rate, stocks)
-        steps = _STEPS_AN_UNKNOWN * (len(equilibrium.fish) + len(equilibrium.food))
-        rate = self._prober.recovery(fishing, equilibrium, stocks, steps)
-        if rate:
-            return Verdict(rate, stocks)
+        usual = self.today.means if beside else None
+        known = beside.lasting(stocks, usual) if beside and usual else {}
+        if bands := self._prober.bands(fishing, equilibrium, stocks, known):
+            return stable(bands, stocks, beside, usual)
         found = stability_of(equilibrium)
         return Verdict(
             found.growth_rate, stocks, tips=found.growth_rate > 0 and not found.eigenvalues[0].imag
@@ -260,10 +233,8 @@ class Community:
         return Outcome(run.fishing, stocks, equilibrium, verdict) if verdict.growth_rate < 0 else None
 
     @cached_property
-    def _prober(self) -> Runner:
-        """With short steps of second order, which unlike long or first-order ones hardly damp a cycle."""
-        dt = self.scenario.time.dt
-        return Runner(self.built.scenario, min(dt, _PROBING_DT[0]) if dt else _PROBING_DT[1])
+    def _prober(self) -> Prober:
+        return Prober(self.built.scenario)
 
     @cached_property
     def _runner(self) -> Runner:
@@ -306,13 +277,8 @@ class Community:
         return State(np.where(numbers.any(axis=1, keepdims=True), numbers, scale[:, None] * first), resource)
 
     def _means_at(self, equilibrium: Equilibrium, fishing: Fishing) -> Means:
-        fields, _, totals = self._rates(
-            *equilibrium.state()[:2], fishing.deaths, self.built.scenario.time.start
-        )
-        fields[f.LANDING] = fishing.landings
-        weights, (one, other) = self.integrals.arrays.weights, self.integrals.arrays.fields.T
-        readings: Floats = np.vstack(
-            [np.einsum("isk,isk,isk->is", weights, fields[one], fields[other]), totals]
-        )
+        stage = self._rates(*equilibrium.state()[:2], fishing.deaths, self.built.scenario.time.start)
+        stage.fields[f.LANDING] = fishing.landings
+        readings = self.integrals.read(stage)
         states = np.where(equilibrium.present, "equilibrium", "collapsed")
         return means_from(self.built.scenario, self.integrals, readings * equilibrium.present, states)

@@ -20,6 +20,7 @@ _PRECISION = (2e-3, 1e-2)  # of an F that is located: among equilibria, and amon
 _COARSE = 0.2  # An interval is halved if the yield or SSB changes by this share of its highest value,
 _ABRUPT, _STEEPER = 0.05, 4  # or by this share, and so many times as steeply as on both sides.
 _DIP = 0.01  # of the lower of two peaks: the least that the yield must fall between them
+_STEEPEST = 10  # a ratio that is extrapolated: a class that was all but empty would overflow the guess
 _MINOR = 0.5  # of the highest yield: a lower peak does not count
 
 
@@ -192,7 +193,7 @@ class Curve:
 
         def along(first: Floats, second: Floats) -> Floats:
             ratio = np.divide(second, first, out=np.ones_like(first), where=(first > 0) & (second > 0))
-            return first * ratio**share
+            return first * (ratio if share > 0 else ratio.clip(1 / _STEEPEST, _STEEPEST)) ** share
 
         first, second = found
         return replace(first, fish=along(first.fish, second.fish), food=along(first.food, second.food))

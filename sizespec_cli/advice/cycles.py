@@ -1,4 +1,4 @@
-"""Runs under a given fishing: to see a push die away, or until the means over whole cycles stand still."""
+"""Runs under a given fishing, until the means over whole cycles stand still."""
 
 import math
 from collections.abc import Callable
@@ -8,23 +8,20 @@ import numpy as np
 
 from sizespec_cli.advice.fishing import Fishing
 from sizespec_cli.advice.means import UNSETTLED, Means, means_from
+from sizespec_cli.engine import fields as f
 from sizespec_cli.engine.arrays import KEEP, SAVE, Floats, Stops
-from sizespec_cli.errors import RunError
 from sizespec_cli.measures.attractor import EndState, classify, mean_over_end
 from sizespec_cli.model.build import build
 from sizespec_cli.model.integrals import make_integrals
 from sizespec_cli.model.timeline import timeline
 from sizespec_cli.scenario.fishing import Gear
 from sizespec_cli.scenario.spectrum import SpectrumScenario
-from sizespec_cli.simulation.steady.solve import Equilibrium
 from sizespec_cli.simulation.trajectory import State, Trajectory
 
 LONGEST_YEARS = 960
 _SPAN = 30  # years that are run at a time
 _JUDGED_AFTER = (60, 120, 240, 480, LONGEST_YEARS)  # years; the later half of them is judged
 _SAMPLES_A_YEAR = 10
-_MOST_PROBED = 6  # spans
-_PROBE, _FADED = 0.01, 1e-3  # a push, and the share of it that is as good as nothing
 _SAME_MEAN = {"cycle": 3e-3, "equilibrium": 3e-3, "irregular": 2e-2}  # between the halves of what is judged
 _DECLINES = 6  # A stock is dying out if it is lower in each of so many parts than in the one before,
 _STEADY_DECLINE = 0.9  # and its rate of decline in the last is at least this share of that in the first,
@@ -37,20 +34,53 @@ class Run(NamedTuple):
     years: int
 
 
-class Runner:
-    """Runs a scenario that is held still, by its own steps or `fixed_dt`. The first gear does all fishing."""
+class Spans:
+    """Runs a scenario that is held still for some years at a time. The first gear does all fishing.
 
-    def __init__(self, still: SpectrumScenario, fixed_dt: float | None = None) -> None:
-        samples = math.ceil(1 / max(still.time.dt or 0, 1 / _SAMPLES_A_YEAR) - 1e-9)
-        time = still.time.model_copy(update={"years": _SPAN, "save_every": 1 / samples, "settle": None})
+    It takes the scenario's own steps, or steps of second order and of `fixed_dt`, which also keep snapshots.
+    """
+
+    def __init__(
+        self, still: SpectrumScenario, years: int, every: float, fixed_dt: float | None = None
+    ) -> None:
+        time = still.time.model_copy(update={"years": years, "save_every": every, "settle": None})
         gears = still.gears or {"any": Gear(catchability=0.0)}
-        self._built = built = build(still.model_copy(update={"time": time, "gears": gears}))
+        self.built = built = build(still.model_copy(update={"time": time, "gears": gears}))
+        self.integrals = make_integrals(built, False, False)
+        self._stops = [_with_first_gear(stops, len(gears)) for stops in timeline(built, True, None)]
         if fixed_dt:
             built.model.settings["dt"], built.model.settings["two_stage"] = fixed_dt, True
-        self._steps = _SPAN / (built.model.settings["dt"][0] or 1 / samples)  # in a span, at the least
-        self._integrals = make_integrals(built, False, False)
-        self._stops = [_with_first_gear(stops, len(gears)) for stops in timeline(built, True, None)]
-        self._step = 1 / samples
+        else:
+            self._stops = [stops._replace(flags=stops.flags & ~KEEP | SAVE) for stops in self._stops]
+
+    def readings(self, fishing: Fishing, start: State) -> tuple[Floats, State]:
+        """After the start, and the state at the end."""
+        trajectory = self._trajectory(fishing, start)
+        readings = [batch.readings.copy() for batch in trajectory.run(self._stops)]
+        return np.concatenate(readings)[1:], trajectory.state
+
+    def snapshots(self, fishing: Fishing, start: State) -> tuple[Floats, Floats]:
+        """The numbers and the resource at each time after the start."""
+        kept = [
+            (batch.snapshots[:, f.NUMBERS].copy(), batch.resources[:, f.DENSITY].copy())
+            for batch in self._trajectory(fishing, start).run(self._stops)
+        ]
+        numbers, resource = (np.concatenate(parts)[1:] for parts in zip(*kept, strict=True))
+        return numbers, resource
+
+    def _trajectory(self, fishing: Fishing, start: State) -> Trajectory:
+        causes = self.built.causes
+        causes.gears[0], causes.landed[0] = fishing.deaths, fishing.landings
+        return Trajectory(self.built, start, self.integrals)
+
+
+class Runner:
+    """Runs a scenario that is held still by its own steps."""
+
+    def __init__(self, still: SpectrumScenario) -> None:
+        self._step = 1 / math.ceil(1 / max(still.time.dt or 0, 1 / _SAMPLES_A_YEAR) - 1e-9)
+        self._spans = Spans(still, _SPAN, self._step)
+        self._integrals = self._spans.integrals
 
     def settle(
         self,
@@ -63,7 +93,7 @@ class Runner:
         spans: list[Floats] = []
         for years in _JUDGED_AFTER:
             while len(spans) * _SPAN < years:
-                readings, start = self._span(fishing, start)
+                readings, start = self._spans.readings(fishing, start)
                 spans.append(readings)
                 if has_arrived(np.array_split(self._integrals.one(readings, "biomass"), 3)[-1]):
                     return Run(None, start, len(spans) * _SPAN)
@@ -72,37 +102,6 @@ class Runner:
                 break
         living = start.numbers * (means.state != "collapsed")[:, None]
         return Run(means, start._replace(numbers=living), years)
-
-    def recovery(self, fishing: Fishing, equilibrium: Equilibrium, stocks: Means, steps: int) -> float | None:
-        """The rate, below 0, at which a random push dies away; None unless it is all but gone in so many steps."""
-        system, present = equilibrium.system, equilibrium.present
-        random = np.random.default_rng(0)
-        push = random.uniform(-1, 1, len(present))[system.owner] + random.uniform(-1, 1, len(system.owner))
-        start = State(*system.unflatten(equilibrium.fish * (1 + _PROBE * push), equilibrium.food))
-        for left in reversed(range(min(int(steps / self._steps), _MOST_PROBED) if present.any() else 0)):
-            try:
-                readings, start = self._span(fishing, start)
-            except RunError:
-                break
-            _, middle, last = np.array_split(self._integrals.one(readings, "biomass"), 3)
-            if (last.max(axis=0) > middle.max(axis=0))[~present].any():
-                break
-            before, after = (
-                np.abs(part[:, present] / stocks.biomass[present] - 1).max() + 1e-300
-                for part in (middle, last)
-            )
-            if after < min(_FADED * _PROBE, before):
-                return math.log(max(after / before, 1e-3)) / (_SPAN / 3)
-            if after * min(after / before, 1) ** (3 * left) > _FADED * _PROBE:
-                break
-        return None
-
-    def _span(self, fishing: Fishing, start: State) -> tuple[Floats, State]:
-        causes = self._built.causes
-        causes.gears[0], causes.landed[0] = fishing.deaths, fishing.landings
-        trajectory = Trajectory(self._built, start, self._integrals)
-        readings = [batch.readings.copy() for batch in trajectory.run(self._stops)]
-        return np.concatenate(readings)[1:], trajectory.state
 
     def _means(self, readings: Floats) -> Means:
         peaks = self._integrals.one(readings, "biomass").max(axis=0)
@@ -114,12 +113,12 @@ class Runner:
             if state.kind != "collapsed":
                 means[:, i] = [mean_over_end(time, column, state) for column in readings[:, :, i].T]
         kinds = np.array([state.kind for state in states])
-        return means_from(self._built.scenario, self._integrals, means, kinds)
+        return means_from(self._spans.built.scenario, self._integrals, means, kinds)
 
 
 def _with_first_gear(stops: Stops, gears: int) -> Stops:
     stops.weight[:, :gears] = np.arange(gears) == 0
-    return stops._replace(flags=stops.flags & ~KEEP | SAVE)
+    return stops
 
 
 def _state_of(time: Floats, biomass: Floats, peak: float) -> EndState:

@@ -1,6 +1,5 @@
 """The headline is what its fishing gives from the present state, as plain runs show."""
 
-import math
 import re
 
 import numpy as np
@@ -9,9 +8,9 @@ import pytest
 from sizespec_cli import InputError, import_mizer, load, msy, simulate, steady
 from sizespec_cli.advice.community import Arrival, Community
 from sizespec_cli.advice.curve import Curve
+from sizespec_cli.advice.draws import Stock, _searched
 from sizespec_cli.advice.nash import together
 from sizespec_cli.advice.points import reference_points
-from sizespec_cli.advice.records import Search, drawn_variables
 from sizespec_cli.simulation.protocol import no_progress
 from sizespec_cli.simulation.steady import stability
 from sizespec_cli.summaries.msy_summary import stock_rows
@@ -72,9 +71,9 @@ class Tipping(Formulae):
 def test_draws_and_the_nash_equilibrium_are_held_to_the_present_state_too(r, tips):
     community = Tipping(lambda f: 1 - f / r, [0.3])
     community.fishing = community.today.fishing
-    drawn = drawn_variables(Search(community, 10.0), 0)
+    drawn = _searched(community, Stock(0, r / 2, np.array([0.3]), False), 10.0).found
     outcome, (found,) = together(community, [0], 10, no_progress)
-    assert (drawn["draws/flags"] == "other state") == math.isnan(drawn["draws/msy"]) == tips
+    assert (drawn.flags == ["other state"]) == ("msy" not in drawn.numbers) == tips
     assert (found.flags == ["other state"]) == (outcome is None) == (not found.numbers) == tips
 
 

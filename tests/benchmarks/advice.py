@@ -1,6 +1,7 @@
 """Advice: yield curves beside mizer's, and replicates under a harvest rule."""
 
 import subprocess
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,7 @@ from tests.benchmarks import cases, peer
 from tests.benchmarks.timing import SCRATCH, command, fastest
 
 _SMALLEST_RESOURCE, _EFFORT = 1e-12, 0.4
+_REAL_STOCKS = cases.NORTH_SEA.parents[1] / "real-stocks" / "north-sea" / "species.csv"
 
 
 def _in_mizer(folder, species, msy):
@@ -62,6 +64,21 @@ def _under_rules(scenario, points):
     return sizespec_cli.load(scenario, settings)
 
 
+def _from_new():
+    """The central model alone, without draws. The table is other people's, and may be absent."""
+    if not _REAL_STOCKS.exists():
+        return
+    for label, ignore, settings in (
+        ("with guilds", [], {}),
+        ("with one resource and `grid.dx = 0.1`", ["guild"], {"grid.dx": 0.1, "priors": "none"}),
+    ):
+        model = sizespec_cli.calibrate(sizespec_cli.new(_REAL_STOCKS, ignore=ignore), settings).scenario
+        seconds, _ = fastest(partial(sizespec_cli.msy, model, draws=0, jobs=1), 2)
+        yield _row(
+            f"twelve curves of the North Sea from `new` and `calibrate`, {label}, on one core", seconds
+        )
+
+
 def advice():
     name, folder = cases.twelve_species()
     scenario = cases.community(folder, 100, _SMALLEST_RESOURCE)
@@ -75,6 +92,7 @@ def advice():
     yield _row("all twelve yield curves on one core, against `plotYieldVsF()` for one", seconds, mizer)
     yield _row("a twelfth of that, against the same", seconds / 12, mizer)
     yield _row("with `--together`", fastest(lambda: sizespec_cli.msy(scenario, together=True, jobs=1), 1)[0])
+    yield from _from_new()
     (text := SCRATCH / "rules.toml").write_text(_under_rules(scenario, points).to_toml(), "utf-8")
     seconds = command("run", text, "--jobs", 2, "-o", SCRATCH / "rules.h5")[0]
     yield _row(

@@ -10,7 +10,7 @@ class Anderson:
 
     def __init__(self, size: int, depth: int, damping: float = 1.0) -> None:
         self.damping = damping
-        self._changes, self._moves = np.zeros((2, depth, size))
+        self._changes, self._moves = np.empty((2, depth, size))
         self._products = np.zeros((depth, depth))
         self.forget()
 
@@ -30,6 +30,9 @@ class Anderson:
         size, slot = np.linalg.norm(changed), self.count % len(self._moves)
         if 0 < size < np.inf:
             self._changes[slot], self._moves[slot] = changed / size, (moved + self.damping * changed) / size
-            self._products[slot] = self._products[:, slot] = self._changes @ self._changes[slot]
+            known = min(self.count + 1, len(self._moves))
+            self._products[slot, :known] = self._products[:known, slot] = (
+                self._changes[:known] @ self._changes[slot]
+            )
             self._products[slot, slot] += 1e-10
             self.count += 1

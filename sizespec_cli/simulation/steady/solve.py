@@ -28,7 +28,11 @@ _ANDERSON_STEPS = 30
 _CREEPING_STEPS = 6000
 _LONGEST_STEP = 1.5  # in any logarithm that matters
 _FLOOR = 1e-8  # Classes with a smaller share of their species' biomass are treated linearly, so may be empty.
+# The same for the largest fish, from a nearby equilibrium: as growth stops, their logarithms swing wildly.
+_FLOOR_OF_LARGEST = 1e-4
 _RARE = 1e-5  # A falling species is taken as extinct once its eggs are this share of the guess.
+_DWINDLED = 0.02  # The same at first, from a nearby equilibrium. If it could hold on after all, it invades.
+_ROUGH = 2e-2  # The error of a Newton step that will do from a nearby equilibrium.
 _TRACE = 1e-30
 _WARM_UP_YEARS = (20, 300)
 _AT_REST = 1e-2  # A start that is this near to an equilibrium is kept to.
@@ -67,7 +71,11 @@ def find_equilibrium(system: System, near: Equilibrium | None = None) -> Equilib
 def continue_from(system: System, near: Equilibrium, tolerance: float = TOLERANCE) -> Equilibrium | None:
     """With no runs and no other start, which is quick, and fails where the equilibrium is not near."""
     with np.errstate(all="ignore"):
-        return _Newton(system, near.fish, near.food, near.present).accelerated(tolerance).solve(tolerance)
+        return (
+            _Newton(system, near.fish, near.food, near.present, nearby=True)
+            .accelerated(tolerance)
+            .solve(tolerance)
+        )
 
 
 def _starts(system: System, near: Equilibrium | None) -> Iterator["_Newton"]:
@@ -110,8 +118,10 @@ def _warm_up(system: System, years: int) -> tuple[Floats, Floats, np.ndarray]:
 
 
 class _Newton:
-    def __init__(self, system: System, fish: Floats, food: Floats, present: np.ndarray) -> None:
-        self._system, self._present = system, present.copy()
+    def __init__(
+        self, system: System, fish: Floats, food: Floats, present: np.ndarray, nearby: bool = False
+    ) -> None:
+        self._system, self._present, self._nearby = system, present.copy(), nearby
         self._count = count = len(present)
         flows = system.flows(fish, food)
         shape = system.fish_per_egg(flows)
@@ -123,9 +133,12 @@ class _Newton:
         eggs = np.minimum(stocks / per_egg, np.where(flows.hatching > 0, flows.hatching, np.inf))
         self._guess = np.log(np.where(present, eggs, comeback / per_egg))
         self._floor = _FLOOR * np.concatenate([per_egg[system.owner] / system.mass, system.capacity])
+        if nearby:
+            smaller = np.cumsum(system.mass * shape / per_egg[system.owner]) - system.owner
+            self._floor[: len(shape)][smaller > 0.5] *= _FLOOR_OF_LARGEST / _FLOOR
         self._y = np.concatenate([self._guess, np.log(np.concatenate([shape, food]) + self._floor)])
         self._y[:count][~present] += np.log(_TRACE)
-        self._returns = np.zeros(count, int)
+        self._returns = np.where(present & nearby, -1, 0)
 
     def is_at(self, fish: Floats) -> bool:
         """Whether these fish are nearly at rest."""
@@ -163,6 +176,8 @@ class _Newton:
                 return None
             converged = np.abs(residual).max() < tolerance
             if self._change_who_is_present(replacement, converged):
+                if self._nearby and not converged:
+                    self.accelerated(tolerance)
                 continue
             if converged:
                 return Equilibrium(self._system, *self._state(self._y), self._present)
@@ -186,7 +201,8 @@ class _Newton:
 
     def _change_who_is_present(self, replacement: Floats, converged: bool) -> bool:
         eggs = self._y[: self._count]
-        dying = self._present & (replacement < -1e-6) & (eggs < self._guess + np.log(_RARE))
+        rare = self._guess + np.log(np.where(self._returns < 0, _DWINDLED, _RARE))
+        dying = self._present & (replacement < -1e-6) & (eggs < rare)
         # One that has already failed to hold on stays out: its growth rate then shows among the eigenvalues.
         invading = ~self._present & (replacement > 1e-6) & (self._returns < 2) & converged
         eggs[dying] = self._guess[dying] + np.log(_TRACE)
@@ -208,7 +224,13 @@ class _Newton:
             return (self._residual(y + h * v)[0] - residual) / h + brake * v
 
         operator = LinearOperator((len(y), len(y)), times_jacobian, dtype=float)
-        step = gmres(operator, -residual, rtol=1e-3, restart=40 + 3 * self._count, maxiter=1)[0]
+        step = gmres(
+            operator,
+            -residual,
+            rtol=_ROUGH if self._nearby else 1e-3,
+            restart=40 + 3 * self._count,
+            maxiter=1,
+        )[0]
         step[: self._count] *= self._present
         length = min(
             1.0, _LONGEST_STEP / max(np.abs(step[: self._count]).max(), 0.25 * np.abs(step).max(), 1e-300)

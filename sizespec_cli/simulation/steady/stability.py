@@ -42,6 +42,16 @@ def stability_of(equilibrium: Equilibrium, count: int = 1) -> Stability:
     return Stability(in_order(np.concatenate(values)))
 
 
+def can_be_invaded(equilibrium: Equilibrium) -> bool:
+    """Whether the eggs of an absent species would more than replace themselves."""
+    if equilibrium.present.all():
+        return False
+    system = equilibrium.system
+    flows = system.flows(equilibrium.fish, equilibrium.food)
+    next_stocks = flows.hatching * system.shares_kept_up(flows)[1]
+    return bool((next_stocks > system.by_species(system.mass * equilibrium.fish))[~equilibrium.present].any())
+
+
 def jacobian_blocks(equilibrium: Equilibrium) -> list[Floats]:
     active = _active(equilibrium)
     whole = equilibrium.system.jacobian(equilibrium.fish, equilibrium.food, active)

@@ -4,6 +4,7 @@ from copy import copy
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg.blas import dtbsv
 from scipy.linalg.lapack import dgtsv
 
 from sizespec_cli.engine import fields as f
@@ -38,7 +39,7 @@ class System:
         self.fishing = np.tensordot(self.efforts, built.causes.gears, 1)
         self._resource = model.resource_traits[f.CAPACITY].copy()
         dynamics = np.repeat(model.resources["dynamics"][:, None], built.grid.size, axis=1)
-        self._numbers = np.zeros_like(built.initial[0])
+        self._numbers = np.zeros(built.initial[0].shape)
         self._fish_at = np.flatnonzero(model.traits[f.MASS])
         self._food_at = np.flatnonzero(self._resource * (dynamics != FIXED))
         self.owner = self._fish_at // built.grid.size
@@ -48,7 +49,8 @@ class System:
         self._moves_at = np.add.outer(
             np.array([f.UP, f.DOWN, f.MORTALITY]) * self._numbers.size, self._fish_at
         )
-        self._joined = np.diff(self.owner) == 0
+        self._joined = np.where(np.diff(self.owner) == 0, -1.0, 0.0)
+        self._one_egg = np.bincount(self.egg_class, minlength=len(self.owner)).astype(float)
         self.capacity = self._resource.take(self._food_at)
         self.turnover = model.resource_traits[f.TURNOVER].take(self._food_at)
         self._immigration = model.resource_traits[f.IMMIGRATION].take(self._food_at)
@@ -74,8 +76,8 @@ class System:
 
     def unflatten(self, fish: Floats, food: Floats) -> tuple[Floats, Floats]:
         """The engine's arrays, which the next call overwrites."""
-        self._numbers.put(self._fish_at, fish)
-        self._resource.put(self._food_at, food)
+        self._numbers.reshape(-1)[self._fish_at] = fish
+        self._resource.reshape(-1)[self._food_at] = food
         return self._numbers, self._resource
 
     def by_species(self, values: Floats) -> Floats:
@@ -105,10 +107,12 @@ class System:
 
     def fish_per_egg(self, flows: Flows) -> Floats:
         """The numbers that one egg a year would keep up at these rates."""
-        eggs = np.zeros(len(self.owner))
-        eggs[self.egg_class] = 1
         leaving = flows.up + flows.down + flows.mortality + 1e-100
-        return np.maximum(dgtsv(-flows.up[:-1] * self._joined, leaving, -flows.down[1:], eggs)[3], 0)
+        if not flows.down.any():  # Each class then follows from the one before, which is twice as quick.
+            band = np.zeros((2, len(leaving)), order="F")
+            band[1, :-1] = flows.up[:-1] * self._joined / leaving[1:]
+            return dtbsv(1, band, self._one_egg / leaving, lower=1, diag=1)
+        return np.maximum(dgtsv(flows.up[:-1] * self._joined, leaving, -flows.down[1:], self._one_egg)[3], 0)
 
     def shares_kept_up(self, flows: Flows) -> tuple[Floats, Floats]:
         """The same as each class's share of its species' biomass, and that biomass for one egg a year."""
