@@ -4,7 +4,6 @@ from copy import copy
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.blas import dtbsv
 from scipy.linalg.lapack import dgtsv
 
 from sizespec_cli.engine import fields as f
@@ -108,10 +107,6 @@ class System:
     def fish_per_egg(self, flows: Flows) -> Floats:
         """The numbers that one egg a year would keep up at these rates."""
         leaving = flows.up + flows.down + flows.mortality + 1e-100
-        if not flows.down.any():  # Each class then follows from the one before, which is twice as quick.
-            band = np.zeros((2, len(leaving)), order="F")
-            band[1, :-1] = flows.up[:-1] * self._joined / leaving[1:]
-            return dtbsv(1, band, self._one_egg / leaving, lower=1, diag=1)
         return np.maximum(dgtsv(flows.up[:-1] * self._joined, leaving, -flows.down[1:], self._one_egg)[3], 0)
 
     def shares_kept_up(self, flows: Flows) -> tuple[Floats, Floats]:
