@@ -3,6 +3,8 @@
 PYTHON ?= python3
 # Options for every `sizespec run`, such as --resume, --jobs 4 or --scheduler ADDRESS.
 RUN ?=
+# Other people's data, which are not part of the project.
+DATA ?= ../shared/data
 
 BIN := .venv/bin
 SIZESPEC := $(BIN)/sizespec
@@ -29,7 +31,7 @@ FCSR_PAPER := $(addprefix fcsr-community/,ramps ramps-2 ramps-3)
 FCSR_WIDE := $(addprefix fcsr-community/,wide wide-2 wide-3)
 FCSR_TAIL := $(addprefix fcsr-community/,tail tail-2 tail-3)
 
-.PHONY: run test lint bench twins posterior installs docs validate all help clean \
+.PHONY: run test lint bench skill twins posterior installs docs validate all help clean \
 	anchovy-plankton anchovy-sardine spatial-dispersal fcsr-community fcsr-paper fcsr-wide fcsr-tail \
 	anchovy-sardine-brake maccall-cannibal
 .SECONDEXPANSION:
@@ -51,6 +53,9 @@ lint: $(READY_TO_DEVELOP) ## Check style, types and the import contracts
 
 bench: $(READY_TO_DEVELOP) ## Measure speed, memory and scaling; ONLY="steps sweeps" picks parts
 	$(BIN)/python -m tests.benchmarks $(ONLY)
+
+skill: $(READY_TO_DEVELOP) ## Score the advice on three real seas, whose tables are in DATA
+	$(BIN)/python -m tests.skill $(DATA)
 
 twins: $(READY_TO_DEVELOP) ## Count how often fit's intervals hold the truth, in 100 twin experiments
 	$(BIN)/python -m tests.fitting.twins
