@@ -10,10 +10,11 @@ import numpy as np
 
 from sizespec_cli.advice.cautions import cautions
 from sizespec_cli.advice.community import Community
+from sizespec_cli.advice.draws import drawn_record
 from sizespec_cli.advice.means import UNSETTLED
 from sizespec_cli.advice.nash import together as nash_equilibrium
 from sizespec_cli.advice.records import Search, findings_as, stacked, stock_variables
-from sizespec_cli.advice.sources import Source, draw_variables, source_of
+from sizespec_cli.advice.sources import Source, source_of
 from sizespec_cli.blas import one_thread
 from sizespec_cli.errors import InputError, suggest
 from sizespec_cli.jobs.workers import Workers
@@ -27,6 +28,8 @@ from sizespec_cli.scenario.load import Settings
 from sizespec_cli.simulation.protocol import Progress, no_progress
 from sizespec_cli.simulation.spectrum.recorder import Recorder
 from sizespec_cli.text import listed
+
+_KNOWN = {"known_f_msy": "f_msy", "ssb_limit": "ssb_limit", "ssb_trigger": "ssb_trigger"}  # from `observed`
 
 
 @dataclass(frozen=True)
@@ -58,8 +61,9 @@ def msy(
 ) -> Result:
     """Reference points for these species or all: see `result.table("msy")`.
 
-    `together` adds the Nash equilibrium, and `size_limit` the best size limits. Given the result of a fit,
-    the points are also found for so many `draws` from it. The result stays in memory unless there is an `output`.
+    `together` adds the Nash equilibrium, and `size_limit` the best size limits. Given the result of a fit, or
+    a calibrated scenario with priors, the points are also found for so many `draws`: 100 unless told, and 0 for none.
+    The result stays in memory unless there is an `output`.
     """
     question = Question([species] if isinstance(species, str) else species, together, size_limit, max_f)
     source, path = source_of(scenario, settings, draws), None if output is None else user_path(output)
@@ -91,7 +95,7 @@ def run_msy(
         if question.together:
             record |= _together(community, chosen, question.max_f, progress)
         if source.draws:
-            record |= _drawn(source, chosen, question.max_f, workers, progress)
+            record |= drawn_record(source, chosen, record, question.max_f, workers, progress)
         with output.publishing() as writer:
             writer.append(record)
         return output.result()
@@ -123,6 +127,10 @@ def _opening(community: Community, chosen: list[int], question: Question) -> Rec
         "present/yield": known * now.landings,
         "present/ssb": known * now.ssb,
     }
+    seen = [community.scenario.species[community.names[i]].observed for i in chosen]
+    for name, key in _KNOWN.items():
+        if any(given := [one and getattr(one, key) for one in seen]):
+            variables[f"msy/{name}"] = np.array(given, float)
     about = {"max_f": question.max_f, "recruits": opening.attributes["stock_recruitment"]["definition"]}
     own = Record(variables, {"msy": about}, cautions(community, chosen))
     kept = {
@@ -147,9 +155,3 @@ def _together(community: Community, chosen: list[int], max_f: float, progress: P
         else ()
     )
     return Record(variables | {"together/community_yield": np.array(total)}, warnings=warnings)
-
-
-def _drawn(source: Source, chosen: list[int], max_f: float, workers: Workers, progress: Progress) -> Record:
-    rows = workers.each(draw_variables, (chosen, max_f), source.draws, progress, "draws", begin_here=True)
-    variables = {path: np.array([row[path] for row in rows]) for path in rows[0]}
-    return Record(variables | {"draws/draw": np.arange(len(rows))})

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from sizespec_cli.advice.community import Community
 from sizespec_cli.advice.means import UNSETTLED
+from sizespec_cli.calibration.doubts import Doubts
 from sizespec_cli.model.holding import hold
 from sizespec_cli.remarks import Remark
 from sizespec_cli.scenario.spectrum import SpectrumScenario
@@ -13,7 +14,12 @@ _FAR = 2.0  # the factor between a model and its observations that is worth a wa
 
 
 def cautions(community: Community, chosen: list[int]) -> tuple[Remark, ...]:
-    return (*_left_out(community.scenario), *_unmatched(community), *_lost(community, chosen))
+    return (
+        *_left_out(community.scenario),
+        *_unmatched(community),
+        *_lost(community, chosen),
+        *_assumed_level(community, chosen),
+    )
 
 
 def _left_out(scenario: SpectrumScenario) -> Iterator[Remark]:
@@ -26,6 +32,22 @@ def _left_out(scenario: SpectrumScenario) -> Iterator[Remark]:
                 f"msy leaves out the scenario's {part}, and uses the values that are written outside it.",
                 part,
             )
+
+
+def _assumed_level(community: Community, chosen: list[int]) -> Iterator[Remark]:
+    scenario = community.scenario
+    fished = [community.names[i] for i in chosen if community.fishing.dead[i].any()]
+    doubts = [Doubts.of(scenario, name) for name in fished if scenario.species[name].reproduction.limit]
+    names = [one.name for one in doubts if one.level and not one.steepness]
+    if scenario.calibration and names:
+        yield Remark(
+            "assumed-level",
+            f"The steepness and the F of collapse of {listed(names, 12)} follow from a reproduction level that is"
+            " assumed to hold at the present F. So the harder a stock is fished, the more it seems to bear, and F at"
+            " MSY leans the same way. For intervals, state the doubts in [priors], take out"
+            " calibration.reproduction_level and calibrate again.",
+            ", ".join(names),
+        )
 
 
 def _lost(community: Community, chosen: list[int]) -> Iterator[Remark]:

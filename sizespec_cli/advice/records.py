@@ -10,11 +10,12 @@ from sizespec_cli.advice.community import Community
 from sizespec_cli.advice.curve import Curve
 from sizespec_cli.advice.findings import Findings
 from sizespec_cli.advice.means import UNSETTLED
-from sizespec_cli.advice.points import main_points, reference_points
+from sizespec_cli.advice.points import reference_points
 from sizespec_cli.advice.size_limit import SizeLimits
 from sizespec_cli.blas import one_thread
 from sizespec_cli.results.layout import VARIABLES
 from sizespec_cli.results.record import Variables
+from sizespec_cli.results.variables.reference_points import OPTIONAL
 
 
 class Search(NamedTuple):
@@ -39,7 +40,7 @@ def stock_variables(search: Search, i: int) -> Variables:
             }
         else:
             found, variables = Findings(flags=["not fished"]), {}
-        _add_status(community, i, found)
+        add_status(community, i, found)
         variables |= findings_as("msy", found)
         if search.size_limit:
             limits = SizeLimits(community, i, search.max_f)
@@ -48,19 +49,7 @@ def stock_variables(search: Search, i: int) -> Variables:
     return variables
 
 
-def drawn_variables(search: Search, i: int) -> Variables:
-    """Only what gets an interval over a fit's draws."""
-    community, found = search.community, Findings()
-    if community.fishing.dead[i].any():
-        with one_thread():
-            main_points(Curve(community, i, community.today, search.max_f), found)
-    else:
-        found.flag("not fished")
-    _add_status(community, i, found)
-    return findings_as("draws", found)
-
-
-def _add_status(community: Community, i: int, found: Findings) -> None:
+def add_status(community: Community, i: int, found: Findings) -> None:
     now, f, numbers = community.today.means, community.fishing.f[i], found.numbers
     numbers["f_now"] = f
     if "not fished" not in found.flags and not f:
@@ -73,6 +62,11 @@ def _add_status(community: Community, i: int, found: Findings) -> None:
             numbers["ssb_unfished"] = now.ssb[i] or math.nan
     if now.state[i] == "collapsed" and "extinct" not in found.flags:
         found.flag("extinct" if "not fished" in found.flags else "collapsed now")
+    add_ratios(found)
+
+
+def add_ratios(found: Findings) -> None:
+    numbers = found.numbers
     ratios = {
         "f_ratio": ("f_now", "f_msy"),
         "ssb_ratio": ("ssb_now", "ssb_msy"),
@@ -88,7 +82,7 @@ def findings_as(group: str, found: Findings) -> Variables:
     return {
         path: values.get(path.partition("/")[2], math.nan)
         for path, variable in VARIABLES.items()
-        if path.startswith(f"{group}/") and variable.axes[-1:] == ("stock",)
+        if path.startswith(f"{group}/") and variable.axes[-1:] == ("stock",) and path not in OPTIONAL
     }
 
 

@@ -1,28 +1,25 @@
-"""The model that reference points are found for: a scenario, or a fit's best scenario and its draws."""
+"""The model that reference points are found for: a scenario or a fit's best, and the draws of either."""
 
 import os
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from sizespec_cli.advice.community import Community
-from sizespec_cli.advice.findings import Findings
-from sizespec_cli.advice.records import Search, drawn_variables, findings_as, stacked
-from sizespec_cli.errors import InputError, RunError
+from sizespec_cli.calibration.draws import NotCalibrated, PriorDraws, prior_draws
+from sizespec_cli.errors import InputError
 from sizespec_cli.inputs.loading import load
 from sizespec_cli.remarks import Remark
 from sizespec_cli.results.read import Result, open_result
-from sizespec_cli.results.record import Variables
 from sizespec_cli.scenario.common import Scenario
 from sizespec_cli.scenario.load import Settings
 from sizespec_cli.scenario.spectrum import SpectrumScenario
 
-_USUAL_DRAWS, _FEWEST_DRAWS = 100, 20
+_USUAL_DRAWS, _FEWEST_DRAWS, _MOST_DRAWS = 100, 20, 100_000
 
 
 class Source(NamedTuple):
     scenario: SpectrumScenario
-    draws: Sequence[SpectrumScenario] = ()
+    draws: Sequence[SpectrumScenario] | PriorDraws = ()
     notes: tuple[Remark, ...] = ()
     fit_file: Path | None = None
 
@@ -30,27 +27,39 @@ class Source(NamedTuple):
 def source_of(
     given: str | os.PathLike[str] | Scenario | Result, settings: Settings, draws: int | None
 ) -> Source:
+    if draws and draws < _FEWEST_DRAWS:
+        raise InputError(
+            f"--draws {draws}: a 95 % interval needs at least {_FEWEST_DRAWS}. Give more, or 0 for none."
+        )
+    if draws and draws > _MOST_DRAWS:
+        raise InputError(f"--draws {draws}: give at most {_MOST_DRAWS}.")
     if isinstance(given, Result):
         return _of_fit(given, settings, draws)
     if not isinstance(given, Scenario) and Path(given).suffix.lower() in (".h5", ".hdf5"):
         with open_result(given) as result:
             return _of_fit(result, settings, draws)
     scenario = _spectrum(load(given, settings))
-    if draws is not None:
+    if scenario.priors:
+        return _of_priors(scenario, draws)
+    if draws:
         raise InputError(
-            f"--draws is for the result of `sizespec fit`, and {scenario.source} is a scenario. Drop it."
+            f"--draws is for the result of `sizespec fit` or a scenario with [priors], and {scenario.source} has none."
+            " Drop it, or add them."
         )
     return Source(scenario)
 
 
-def draw_variables(shared: tuple[list[int], float], scenario: SpectrumScenario) -> Variables:
-    """One draw's row of each variable in `draws`."""
-    chosen, max_f = shared
+def _of_priors(scenario: SpectrumScenario, count: int | None) -> Source:
+    bare = "These numbers are of one model alone, and show none of the doubt in its priors."
+    if count == 0:
+        return Source(scenario, notes=(Remark("no-draws", f"{bare} For intervals, leave out --draws 0."),))
     try:
-        search = Search(Community(scenario), max_f)
-        return stacked([drawn_variables(search, i) for i in chosen])
-    except (RunError, InputError):
-        return stacked([findings_as("draws", Findings(flags=["failed"]))] * len(chosen))
+        draws = prior_draws(scenario, count or _USUAL_DRAWS)
+    except NotCalibrated as error:
+        if count:
+            raise
+        return Source(scenario, notes=(Remark("no-draws", f"{bare} {error}"),))
+    return Source(scenario, draws, draws.remarks)
 
 
 def _of_fit(result: Result, settings: Settings, draws: int | None) -> Source:
@@ -59,10 +68,6 @@ def _of_fit(result: Result, settings: Settings, draws: int | None) -> Source:
     if result.kind != "fit":
         raise InputError(
             f"{result.path}: is a result, and not of a fit. Name a scenario, or a result of `sizespec fit`."
-        )
-    if draws and draws < _FEWEST_DRAWS:
-        raise InputError(
-            f"--draws {draws}: a 95 % interval needs at least {_FEWEST_DRAWS}. Give more, or 0 for none."
         )
     best, drawn, notes = fitted_scenarios(result, _USUAL_DRAWS if draws is None else draws, settings)
     return Source(best, drawn, notes, None if result.in_memory else result.path)

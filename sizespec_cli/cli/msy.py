@@ -28,7 +28,11 @@ def msy(
     ] = 10.0,
     draws: Annotated[
         int | None,
-        typer.Option("--draws", metavar="N", help="Draws from a fit, for intervals. [default: 100]"),
+        typer.Option(
+            "--draws",
+            metavar="N",
+            help="Draws from a fit or priors, for intervals; 0 for none. [default: 100]",
+        ),
     ] = None,
     output: Annotated[Path | None, result_option("outputs/NAME-msy.h5")] = None,
     settings: Settings = None,

@@ -10,17 +10,19 @@ from sizespec_cli.figures import canvas as c
 from sizespec_cli.figures.style import GREY
 from sizespec_cli.figures.subject import MOST_PANELS, FigureEntry, Subject, evenly
 from sizespec_cli.measures.yields import BAND
+from sizespec_cli.summaries.msy_draws import StockDraws
 from sizespec_cli.summaries.msy_flags import withholding
-from sizespec_cli.summaries.msy_summary import interval
 from sizespec_cli.text import listed
 
 _F = "F (1/year)"
 _MARK: dict[str, Any] = {"color": "black", "linestyle": "none", "markersize": 5, "zorder": 3}
 _NOW: dict[str, Any] = {"color": GREY, "linestyle": ":", "linewidth": 1, "label": "F now"}
 _MOST_ROWS = 40
+_MOST_BANDS = 3  # in one panel
+_FELT = 0.05  # of the present SSB: a smaller effect gets no band
 
 
-def _stocks(subject: Subject, path: str) -> list[tuple[int, int]]:
+def stocks_with(subject: Subject, path: str) -> list[tuple[int, int]]:
     """The chosen species that have values of this variable, by their places among the stocks and the species."""
     if not subject.holds(path):
         return []
@@ -29,8 +31,8 @@ def _stocks(subject: Subject, path: str) -> list[tuple[int, int]]:
     return [(n, i) for n, i in found if np.isfinite(values[n]).any()]
 
 
-def _panels(subject: Subject, path: str, x: str, y: str) -> tuple[Figure, list[tuple[Axes, int, int]]]:
-    stocks = _stocks(subject, path)
+def stock_panels(subject: Subject, path: str, x: str, y: str) -> tuple[Figure, list[tuple[Axes, int, int]]]:
+    stocks = stocks_with(subject, path)
     shown = evenly(stocks, MOST_PANELS)
     figure, panels = c.wrapped([subject.names[i] for _, i in shown], x, y)
     c.footnote(figure, len(shown), len(stocks))
@@ -46,19 +48,47 @@ def _f_axis(ax: Axes, subject: Subject, n: int) -> None:
     result = subject.result
     highest, now = np.nanmax(result.read("curves/f", n)), result.read("msy/f_now", n)
     ends = [1.1 * result.read("msy/f_collapse", n), 3 * result.read("msy/f_high", n), highest]
-    ax.set_xlim(0, max(np.nanmin(ends), min(1.1 * now, highest)))
+    right = max(np.nanmin(ends), min(1.1 * now, highest))
+    if "curve_bands" in result:
+        right = result.read("curve_bands/f", n)[-1]
+    ax.set_xlim(0, right)
     if now:
         ax.axvline(now, **_NOW)
 
 
+def _f_interval(subject: Subject, n: int) -> list[float] | None:
+    return StockDraws.of(subject.result, n).interval("f_msy") if "draws" in subject.result else None
+
+
+def _band(subject: Subject, name: str, n: int) -> list[Any]:
+    """The F along it, and its two sides."""
+    return [subject.result.read(f"curve_bands/{part}", n) for part in ("f", f"{name}_low", f"{name}_high")]
+
+
+def _effect_bands(ax: Axes, subject: Subject, n: int, i: int) -> None:
+    """For the species that may feel it most."""
+    f, low, high = _band(subject, "ssb_change", n)
+    effects = np.nan_to_num(np.fmax(high - 1, 1 - low)).max(axis=0)
+    effects[i] = 0
+    for j in np.argsort(-effects)[:_MOST_BANDS].tolist():
+        if effects[j] > _FELT:
+            ax.fill_between(
+                f, low[:, j], high[:, j], color=c.species_colour(subject, j), alpha=0.18, linewidth=0
+            )
+
+
 def yield_curves(subject: Subject) -> Figure:
     result = subject.result
-    figure, panels = _panels(subject, "curves/f", _F, "")
+    figure, panels = stock_panels(subject, "curves/f", _F, "")
     for ax, n, i in panels:
         f, states, yields = (result.read(f"curves/{name}", n) for name in ("f", "state", "yield"))
         unit, colour = subject.unit("curves/yield", yields[:, i]), c.species_colour(subject, i)
         shown = yields[:, i] / unit.size
         ax.plot(f, _settled(subject, n, shown), color=colour)
+        if "curve_bands" in result:
+            along, *sides = _band(subject, "yield", n)
+            ax.fill_between(along, *np.divide(sides, unit.size), color=colour, alpha=0.2, linewidth=0)
+            ax.fill_between([], [], color=GREY, alpha=0.3, linewidth=0, label="95 % of the draws")
         marks = (("mean over cycles", ("cycle", "irregular"), "o"), ("not settled", ("drifting",), "x"))
         for label, kinds, marker in marks:
             if (which := np.isin(states, kinds)).any():
@@ -69,9 +99,9 @@ def yield_curves(subject: Subject) -> Figure:
         if best > 0:
             ax.plot(best, msy / unit.size, marker="o", label="MSY", **_MARK)
             high = np.nanmax(f) if "flat top" in result.read("msy/flags", n) else high
-            if low < high:
+            if low < high and "curve_bands" not in result:
                 ax.axvspan(low, high, color=GREY, alpha=0.15, linewidth=0, label="95 % of MSY")
-            if "draws" in result and (ends := interval(result, "f_msy", n)):
+            if ends := _f_interval(subject, n):
                 ax.plot(ends, [msy / unit.size] * 2, "k|-", linewidth=1, label="95 % interval of F at MSY")
         ax.set_ylabel(unit.label("Yield"))
         if said := withholding(result.read("msy/flags", n)):
@@ -84,12 +114,14 @@ def yield_curves(subject: Subject) -> Figure:
 
 def other_species(subject: Subject) -> Figure:
     result = subject.result
-    figure, panels = _panels(subject, "curves/f", "F of this species (1/year)", "SSB / SSB now")
+    figure, panels = stock_panels(subject, "curves/f", "F of this species (1/year)", "SSB / SSB now")
     now, key = result["present/ssb"], c.SpeciesKey(Subject([result]))
     for ax, n, i in panels:
         f, ssb = result.read("curves/f", n), result.read("curves/ssb", n)
         for j in np.flatnonzero(now > 0).tolist():
             ax.plot(f, _settled(subject, n, ssb[:, j] / now[j] if j != i else np.nan), **key(j))
+        if "curve_bands" in result:
+            _effect_bands(ax, subject, n, i)
         ax.axhline(1, color=GREY, linewidth=0.5, zorder=0)
         if (best := result.read("msy/f_msy", n)) > 0:
             ax.axvline(best, color="black", linewidth=0.8, label="F at MSY")
@@ -98,6 +130,10 @@ def other_species(subject: Subject) -> Figure:
             c.log_y(ax, 4)
         else:  # A small effect should look small.
             ax.set_ylim(min(ax.get_ylim()[0], 0.8), max(ax.get_ylim()[1], 1.2))
+    if "curve_bands" in result:
+        c.note(
+            figure, f"Bands hold 95 % of the draws, for up to {_MOST_BANDS} species that are affected most."
+        )
     if unknown := [subject.names[j] for j in np.flatnonzero(~(now > 0))]:
         c.note(figure, f"Left out, as extinct or not settled under the present fishing: {listed(unknown)}.")
     key.explain(figure)
@@ -106,7 +142,7 @@ def other_species(subject: Subject) -> Figure:
 
 def stock_recruitment(subject: Subject) -> Figure:
     result = subject.result
-    figure, panels = _panels(subject, "curves/f", "SSB / unfished SSB", "Recruits / unfished recruits")
+    figure, panels = stock_panels(subject, "curves/f", "SSB / unfished SSB", "Recruits / unfished recruits")
     for ax, n, i in panels:
         ssb = _settled(subject, n, result.read("curves/ssb", n)[:, i])
         recruits = _settled(subject, n, result.read("curves/recruits", n))
@@ -127,18 +163,22 @@ def stock_recruitment(subject: Subject) -> Figure:
 
 
 def fishing_mortalities(subject: Subject) -> Figure:
-    result, stocks = subject.result, _stocks(subject, "curves/f")
+    result, stocks = subject.result, stocks_with(subject, "curves/f")
     shown = [n for n, _ in evenly(stocks, _MOST_ROWS)]
     figure, ((ax,),) = c.grid(1, 1, 0.6 + 0.26 * len(shown))
     rows, flags = np.arange(len(shown)), result["msy/flags"][shown]
     max_f = result.attributes_of("msy")["max_f"]
     high = np.where(["flat top" in one for one in flags], max_f, result["msy/f_high"][shown])
     ax.hlines(rows, result["msy/f_low"][shown], high, color="#CCCCCC", linewidth=7, label="95 % of MSY")
+    if "draws" in result:
+        ends = np.array([_f_interval(subject, n) or [np.nan] * 2 for n in shown])
+        ax.hlines(rows, *ends.T, color="black", linewidth=0.8, label="95 % interval of F at MSY")
     marks = {
         "msy/f_now": ("now", "|", 11),
         "msy/f_msy": ("at MSY", "o", 5),
         "together/f_msy": ("at MSY together", "D", 5),
         "msy/f_collapse": ("at collapse", "x", 6),
+        "msy/known_f_msy": ("known F at MSY", "+", 8),
     }
     for k, (path, (label, marker, size)) in enumerate(marks.items()):
         if path in result and (values := result[path][shown]).any() and np.isfinite(values).any():
@@ -157,7 +197,7 @@ def fishing_mortalities(subject: Subject) -> Figure:
 
 def size_limits(subject: Subject) -> Figure:
     result = subject.result
-    figure, panels = _panels(
+    figure, panels = stock_panels(
         subject, "limits/limit", "Size limit (cm)" if subject.lengths else "Size limit", ""
     )
     for ax, n, i in panels:
@@ -181,7 +221,7 @@ def size_limits(subject: Subject) -> Figure:
 
 
 def _has_curves(subject: Subject) -> bool:
-    return bool(_stocks(subject, "curves/f"))
+    return bool(stocks_with(subject, "curves/f"))
 
 
 FIGURES = [
@@ -218,7 +258,7 @@ FIGURES = [
         "The highest yield at each size limit, with F chosen anew for each. A peak below maturity means that it pays"
         " to catch juveniles.",
         size_limits,
-        lambda subject: bool(_stocks(subject, "limits/limit")),
+        lambda subject: bool(stocks_with(subject, "limits/limit")),
         by_length=True,
     ),
 ]

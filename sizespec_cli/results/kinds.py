@@ -38,7 +38,7 @@ KINDS = {
     ),
     "branch": Kind(table="steady", members="equilibria", no_recruits=_NO_YEARS),
     "ramp": Kind((ramp.TABLE,), moment="Before the ramps", pools=True),
-    "msy": Kind((reference_points.TABLE,), "msy_summary", "msy", table="msy"),
+    "msy": Kind((reference_points.TABLE,), "msy_summary", "msy kobe", table="msy"),
     "fit": Kind(
         (fit.TABLE,),
         "fit_summary",

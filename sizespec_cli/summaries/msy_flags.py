@@ -61,8 +61,7 @@ FLAGS = {
     ),
     "imposed recruitment": (
         "For {species}, steepness, F at MSY and the collapse rest on the curve that reproduction.limit imposes, and"
-        " do not emerge from feeding alone. To see how much that matters, calibrate with another"
-        " calibration.reproduction_level."
+        " do not emerge from feeding alone. Draws from a scenario's [priors] show how much that matters."
     ),
 }
 

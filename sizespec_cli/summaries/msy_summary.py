@@ -1,7 +1,6 @@
 """The tables of a result with reference points, and the sentences that say what they rest on."""
 
 import math
-from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
@@ -9,23 +8,15 @@ import numpy as np
 
 from sizespec_cli.measures.lengths import length_at, length_laws
 from sizespec_cli.results.read import Result
-from sizespec_cli.summaries.msy_flags import FLAGS, SIZE_LIMIT_FLAGS, TOGETHER_FLAGS, WITHHOLDING, withholding
+from sizespec_cli.summaries import msy_doubt
+from sizespec_cli.summaries.msy_draws import DRAWN, StockDraws
+from sizespec_cli.summaries.msy_flags import FLAGS, SIZE_LIMIT_FLAGS, TOGETHER_FLAGS, WITHHOLDING
 from sizespec_cli.summaries.section import Section, rows_of
 from sizespec_cli.text import listed
 from sizespec_cli.units import mass_text
 
 Row = dict[str, Any]
 
-_DRAWN = {
-    "f_msy": "F at MSY (1/year)",
-    "msy": "MSY",
-    "ssb_msy": "SSB at MSY",
-    "ssb_unfished": "unfished SSB",
-    "f_ratio": "F now / F at MSY",
-    "ssb_ratio": "SSB now / SSB at MSY",
-}
-_MOST_MISSING = 0.025  # of the draws: with more, the ends of a 95 % interval are not known
-_ENOUGH_DRAWS = 100
 _AT_MSY = 0.02  # of F at MSY: a present F this near is neither above nor below
 _DEPLETED = 0.1  # of the unfished SSB
 _RECRUITMENT = ("constant recruitment", "imposed recruitment")
@@ -41,7 +32,9 @@ def stock_rows(result: Result) -> list[Row]:
     for row in rows if "together" in result else ():
         row["together"]["community_yield"] = float(result["together/community_yield"])
     for n, row in enumerate(rows) if "draws" in result else ():
-        row["intervals"] = {name: interval(result, name, n) for name in _DRAWN}
+        drawn = StockDraws.of(result, n)
+        row["intervals"] = {name: drawn.interval(name) for name in DRAWN}
+        row["p_overfishing"] = drawn.p_overfishing()
         row["share_of_draws_with_msy"] = float(np.isfinite(result["draws/f_msy"][:, n]).mean())
     return rows
 
@@ -59,18 +52,21 @@ def rows_in(result: Result, group: str) -> list[Row]:
     return rows
 
 
-def interval(result: Result, name: str, n: int) -> list[float] | None:
-    """The middle 95 % of the nth stock's draws; None if too many of them have no such number."""
-    values = result[f"draws/{name}"][:, n]
-    return None if np.isnan(values).mean() > _MOST_MISSING else np.nanpercentile(values, [2.5, 97.5]).tolist()
-
-
 def sections(result: Result) -> list[Section]:
-    rows = rows_in(result, "msy")
-    found = [_points(result, rows), _status(result, rows), _recruitment(result, rows)]
-    optional = {"draws": _intervals, "together": _together, "size_limit": _size_limits}
+    rows, found = rows_in(result, "msy"), []
+    if "draws" in result:
+        found.append(msy_doubt.answer(result, rows))
+    if "draws/doubt" in result:
+        found.append(msy_doubt.doubts(result, rows))
+    found += [_points(result, rows), _status(result, rows), _known(result, rows), _recruitment(result, rows)]
+    optional = {"draws": msy_doubt.intervals, "together": _together, "size_limit": _size_limits}
     found += [make(result) for group, make in optional.items() if group in result]
-    return [section for section in found if section.rows]
+    found = [section for section in found if section.rows]
+    return list(map(msy_doubt.in_two_digits, found)) if _is_doubted(result) else found
+
+
+def _is_doubted(result: Result) -> bool:
+    return "draws" in result or bool(getattr(result.scenario, "priors", None))
 
 
 def overview(result: Result) -> list[str]:
@@ -81,8 +77,10 @@ def overview(result: Result) -> list[str]:
     at = [row["species"] for row in rows if abs(row["f_ratio"] - 1) <= _AT_MSY]
     sentences = ["Each species' fishing mortality was varied in turn, with the others fished as now."]
     for where, names in (("above", over), ("below", under), (f"within {100 * _AT_MSY:g} % of", at)):
-        if names:
+        if names and "draws" not in result:
             sentences.append(f"The present F is {where} F at MSY for {listed(names)}.")
+    if "draws" in result:
+        sentences += msy_doubt.verdicts(result)
     said = (*WITHHOLDING, "collapsed now", "on the brink")
     return sentences + list(_explained(result, rows, {flag: FLAGS[flag] for flag in FLAGS if flag in said}))
 
@@ -151,6 +149,29 @@ def _status(result: Result, rows: list[Row]) -> Section:
     return Section("status", "The present fishing beside those points", columns, kept, notes=notes)
 
 
+def _known(result: Result, rows: list[Row]) -> Section:
+    given = ("known_f_msy", "ssb_limit", "ssb_trigger")
+    rows = [row for row in rows if any(row.get(key, 0) > 0 for key in given)]
+    columns, notes = {"species": "species"}, []
+    if "msy/known_f_msy" in result:
+        columns |= {"f_msy": "F at MSY", "known_f_msy": "known F at MSY"}
+        notes.append("`calibrate` aims at a known F at MSY, so agreement with it is no test of the model.")
+    limits = {"ssb_limit": "Blim", "ssb_trigger": "Btrigger"}
+    if limits := {key: name for key, name in limits.items() if f"msy/{key}" in result}:
+        columns |= {"ssb_now": "SSB now", "ssb_msy": "SSB at MSY"} | limits
+    for key, lead in (
+        ("ssb_now", "The present fishing leads"),
+        ("ssb_msy", "Fishing at this F at MSY would lead"),
+    ):
+        if low := [row["species"] for row in rows if row[key] < row.get("ssb_limit", 0)]:
+            notes.append(f"{lead} to an SSB below Blim for {listed(low, 12)}.")
+    kept = [{key: row[key] for key in columns} for row in rows]
+    masses = {("ssb_now", "ssb_msy", *limits): _units(result)[0]} if limits else {}
+    return Section(
+        "known_points", "Beside the reference points that were given", columns, kept, masses, notes
+    )
+
+
 def _recruitment(result: Result, rows: list[Row]) -> Section:
     about = result.attributes_of("msy")
     rows = [row for row in rows if {"not fished", "extinct"}.isdisjoint(row["flags"])]
@@ -187,12 +208,14 @@ def _recruitment(result: Result, rows: list[Row]) -> Section:
 def _together(result: Result) -> Section:
     (stock, rate), rows = _units(result), rows_in(result, "together")
     total, now = float(result["together/community_yield"]), result["present/yield"].sum()
-    notes = []
+    notes, digits = [], msy_doubt.DIGITS if _is_doubted(result) else 3
     if not math.isnan(total):
-        beside = "" if math.isnan(now) else f", against {mass_text(now, rate)} under the present fishing"
+        beside = (
+            "" if math.isnan(now) else f", against {mass_text(now, rate, digits)} under the present fishing"
+        )
         notes += [
-            f"The community's yield there is {mass_text(total, rate)}{beside}. No species could give more by a change"
-            " in its own F alone, but the community as a whole might."
+            f"The community's yield there is {mass_text(total, rate, digits)}{beside}. No species could give more"
+            " by a change in its own F alone, but the community as a whole might."
         ]
     if others := [name for name in result.species if name not in result["stock"]]:
         notes += [f"The fishing of {listed(others)} stays as it is now."]
@@ -242,26 +265,3 @@ def _size_limits(result: Result) -> Section:
     notes += [*_explained(result, rows, SIZE_LIMIT_FLAGS), *_own_notes(rows)]
     title = "The size limit that gives the highest yield"
     return Section("size_limits", title, columns, rows, {"yield": _units(result)[1]}, notes, cells=cells)
-
-
-def _intervals(result: Result) -> Section:
-    rows, cells, notes = [], [], []
-    for n, species in enumerate(result["stock"]):
-        ends = {name: interval(result, name, n) or [math.nan] * 2 for name in _DRAWN}
-        rows.append({"species": species} | ends)
-        for side, label in enumerate(("2.5 %", "97.5 %")):
-            cells.append(
-                {"species": species, "end": label} | {name: pair[side] for name, pair in ends.items()}
-            )
-        flags = Counter(flag for draw in result["draws/flags"][:, n] for flag in withholding(draw))
-        if reasons := [f"{flag} in {count}" for flag, count in flags.items()]:
-            notes.append(f"{species}: {listed(reasons)} of the draws.")
-    if notes:
-        notes.append("An interval is given only if at least 97.5 % of the draws have that number.")
-    if len(result["draws/draw"]) < _ENOUGH_DRAWS:
-        notes.append("With so few draws, the intervals are rough and tend to be too narrow. Raise --draws.")
-    stock, rate = _units(result)
-    title = f"95 % intervals, from {len(result['draws/draw'])} draws from the fit"
-    masses = {"msy": rate, ("ssb_msy", "ssb_unfished"): stock}
-    columns = {"species": "species", "end": "end"} | _DRAWN
-    return Section("intervals", title, columns, rows, masses, notes, keys=2, cells=cells)

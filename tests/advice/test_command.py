@@ -73,6 +73,7 @@ def test_the_figures(written):
         "reference-points",
         "stock-recruitment",
         "size-limits",
+        "kobe",
     ]
     (mark,) = (line for line in figures["yield-curves"].axes[1].lines if line.get_label() == "MSY")
     assert mark.get_xdata() == [written[1][1]["f_msy"]]
@@ -231,6 +232,7 @@ def test_a_fits_draws_give_intervals(tmp_path):
     expected = np.percentile(drawn, [2.5, 97.5]) / 100 * truth["msy/msy"][0]
     assert row["intervals"]["msy"] == pytest.approx(expected, rel=1e-3) and expected[1] > 1.1 * expected[0]
     assert row["intervals"]["f_msy"] == pytest.approx([truth["msy/f_msy"][0]] * 2, rel=5e-3)
+    assert row["p_overfishing"] == (truth["msy/f_ratio"][0] > 1)
     assert "95 % intervals, from 20 draws" in command("info", tmp_path / "msy.h5")
     with pytest.raises(InputError, match="is the fit itself"):
         msy(path, output=path, draws=0)

@@ -1,6 +1,19 @@
 """Reference points: path | axes | units | meaning."""
 
-TABLE = """
+# Of the group `msy`, what only some results have.
+_OPTIONAL = """\
+msy/p_overfishing | stock | 1 | share of the draws in which the present F is above F at MSY
+msy/f_msy_doubt | stock | 1 | the doubt in the priors that matters most for F at MSY
+msy/f_msy_doubt_share | stock | 1 | share of the variance in the ranks of F at MSY that it explains
+msy/f_ratio_doubt | stock | 1 | the doubt in the priors that matters most for the present F over F at MSY
+msy/f_ratio_doubt_share | stock | 1 | share of the variance in the ranks of that ratio that it explains
+msy/known_f_msy | stock | 1/year | F at MSY as the scenario's observations give it
+msy/ssb_limit | stock | g{per} | Blim, as the scenario's observations give it
+msy/ssb_trigger | stock | g{per} | Btrigger, as the scenario's observations give it
+"""
+OPTIONAL = {line.split()[0] for line in _OPTIONAL.splitlines()}
+
+_POINTS = """
 stock | stock | 1 | the species whose fishing is varied
 msy/f_msy | stock | 1/year | F at the maximum sustainable yield
 msy/msy | stock | g{per}/year | maximum sustainable yield, as landings
@@ -19,6 +32,9 @@ msy/steepness | stock | 1 | recruits at a fifth of the unfished SSB over unfishe
 msy/eggs_lost | stock | 1 | share of the unfished stock's eggs that its imposed limit removes
 msy/flags | stock | 1 | why numbers are missing and what they rest on, separated by commas
 msy/notes | stock | 1 | sentences on that, one on each line
+"""
+
+_REST = """\
 curves/point | point | 1 | points along a yield curve, by rising F
 curves/f | stock point | 1/year | F of the stock
 curves/state | stock point | 1 | how the stock ends up: equilibrium, cycle, irregular, drifting or collapsed
@@ -46,7 +62,7 @@ limits/point | point | 1 | size limits that were tried, from the smallest
 limits/limit | stock point | g | the size limit
 limits/f | stock point | 1/year | best F at that limit, up to the highest searched
 limits/yield | stock point | g{per}/year | landings at that F
-draws/draw | draw | 1 | draws from a fit
+draws/draw | draw | 1 | draws from a fit or from priors
 draws/f_msy | draw stock | 1/year | F at the maximum sustainable yield
 draws/msy | draw stock | g{per}/year | maximum sustainable yield, as landings
 draws/ssb_msy | draw stock | g{per} | spawning stock biomass at MSY
@@ -54,4 +70,15 @@ draws/ssb_unfished | draw stock | g{per} | spawning stock biomass with this spec
 draws/f_ratio | draw stock | 1 | present F over F at MSY
 draws/ssb_ratio | draw stock | 1 | SSB under the present fishing over SSB at MSY
 draws/flags | draw stock | 1 | why numbers are missing and what they rest on, separated by commas
+draws/reason | draw | 1 | why the draw failed, if it did
+draws/doubt | doubt | 1 | what the priors leave in doubt
+draws/doubt_value | draw species doubt | 1 | the value that was drawn: M is per year, and a length is in cm
+curve_bands/step | step | 1 | points along the draws' yield curves, by rising F
+curve_bands/f | stock step | 1/year | F of the stock
+curve_bands/yield_low | stock step | g{per}/year | landings of the stock that 2.5 % of the draws are below
+curve_bands/yield_high | stock step | g{per}/year | landings of the stock that 2.5 % of the draws are above
+curve_bands/ssb_change_low | stock step species | 1 | SSB over the present SSB that 2.5 % of the draws are below
+curve_bands/ssb_change_high | stock step species | 1 | SSB over the present SSB that 2.5 % of the draws are above
 """
+
+TABLE = _POINTS + _OPTIONAL + _REST
