@@ -127,9 +127,9 @@ class Sample:
             np.broadcast_to(values[:, None], self.level.shape)
             for values in (mortality, capture, cases.f_now, alone.realised(mortality))
         )
-        self.possible = (self.f_now <= max(_HEAVIEST_F, 1.1 * alone.f)) & (
-            (self.level > _LEAST_LEVEL) | (doubts.steepness is None)
-        )
+        self.possible = self.f_now <= max(_HEAVIEST_F, 1.1 * alone.f)
+        if doubts.steepness:
+            self.possible &= (self.level > _LEAST_LEVEL) & (cases.efficiency[:, None] <= 1 - self.level)
         if doubts.capture:
             longest = max(_LONGEST_CAPTURE * _asymptotic_length(doubts), doubts.capture.median)
             self.possible &= self.capture <= longest

@@ -61,7 +61,12 @@ class PriorDraws:
     def __getitem__(self, number: int) -> SpectrumScenario:
         settings = self.settings[number]
         with one_thread(), np.errstate(all="ignore"):
-            found = matched(changed(self.calibrated, settings))
+            try:
+                found = matched(changed(self.calibrated, settings))
+            except RunError:
+                level = self.values[number, 0, DOUBTS.index("resource level")]
+                at = "" if math.isnan(level) else f", whose resource level is {level:.2f}"
+                raise RunError(f"No equilibrium was found for this draw{at}.") from None
             for target, met in zip(found.matching.targets, self.met, strict=True):
                 if met and (target.cause or not found.matching.present[target.i]):
                     raise RunError(f"The {target.label} of '{target.species}' cannot be met in this draw.")

@@ -25,6 +25,7 @@ class Cases(NamedTuple):
     eggs: Floats  # per recruit, as a share of those when unfished [case, F]
     f_now: Floats  # [case]
     eggs_now: Floats  # [case]
+    efficiency: Floats  # of eggs, at which the stock just replaces itself if all of them hatch [case]
 
     def level(self, steepness: Floats) -> Floats:
         """The present recruits over their ceiling [case, steepness]; not above 0 where the catch cannot be borne."""
@@ -66,6 +67,8 @@ class Alone:
         self.mortality = float((self._predation + traits[f.BACKGROUND]) @ self._maturity)
         eggs, hatching = system.stage.totals[[f.EGGS, f.HATCHING], i]
         self.level = float(1 - min(hatching / eggs, 1))
+        spawned = self._per_recruit(fields[f.MORTALITY] + 1e-9) @ self._spawning
+        self._needed = min(species.reproduction.efficiency, 1) * (1 - self.level) * spawned
         self.f = float(fields[f.FISHING].max())
         self._dead = fields[f.FISHING] / (self.f or 1)
         self._landed = system.efforts @ built.causes.landed[:, i, classes.where] / (self.f or 1)
@@ -86,12 +89,10 @@ class Alone:
         dead, landed = (np.interp(shifted, self._x, pattern) for pattern in (self._dead, self._landed))
         peak = dead.max(axis=1, keepdims=True) + 1e-300
         rate = self._natural(mortality)[:, None] + _F[:, None] * (dead / peak)[:, None] + 1e-9
-        surviving = np.exp(-rate / (self._onward + 1e-300))
-        numbers = (1 - surviving) / rate
-        numbers[..., 1:] *= np.cumprod(surviving[..., :-1], axis=-1)
+        numbers = self._per_recruit(rate)
         landings = _F * np.einsum("cfk,ck->cf", numbers, landed / peak * self._mass)
-        eggs = numbers @ self._spawning + 1e-300
-        eggs /= eggs[:, :1]
+        spawned = numbers @ self._spawning + 1e-300
+        eggs = spawned / spawned[:, :1]
         f_now = np.full(len(eggs), self.f)
         if self.f_is_known and self.f:
             harvests = np.log(landings / (numbers @ self._counted))[:, 1:]
@@ -99,11 +100,18 @@ class Alone:
             lightest = np.exp(harvests[:, 0])
             f_now = np.where(self._harvest < lightest, _F[1] * self._harvest / lightest, f_now)
         eggs_now = np.exp([np.interp(now, _F, row) for now, row in zip(f_now, np.log(eggs), strict=True)])
-        return Cases(landings, eggs, f_now, eggs_now)
+        return Cases(landings, eggs, f_now, eggs_now, self._needed / (spawned[:, 0] * eggs_now))
 
     def realised(self, mortality: Floats) -> Floats:
         """The M that a calibration would leave, if these were asked for."""
         return (self._natural(mortality) - self._other) @ self._maturity
+
+    def _per_recruit(self, rate: Floats) -> Floats:
+        """The numbers in each class, under these mortalities [..., class]."""
+        surviving = np.exp(-rate / (self._onward + 1e-300))
+        numbers = (1 - surviving) / rate
+        numbers[..., 1:] *= np.cumprod(surviving[..., :-1], axis=-1)
+        return numbers
 
     def _natural(self, mortality: Floats) -> Floats:
         """[case, class]. As in the food web, the background gives way first, and then the predation."""
