@@ -16,6 +16,7 @@ from sizespec_cli.advice.nash import together as nash_equilibrium
 from sizespec_cli.advice.records import Search, findings_as, stacked, stock_variables
 from sizespec_cli.advice.sources import Source, source_of
 from sizespec_cli.blas import one_thread
+from sizespec_cli.engine.arrays import Floats
 from sizespec_cli.errors import InputError, suggest
 from sizespec_cli.jobs.workers import Workers
 from sizespec_cli.paths import user_path
@@ -96,9 +97,20 @@ def run_msy(
             record |= _together(community, chosen, question.max_f, progress)
         if source.draws:
             record |= drawn_record(source, chosen, record, question.max_f, workers, progress)
+        if source.stocks is not None:
+            record = _with_stocks(record, source.stocks[:, chosen])
         with output.publishing() as writer:
             writer.append(record)
         return output.result()
+
+
+def _with_stocks(record: Record, ssb: Floats) -> Record:
+    """With these as the present SSB [best fit and then draw, stock], in place of where the present F leads."""
+    ratios = {"msy/ssb_ratio": "msy/ssb_msy", "msy/depletion": "msy/ssb_unfished"}
+    variables = {"msy/ssb_now": ssb[0]} | {name: ssb[0] / record[below] for name, below in ratios.items()}
+    if len(ssb) > 1:
+        variables["draws/ssb_ratio"] = ssb[1:] / record["draws/ssb_msy"]
+    return Record(record.variables | variables, record.attributes, record.warnings)
 
 
 def _chosen(community: Community, question: Question) -> list[int]:

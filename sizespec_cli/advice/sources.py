@@ -5,14 +5,20 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 from sizespec_cli.calibration.draws import NotCalibrated, PriorDraws, prior_draws
+from sizespec_cli.engine.arrays import Floats
 from sizespec_cli.errors import InputError
 from sizespec_cli.inputs.loading import load
 from sizespec_cli.remarks import Remark
+from sizespec_cli.results.best_fit import last_year
 from sizespec_cli.results.read import Result, open_result
 from sizespec_cli.scenario.common import Scenario
+from sizespec_cli.scenario.fit_model import YEAR_CLASSES
 from sizespec_cli.scenario.load import Settings
 from sizespec_cli.scenario.spectrum import SpectrumScenario
+from sizespec_cli.simulation.history import last_year_of
 
 _USUAL_DRAWS, _FEWEST_DRAWS, _MOST_DRAWS = 100, 20, 100_000
 
@@ -22,6 +28,7 @@ class Source(NamedTuple):
     draws: Sequence[SpectrumScenario] | PriorDraws = ()
     notes: tuple[Remark, ...] = ()
     fit_file: Path | None = None
+    stocks: Floats | None = None  # the fitted last year's SSB [best fit and then draw, species]
 
 
 def source_of(
@@ -69,8 +76,20 @@ def _of_fit(result: Result, settings: Settings, draws: int | None) -> Source:
         raise InputError(
             f"{result.path}: is a result, and not of a fit. Name a scenario, or a result of `sizespec fit`."
         )
-    best, drawn, notes = fitted_scenarios(result, _USUAL_DRAWS if draws is None else draws, settings)
-    return Source(best, drawn, notes, None if result.in_memory else result.path)
+    count, path = _USUAL_DRAWS if draws is None else draws, None if result.in_memory else result.path
+    best = result.best_fit
+    if not (best.management or any(name.startswith(YEAR_CLASSES) for name in best.forcing)):
+        return Source(*fitted_scenarios(result, count, settings), path)
+    year, stocks = last_year(result), []
+
+    def as_then(scenario: SpectrumScenario) -> SpectrumScenario:
+        then = last_year_of(scenario, year)
+        stocks.append(then.ssb)
+        return then.scenario
+
+    best, drawn, notes = fitted_scenarios(result, count, settings, as_then)
+    now = Remark("fitted-now", f'"Now" is the fit\'s last year, {year:g}: its F, and the SSB at its start.')
+    return Source(best, drawn, (now, *notes), path, np.array(stocks))
 
 
 def _spectrum(scenario: Scenario) -> SpectrumScenario:

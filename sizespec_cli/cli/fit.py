@@ -46,14 +46,20 @@ def fit(
     from sizespec_cli.inputs.loading import load
     from sizespec_cli.jobs.running import default_output
     from sizespec_cli.jobs.workers import Workers
-    from sizespec_cli.summaries.fit_summary import by_name
+    from sizespec_cli.summaries.fit_summary import by_name, last_years
 
     errors = "least-squares" if least_squares else None
     loaded = with_options(load(scenario, settings or ()), samples=samples, hold_out=hold_out, errors=errors)
     path = output or default_output(loaded, "-fit")
     with resumable(), progress_bar() as progress:
         result = fit_scenario(loaded, path, Workers(jobs, scheduler), resume, progress)
-    print_summary(result, as_json, parameters=by_name(result), best_fit=str(best_fit_path(path)))
+    print_summary(
+        result,
+        as_json,
+        parameters=by_name(result),
+        stocks=last_years(result),
+        best_fit=str(best_fit_path(path)),
+    )
     if not as_json:
         say()
         say(f"The best-fit scenario is {best_fit_path(path)}. To see the fit: `sizespec plot {path}`")

@@ -16,11 +16,11 @@ from sizespec_cli.figures.subject import FigureEntry, Subject
 from sizespec_cli.results.read import Result
 from sizespec_cli.scenario.fit import COUNTS
 from sizespec_cli.scenario.keys import split_key
-from sizespec_cli.summaries.fit_summary import MIXED
+from sizespec_cli.summaries.fit_summary import MEAN_PATH, MIXED, has_year_classes
 from sizespec_cli.units import Unit, unit_for
 
 _MOST_SERIES, _MOST_PARAMETERS = 36, 24
-_QUANTITIES = {"catch": "Catch", "ssb": "SSB", "biomass": "Biomass", "recruits": "Recruits"}
+_QUANTITIES = {"catch": "Catch", "ssb": "SSB", "biomass": "Biomass", "recruits": "Recruits", "f": "F"}
 _INK = "#222222"
 _POINTS: dict[str, Any] = {"marker": "o", "markersize": 2.8, "linestyle": "", "color": _INK}
 _HELD: dict[str, Any] = _POINTS | {"markerfacecolor": "white", "markeredgewidth": 0.8, "markersize": 3.2}
@@ -64,8 +64,8 @@ def _points(ax: Axes, result: Result, values: Any) -> None:
 def _unit(result: Result, n: int) -> Unit:
     """It suits the top of the axis, which may be five times the largest observation."""
     units, per = result["errors/units"][n], result.attributes.get("per")
-    if units == "index":
-        return Unit(1.0, "index")
+    if units in ("index", "1/year"):
+        return Unit(1.0, units)
     stored = "fish" if units in COUNTS else "g"
     return unit_for(5 * result["fit/observed"][:, n], stored + (f"/{per}" if per else ""))
 
@@ -97,6 +97,8 @@ def data_and_fit(subject: Subject) -> Figure:
         Patch(color=GREY, alpha=0.14, linewidth=0, label="95 % for observations"),
     ]
     c.legend(figure, keys)
+    if not has_year_classes(result):
+        c.note(figure, MEAN_PATH)
     return _with_basis(figure, result)
 
 

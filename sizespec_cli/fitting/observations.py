@@ -7,20 +7,21 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sizespec_cli.engine.arrays import Floats
-from sizespec_cli.errors import InputError, did_you_mean, suggest
+from sizespec_cli.errors import InputError
 from sizespec_cli.remarks import Remark
-from sizespec_cli.scenario.fit import COUNTS, MASSES, Data
+from sizespec_cli.scenario.fit import COUNTS, MASSES, Data, Observation
+from sizespec_cli.scenario.fit_model import on_removals
 from sizespec_cli.scenario.keys import dotted
 from sizespec_cli.scenario.spectrum import SpectrumScenario
-from sizespec_cli.tables.names import match_name
 from sizespec_cli.text import listed
 
-SIZES = MASSES | COUNTS | {"index": 1.0}
-_ByYear = dict[float, float]
+SIZES = MASSES | COUNTS | {"index": 1.0, "1/year": 1.0}
+STOCK_QUANTITIES = ("ssb", "f", "recruits")
+_ByYear = dict[float, Observation]
 
 
 class Series(NamedTuple):
-    """One species in one table of data."""
+    """One species in one table of data. With no table, it is one that is followed without being observed."""
 
     data: str
     species: str
@@ -38,11 +39,16 @@ class Series(NamedTuple):
 
 @dataclass(frozen=True)
 class Observations:
-    """`logs` [year, series] are of grams, numbers or an index, and nan in the gaps. Years count from the start."""
+    """`logs` [year, series] are of grams, numbers or an index, and nan in the gaps. Years count from the start.
+
+    `sd` is that of each logarithm by its known CV, or nan. The last series are each species' `STOCK_QUANTITIES`.
+    """
 
     years: Floats
     series: list[Series]
     logs: Floats
+    sd: Floats
+    is_removal: Any  # [series]
     notes: list[Remark]
 
     @property
@@ -57,19 +63,22 @@ def observations_of(scenario: SpectrumScenario) -> Observations:
             f"{scenario.source}: has no data to fit. Add a table such as [fit.data.landings], with"
             ' file = "catch.csv", quantity = "catch" and units = "t".'
         )
-    found: dict[Series, dict[int, float]] = {}
+    found: dict[Series, dict[int, Observation]] = {}
     notes: list[Remark] = []
     for name, data in scenario.fit.data.items():
         place = dotted(("fit", "data", name))
         try:
             _require_suitable_units(data, scenario)
-            named, remarks = _by_species(data, scenario.species_names)
+            named, remarks = data.by_species(scenario.species_names)
+            _require_lengths(data, scenario, list(named))
             usable = {species: _usable(one, data, scenario) for species, one in named.items()}
             if not any(usable.values()):
                 start, years = scenario.span
+                known = [year for rows in named.values() for year in rows] or [start]
                 raise InputError(
-                    f"has no value above 0 within the run, which lasts from {start:g} to {start + years:g}. Set"
-                    " time.start and time.years to the years of the data."
+                    f"has no value above 0 within the run, which lasts from {start:g} to {start + years:g}. For"
+                    f" the years of the data, set time.start = {min(known):g} and time.years ="
+                    f" {max(known) - min(known) + 1:g}."
                 )
         except InputError as error:
             raise InputError(f"{scenario.source}: {place}: {error}") from None
@@ -82,10 +91,17 @@ def observations_of(scenario: SpectrumScenario) -> Observations:
         ]
         if data.quantity == "recruits":
             notes.append(Remark("recruits-measure", f"{place}: {_on_recruits(scenario)}", place))
-    logs = np.full((1 + max(map(max, found.values())), len(found)), np.nan)
+    followed = [Series("", name, one, "") for one in STOCK_QUANTITIES for name in scenario.species]
+    logs, sd = np.full((2, 1 + max(map(max, found.values())), len(found) + len(followed)), np.nan)
     for column, (series, rows) in enumerate(found.items()):
-        logs[list(rows), column] = np.log(list(rows.values())) + np.log(SIZES[series.units])
-    return Observations(scenario.time.start + np.arange(len(logs), dtype=float), list(found), logs, notes)
+        values, cv = np.array(list(rows.values()), float).T
+        logs[list(rows), column] = np.log(values) + np.log(SIZES[series.units])
+        sd[list(rows), column] = np.sqrt(np.log1p(cv**2))
+    every_year, every = scenario.time.start + np.arange(len(logs), dtype=float), [*found, *followed]
+    removed = np.array([bool(one.data and scenario.fit.data[one.data].removals) for one in every])
+    return Observations(
+        every_year, every, logs, sd, removed, [*notes, *on_removals(scenario, every_year[-1])]
+    )
 
 
 def _require_suitable_units(data: Data, scenario: SpectrumScenario) -> None:
@@ -97,6 +113,13 @@ def _require_suitable_units(data: Data, scenario: SpectrumScenario) -> None:
             f' {"a mass" if suitable is MASSES else "a number"}. Use units = "index", or change'
             " diagnostics.stock_recruitment.recruits."
         )
+
+
+def _require_lengths(data: Data, scenario: SpectrumScenario, names: list[str]) -> None:
+    keys = data.selectivity.model_dump(exclude_none=True) if data.selectivity else {}
+    lacking = [name for name in names if not scenario.species[name].length_weight]
+    if lacking and keys.keys() & {"l50", "length", "lengths"}:
+        raise InputError(f"has a selectivity by length, so '{lacking[0]}' needs a length_weight. Add one.")
 
 
 def _on_recruits(scenario: SpectrumScenario) -> str:
@@ -113,59 +136,32 @@ def _on_recruits(scenario: SpectrumScenario) -> str:
     )
 
 
-def _by_species(data: Data, species: list[str]) -> tuple[dict[str, _ByYear], list[str]]:
-    """The series under the scenario's names and in its order, and remarks on those that match none."""
-    matched: dict[str, _ByYear] = {}
-    unknown = []
-    for written, series in data.series.items():
-        if (name := match_name(written, species)) is None:
-            unknown.append(written)
-            continue
-        rows, (first, last) = matched.setdefault(name, {}), data.years or (-np.inf, np.inf)
-        for year, value in zip(series.years, series.values, strict=True):
-            if first <= year <= last and rows.setdefault(year, value) != value:
-                raise InputError(f"has two values for '{name}' in {year:g}, one as '{written}'. Remove one.")
-    if not matched:
-        raise InputError(
-            f"names no species of the scenario, only {listed(unknown)}. {suggest(unknown[0], species)}"
-        )
-    chosen = [match_name(name, matched) or name for name in data.species or matched]
-    for name in (name for name in chosen if name not in matched):
-        raise InputError(
-            f"species names '{name}', which is not in both data and model. {suggest(name, matched)}"
-        )
-    remarks = []
-    if unknown and not data.species:
-        hint = next(filter(None, (did_you_mean(name, set(species) - set(matched)) for name in unknown)), "")
-        remarks.append(f"left out {listed(unknown)}, which the scenario has no species for. {hint}".rstrip())
-    return {name: matched[name] for name in species if name in chosen}, remarks
-
-
 def _last_year(data: Data, scenario: SpectrumScenario) -> float:
-    """A catch needs the whole of its year."""
-    return scenario.time.start + scenario.time.years - (data.quantity == "catch") + 1e-9
+    """A catch or an F needs the whole of its year."""
+    return sum(scenario.span) - (data.time_of_year or data.quantity in ("catch", "f")) + 1e-9
 
 
-def _usable(series: _ByYear, data: Data, scenario: SpectrumScenario) -> dict[int, float]:
+def _usable(series: _ByYear, data: Data, scenario: SpectrumScenario) -> dict[int, Observation]:
     start, last, rows = scenario.time.start, _last_year(data, scenario), {}
-    for year, value in series.items():
-        if start <= year <= last and value > 0:
+    for year, row in series.items():
+        if start <= year <= last and row.value > 0:
             if abs(year - start - round(year - start)) > 1e-6:
                 raise InputError(
                     f"has the year {year:g}, which is not whole years from time.start = {start:g}. Data are"
                     " yearly: round their years, or the start."
                 )
-            rows[round(year - start)] = value
+            rows[round(year - start)] = row
     return rows
 
 
 def _left_out(named: dict[str, _ByYear], data: Data, scenario: SpectrumScenario) -> Iterator[str]:
     start, last = scenario.time.start, _last_year(data, scenario)
-    rows = [(name, *row) for name, one in named.items() for row in one.items()]
+    rows = [(name, year, row.value) for name, one in named.items() for year, row in one.items()]
     early, late = ([year for _, year, _ in rows if outside(year)] for outside in (start.__gt__, last.__lt__))
     sides = [f"{len(early)} from before {start:g}"] if early else []
     sides += [f"{len(late)} from {min(late):g} on"] if late else []
     if sides:
         yield f"left out values that lie outside the run: {' and '.join(sides)}. See time.start and time.years."
-    if zeros := [name for name, year, value in rows if value == 0 and start <= year <= last]:
+    zeros = [name for name, year, value in rows if value == 0 and start <= year <= last]
+    if zeros and not data.removals:
         yield f"left out {len(zeros)} of its values, since 0 has no logarithm ({listed(list(dict.fromkeys(zeros)))})."

@@ -10,15 +10,15 @@ from sizespec_cli.engine.arrays import Floats
 from sizespec_cli.errors import InputError
 from sizespec_cli.fitting.observations import Observations, observations_of
 from sizespec_cli.fitting.parameters import Parameters, parameters_of
-from sizespec_cli.inputs.draws import fitted_model
 from sizespec_cli.remarks import Remark
 from sizespec_cli.scenario.common import Scenario
 from sizespec_cli.scenario.fit import Fit
+from sizespec_cli.scenario.fit_model import fitted_model
 from sizespec_cli.scenario.keys import dotted, value_at, with_key
 from sizespec_cli.scenario.load import parse_scenario, validate
 from sizespec_cli.scenario.spectrum import SpectrumScenario
 
-_LARGEST_MASS = 1e15
+_SMALLEST_MASS, _LARGEST_MASS = 1e-30, 1e15
 
 
 @dataclass(frozen=True)
@@ -61,10 +61,12 @@ def problem_of(scenario: Scenario) -> Problem:
             f"{scenario.source}: fit.parameters: {dotted(key)} belongs to noise, which a fit leaves out. Remove it."
         )
     observations = observations_of(scenario)
-    windows = {name: [one.above, _LARGEST_MASS] for name, one in options.data.items() if one.above}
-    model = with_key(
-        model, ("time",), {"years": min(scenario.time.years, len(observations.years)), "settle": None}
-    )
+    windows = {
+        name: [one.above or _SMALLEST_MASS, _LARGEST_MASS]
+        for name, one in options.data.items()
+        if one.above or one.selectivity
+    }
+    model = with_key(model, ("time",), {"years": len(observations.years), "settle": None})
     model["diagnostics"] = model["diagnostics"] | {"size_windows": windows}
     notes = (
         [Remark("left-out", f"The fit leaves out the randomness of {', '.join(random)}.", ", ".join(random))]

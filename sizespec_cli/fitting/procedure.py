@@ -1,12 +1,14 @@
 """The stages of a fit in order, from its problem to the record of its result."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from sizespec_cli.blas import one_thread
 from sizespec_cli.engine.arrays import Floats
+from sizespec_cli.errors import RunError
 from sizespec_cli.fitting.approximation import StandIn, approximation, rough_intervals
 from sizespec_cli.fitting.comparison import Comparison, absurd_scales
 from sizespec_cli.fitting.estimates import chain_record, estimates
@@ -19,16 +21,19 @@ from sizespec_cli.fitting.posterior import (
 from sizespec_cli.fitting.problem import Problem
 from sizespec_cli.fitting.search import Peak, climb, distinct
 from sizespec_cli.fitting.stages import RIVAL, Stages
-from sizespec_cli.fitting.trials import Trials
+from sizespec_cli.fitting.stocks import stock_record
+from sizespec_cli.fitting.trials import Trials, logs_at
 from sizespec_cli.jobs.workers import Workers
 from sizespec_cli.remarks import Remark, tell
 from sizespec_cli.results.journal import Journal
 from sizespec_cli.results.record import ROOT, Record
+from sizespec_cli.scenario.keys import with_key
 from sizespec_cli.simulation.protocol import Progress, run_in_memory
 from sizespec_cli.simulation.spectrum.run import SpectrumRun
 from sizespec_cli.text import listed
 
 _DRAWS_FOR_BANDS = 200
+_SETTLED = 0.02
 _BETTER = 0.5  # in the log-posterior: a draw that beats the best fit by this starts another search
 
 
@@ -68,7 +73,8 @@ def _approximated(
     rough = rough_intervals(posterior, trials, stand_in, draws)
     drawn = [stand_in.logs_at(point) for point in draws[:_DRAWS_FOR_BANDS]]
     found = estimates(posterior.problem.parameters, best.point, draws, rough)
-    return found | Comparison(posterior, best.logs).record(drawn) | Record(attributes={ROOT: {"samples": 0}})
+    compared = Comparison(posterior, best.logs).record(drawn) | stock_record(posterior, best.logs, drawn)
+    return found | compared | Record(attributes={ROOT: {"samples": 0}})
 
 
 def _sampled(
@@ -83,7 +89,9 @@ def _sampled(
     draws = np.random.default_rng([posterior.problem.scenario.seed, 5]).permutation(draws)
     drawn = [logs for logs in trials.each(draws[:_DRAWS_FOR_BANDS]) if logs is not None]
     found = estimates(parameters, peaks[0].point, draws, np.zeros(len(parameters), bool))
-    compared = Comparison(posterior, peaks[0].logs).record(drawn)
+    compared = Comparison(posterior, peaks[0].logs).record(drawn) | stock_record(
+        posterior, peaks[0].logs, drawn
+    )
     return peaks, found | compared | chain_record(parameters, chains)
 
 
@@ -95,9 +103,31 @@ def _on_run(problem: Problem, point: Floats) -> Iterator[Remark]:
         yield Remark("collapsed", f"At the best fit, {listed(gone)} collapsed.")
 
 
+def _on_spin_up(posterior: Posterior, best: Peak) -> Iterator[Remark]:
+    problem = posterior.problem
+    if not (years := problem.model["time"].get("spin_up")):
+        return
+    longer = replace(problem, model=with_key(problem.model, ("time", "spin_up"), 2 * years))
+    try:
+        moved = np.abs(
+            np.expm1(logs_at(longer, best.point)[posterior.used] - best.logs[posterior.used])
+        ).max()
+        change = f"moves the fitted series by up to {100 * moved:.0f} %"
+    except RunError:
+        moved, change = np.inf, "makes the best fit fail"
+    if moved > _SETTLED:
+        yield Remark(
+            "spin-up-unsettled",
+            f"The spin-up of {years} years has not settled: twice as long a one {change}. The estimates then rest"
+            f" on the scenario's initial stocks. Set fit.spin_up = {2 * years}, or more.",
+            "fit.spin_up",
+        )
+
+
 def _on_search(posterior: Posterior, trials: Trials, peaks: list[Peak]) -> Iterator[Remark]:
     best, *others = peaks
     yield from _on_run(posterior.problem, best.point)
+    yield from _on_spin_up(posterior, best)
     idle = ~best.slopes[posterior.used].any(axis=0)
     if idle.any():
         names = np.array(posterior.problem.parameters.names)[idle].tolist()

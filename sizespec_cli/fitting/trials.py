@@ -5,17 +5,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sizespec_cli.engine import fields as f
-from sizespec_cli.engine.arrays import SAVE, YEAR, Floats
+from sizespec_cli.engine.arrays import Floats
 from sizespec_cli.errors import InputError, RunError
-from sizespec_cli.fitting.observations import Observations
+from sizespec_cli.fitting.gauge import Gauge
 from sizespec_cli.fitting.problem import Problem, problem_in
 from sizespec_cli.jobs.workers import Workers
-from sizespec_cli.model.build import Built, build
-from sizespec_cli.model.integrals import NamedIntegrals, make_integrals
-from sizespec_cli.simulation.trajectory import Trajectory
+from sizespec_cli.model.build import build
 
-_EXTINCT = 1e-20  # of a species' biomass in the initial state
 _WORTH_PROCESSES = 0.1  # seconds for a run; quicker ones would not repay starting them
 
 
@@ -62,37 +58,5 @@ def trial(text: str, point: Floats) -> Floats | str:
 def logs_at(problem: Problem, point: Floats) -> Floats:
     """The logarithms of the model's series [year, series]. Raises for a trial that fails or dies out."""
     with np.errstate(all="ignore"):
-        return np.log(_series(problem.observations, build(problem.scenario_at(point))))
-
-
-def _series(observed: Observations, built: Built) -> Floats:
-    scenario = built.scenario
-    windows = list(scenario.diagnostics.size_windows)
-    integrals = make_integrals(built, details=bool(windows), signals=False)
-    readings, catches = _yearly(built, integrals)
-    quantities = {name: integrals.one(readings, name) for name in ("biomass", "ssb")} | {
-        "catch": catches,
-        "recruits": integrals.one(readings, scenario.diagnostics.stock_recruitment.recruits),
-    }
-    counted = dict(zip(windows, integrals.many(readings, "window").swapaxes(0, 1), strict=True))
-    names, count = list(scenario.species), len(observed.years)
-    floor = _EXTINCT * (built.initial[0] * built.model.traits[f.MASS]).sum(axis=1)
-    gone = quantities["biomass"][:count] <= floor
-    series = np.full(observed.logs.shape, np.nan)
-    for column, one in enumerate(observed.series):
-        i = names.index(one.species)
-        if (gone[:, i] & np.isfinite(observed.logs[:, column])).any():
-            raise RunError(f"'{one.species}' has died out in years in which it was observed.")
-        values = counted.get(one.data, quantities[one.quantity])[:count, i]
-        series[: len(values), column] = values
-    return series
-
-
-def _yearly(built: Built, integrals: NamedIntegrals) -> tuple[Floats, Floats]:
-    """The readings at the start of each year, and each year's landings [year, species]."""
-    readings, catches = [], []
-    for batch in Trajectory(built, None, integrals).run():
-        flags = batch.stops.flags[batch.stops.flags & (SAVE | YEAR) > 0]
-        readings.append(batch.readings[flags & YEAR > 0])
-        catches.append(batch.catches[:, f.LANDINGS].sum(axis=1))
-    return np.concatenate(readings), np.concatenate(catches)[1:]
+        built = build(problem.scenario_at(point))
+        return np.log(Gauge(problem, built).series())

@@ -1,7 +1,7 @@
 """Carrying a fit on: its best values and its draws, as scenarios and as the replicates of a sweep."""
 
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import nullcontext, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -9,10 +9,11 @@ from sizespec_cli.errors import InputError
 from sizespec_cli.importers.writing import write_scenario
 from sizespec_cli.inputs.effects import with_effects_tried
 from sizespec_cli.remarks import Remark, tell
+from sizespec_cli.results.best_fit import model_of, with_values
 from sizespec_cli.results.read import Result, open_result
 from sizespec_cli.scenario.common import Scenario
-from sizespec_cli.scenario.keys import changed_keys, dotted, split_key, value_at, with_key
-from sizespec_cli.scenario.load import Settings, changed, validate
+from sizespec_cli.scenario.keys import changed_keys, dotted, split_key, value_at
+from sizespec_cli.scenario.load import Settings, changed
 from sizespec_cli.scenario.spectrum import SpectrumScenario
 from sizespec_cli.scenario.sweep import USUAL_DRAWS
 from sizespec_cli.text import listed
@@ -25,10 +26,17 @@ class Fitted(NamedTuple):
     notes: tuple[Remark, ...]  # what they rest on
 
 
-def fitted_scenarios(result: Result, count: int, settings: Settings = ()) -> Fitted:
-    """The scenarios of the best fit and of the first `count` draws, changed by the settings."""
-    drawn, model = _first_draws(result, count), _model(result)
-    best, *draws = (_with_values(result, model, values) for values in (result["parameters/value"], *drawn))
+def fitted_scenarios(
+    result: Result,
+    count: int,
+    settings: Settings = (),
+    first: Callable[[SpectrumScenario], SpectrumScenario] = lambda scenario: scenario,
+) -> Fitted:
+    """The scenarios of the best fit and of the first `count` draws, changed by `first` and then by the settings."""
+    drawn, model = _first_draws(result, count), model_of(result)
+    best, *draws = (
+        first(with_values(result, model, values)) for values in [result["parameters/value"].tolist(), *drawn]
+    )
     notes = [*_on_fit(result), *(_on_draws(result) if count else ())]
     if settings:
         before = best.to_dict()
@@ -69,14 +77,14 @@ def write_best_fit(result: Result, path: Path) -> None:
     write_scenario(fitted_scenarios(result, 0).best, path, " ".join([header, *doubts]), remarks)
 
 
-def with_draws_read(scenario: Scenario) -> Scenario:
+def with_draws_read(scenario: Scenario, fit: Result | None = None) -> Scenario:
     """The scenario with the draws that its sweep names copied in, so that it repeats without the fit's file."""
     sweep = scenario.sweep
     assert sweep and sweep.draws and sweep.draws.result
     count = sweep.replicates if "replicates" in sweep.model_fields_set else USUAL_DRAWS
     try:
-        with open_result(sweep.draws.result) as result:
-            values, keys, model = _first_draws(result, count), result["parameter"].tolist(), _model(result)
+        with nullcontext(fit) if fit is not None else open_result(sweep.draws.result) as result:
+            values, keys, model = _first_draws(result, count), result["parameter"].tolist(), model_of(result)
             notes = [*_on_fit(result), *_on_draws(result)]
             expected = zip(result["parameters/value"], result["parameters/given"], strict=True)
         own = scenario.to_dict()
@@ -113,35 +121,18 @@ def with_draws_read(scenario: Scenario) -> Scenario:
 
 def _first_draws(result: Result, count: int) -> list[list[float]]:
     """An approximate draw can break a rule between two keys, such as `l25` below `l50`, and is then passed over."""
-    if result.kind != "fit":
-        raise InputError(
-            f"{result.path}: is a {result.kind}, and has no draws. Name a result of `sizespec fit`."
-        )
-    model, found = _model(result), list[list[float]]()
+    model, found = model_of(result), list[list[float]]()
     for values in result["posterior/value"]:
         if len(found) == count:
             break
         with suppress(InputError):
-            _with_values(result, model, values)
+            with_values(result, model, values)
             found.append(values.tolist())
     if len(found) < count:
         raise InputError(
             f"{result.path}: holds {len(found)} draws, which is fewer than {count}. Ask for fewer."
         )
     return found
-
-
-def _model(result: Result) -> dict[str, Any]:
-    assert isinstance(result.scenario, SpectrumScenario)
-    return fitted_model(result.scenario)
-
-
-def _with_values(result: Result, model: dict[str, Any], values: Any) -> SpectrumScenario:
-    for name, value in zip(result["parameter"], map(float, values), strict=True):
-        model = with_key(model, split_key(name), value)
-    scenario = validate(model, {(): str(result.path)}, result.scenario.name)
-    assert isinstance(scenario, SpectrumScenario)
-    return scenario
 
 
 def _on_fit(result: Result) -> Iterator[Remark]:
@@ -187,11 +178,3 @@ def _on_draws(result: Result) -> Iterator[Remark]:
 def _flagged(result: Result, flag: str) -> list[str]:
     pairs = zip(result["parameter"], result["parameters/flags"], strict=True)
     return [name for name, flags in pairs if flag in flags.split()]
-
-
-def fitted_model(scenario: SpectrumScenario) -> dict[str, Any]:
-    """The keys of one run of the model, with the fit's spin-up as its own."""
-    data = {name: value for name, value in scenario.to_dict().items() if name not in ("fit", "sweep", "ramp")}
-    if scenario.fit and scenario.fit.spin_up is not None:
-        data = with_key(data, ("time", "spin_up"), int(scenario.fit.spin_up) or None)
-    return data

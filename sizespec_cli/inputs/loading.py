@@ -5,6 +5,7 @@ import os
 import pickle
 from collections.abc import Mapping
 from contextlib import nullcontext
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from sizespec_cli.errors import InputError
@@ -31,13 +32,13 @@ def load(scenario: str | os.PathLike[str] | Scenario, settings: Settings = ()) -
     `start.result` may be a result itself.
     """
     with collected() as said:
-        loaded = _loaded(scenario, *_apart_from_a_result(settled(settings)))
+        loaded = _loaded(scenario, *_apart_from_results(settled(settings)))
     loaded._remarks = tuple(dict.fromkeys([*loaded._remarks, *said]))
     return loaded
 
 
 def _loaded(
-    scenario: str | os.PathLike[str] | Scenario, settings: Settings, start: "Result | None"
+    scenario: str | os.PathLike[str] | Scenario, settings: Settings, results: "dict[str, Result]"
 ) -> Scenario:
     if isinstance(scenario, Scenario):
         # Always a copy: a result in memory keeps its scenario, and Python lets anyone edit a dict inside one.
@@ -47,15 +48,16 @@ def _loaded(
     else:
         raise InputError(
             f"A {type(scenario).__name__} is not a scenario. Give a scenario, its file or a bundled name. A"
-            " calibration or a result has one as `.scenario`."
+            " calibration or a result has one as `.scenario`, and a fit has the fitted one as `.best_fit`."
         )
     earlier = loaded._earlier
     if isinstance(loaded, SpectrumScenario) and loaded.start and loaded.start.result:
+        start = _among(results, loaded.start.result)
         loaded = _with_start_read(loaded, loaded.start.result if start is None else start)
     if loaded.sweep and loaded.sweep.draws and loaded.sweep.draws.result:
         from sizespec_cli.inputs.draws import with_draws_read
 
-        loaded = with_draws_read(loaded)
+        loaded = with_draws_read(loaded, _among(results, loaded.sweep.draws.result))
     elif loaded.sweep and loaded.sweep.draws and loaded.sweep.draws.priors:
         loaded = _with_calibration_noted(loaded)
     # Keys outside the model need no trial, which spares `check` and most calls of `simulate` a build.
@@ -81,15 +83,29 @@ def _with_calibration_noted(scenario: Scenario) -> Scenario:
     )
 
 
-def _apart_from_a_result(settings: Settings) -> "tuple[Settings, Result | None]":
-    """A result to start from is no value for a key, so its name stands in for it."""
-    if isinstance(settings, Mapping) and not isinstance(start := settings.get("start.result", ""), str):
-        from sizespec_cli.results.read import Result
+def _apart_from_results(settings: Settings) -> "tuple[Settings, dict[str, Result]]":
+    """A result is no value for a key, so its name stands in for it. The results are returned by that name."""
+    results: dict[str, Result] = {}
+    if not isinstance(settings, Mapping):
+        return settings, results
 
-        if isinstance(start, Result):
-            others = {key: value for key, value in settings.items() if key != "start.result"}
-            return others | {"start": {"result": str(start.path)}}, start
-    return settings, None
+    def named(key: str, value: Any) -> Any:
+        if isinstance(value, dict):
+            return {inner: named(str(inner), part) for inner, part in value.items()}
+        if key.rpartition(".")[2] != "result" or not hasattr(value, "in_memory"):
+            return value
+        results[name := f"{value.path} [{value.kind}]" if value.in_memory else str(value.path)] = value
+        return name
+
+    changes = {key: named(str(key), value) for key, value in settings.items()}
+    if results and "start.result" in changes:
+        changes["start"] = {"result": changes.pop("start.result")}
+    return changes, results
+
+
+def _among(results: "dict[str, Result]", path: str) -> "Result | None":
+    """Loading makes a name into a whole path."""
+    return next((one for name, one in results.items() if path.endswith(Path(name).name)), None)
 
 
 def _with_start_read(scenario: SpectrumScenario, start: "str | Result") -> SpectrumScenario:

@@ -121,8 +121,9 @@ class _Rows:
         for rate, kind, row, value in numbers:
             if value and (factors := self.factors(("species", name, *rate))):
                 self.table.add_target(kind, row, i, where, [Column(factors, value)])
-        if noise := self._recruitment_noise(name):
-            self.table.add_target(a.RECRUIT_FACTOR, 0, i, where, [Column([noise])])
+        factors = self.factors(("species", name, "recruitment"))
+        if factors := [*factors, *filter(None, [self._recruitment_noise(name)])]:
+            self.table.add_target(a.RECRUIT_FACTOR, 0, i, where, [Column(factors)])
 
     def _by_size(self, i: int, name: str, rate: tuple[str, ...], usual: Floats) -> Iterator[Column]:
         """A column for each habitat if the rate responds to temperature, else one if it has a factor."""

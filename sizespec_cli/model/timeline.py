@@ -2,7 +2,7 @@
 
 import heapq
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import count, groupby, islice, takewhile
 from operator import itemgetter
 from typing import Any
@@ -24,9 +24,15 @@ def end_of(scenario: SpectrumScenario) -> float:
     return round(scenario.time.start + scenario.time.years, _DECIMALS)
 
 
-def timeline(built: Built, saves: bool, pause_every: int | None) -> Iterator[Stops]:
-    """The stops, a window at a time. Without `saves`, only whole years and the end are recorded."""
-    stops = _stops(built, saves, pause_every)
+def timeline(
+    built: Built, saves: bool, pause_every: int | None, seasons: Iterable[float] = ()
+) -> Iterator[Stops]:
+    """The stops, a window at a time. Without `saves`, only whole years, the end and the `seasons` are recorded.
+
+    Those are shares of a year after each whole one.
+    """
+    within = [_regular(built.scenario.time.start + share, 1, SAVE) for share in seasons]
+    stops = _stops(built, [*_sources(built, saves, pause_every), *within])
     while rows := list(islice(stops, _WINDOW)):
         time, flags, values, scale = zip(*rows, strict=True)
         columns = built.forcing_table.columns_at(np.array(values, float))
@@ -64,10 +70,10 @@ def last_change(scenario: SpectrumScenario) -> float:
     return max([scenario.time.start, *(time for time in times if time <= end_of(scenario))])
 
 
-def _stops(built: Built, saves: bool, pause_every: int | None) -> Iterator[tuple[Any, ...]]:
+def _stops(built: Built, sources: list[Iterator[_Change]]) -> Iterator[tuple[Any, ...]]:
     end, unscaled = end_of(built.scenario), [1.0] * (len(built.scenario.species) + 1)
     values = [0.0] * len(built.forcing_table.drivers)
-    changes = heapq.merge(*_sources(built, saves, pause_every), key=itemgetter(0))
+    changes = heapq.merge(*sources, key=itemgetter(0))
     for time, together in groupby(changes, key=lambda change: round(change[0], _DECIMALS)):
         if time > end:
             return

@@ -42,7 +42,7 @@ KINDS = {
     "fit": Kind(
         (fit.TABLE,),
         "fit_summary",
-        "fit",
+        "stocks fit",
         no_recruits="is a fit. Run its best-fit scenario with `sizespec run`, and give that result.",
     ),
 }

@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     import pandas
     import xarray
 
+    from sizespec_cli.scenario.either import AnyScenario
+
 __all__ = ["Result", "lacks_details", "open_result"]
 
 
@@ -39,6 +41,13 @@ class Result(Reader):
         frame.attrs["units"] = table.units
         frame.attrs["notes"] = [*table_notes(self, name), *self.warnings]
         return frame
+
+    @property
+    def best_fit(self) -> "AnyScenario":
+        """Of a fit: the scenario with the fitted values. Its `scenario` is the one that it began with."""
+        from sizespec_cli.results.best_fit import best_fit
+
+        return best_fit(self)
 
     def to_xarray(self) -> "xarray.DataTree":
         """Every variable, with its coordinates and units, read into memory."""

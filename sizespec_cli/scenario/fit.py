@@ -1,11 +1,13 @@
 """What `sizespec fit` estimates, and from which data."""
 
+import math
+from itertools import repeat
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import model_validator
 
-from sizespec_cli.errors import InputError
+from sizespec_cli.errors import InputError, did_you_mean, suggest
 from sizespec_cli.paths import user_path
 from sizespec_cli.scenario import limits
 from sizespec_cli.scenario.base import (
@@ -15,15 +17,19 @@ from sizespec_cli.scenario.base import (
     NonNegative,
     Positive,
     Quantity,
+    Share,
     Table,
     key,
     table,
 )
 from sizespec_cli.scenario.file_keys import FIT_FILE_KEYS, file_keys
 from sizespec_cli.scenario.file_netcdf import netcdf_engine
+from sizespec_cli.scenario.fishing import Selectivity
 from sizespec_cli.scenario.functions import require_rising
 from sizespec_cli.scenario.keys import dotted, is_dotted
 from sizespec_cli.scenario.quantities import Measure, in_base_units
+from sizespec_cli.tables.names import match_name
+from sizespec_cli.text import listed
 
 MASSES = {"g": 1.0, "kg": 1e3, "t": 1e6, "kt": 1e9, "Mt": 1e12}
 COUNTS = {"fish": 1.0, "thousands": 1e3, "millions": 1e6, "billions": 1e9}
@@ -92,27 +98,47 @@ class Yearly(Table):
 
     years: list[Moment] = key("Increasing years.", min_length=1)
     values: list[NonNegative] = key("One value for each year.")
+    cv: list[NonNegative] | None = key(
+        "Each value's coefficient of variation; 0 where it is not known.", None
+    )
 
     @model_validator(mode="after")
     def _well_formed(self) -> "Yearly":
         require_rising("years", self.years, self.values)
+        if self.cv is not None and len(self.cv) != len(self.years):
+            raise BrokenRule(
+                "cv", f"has {len(self.cv)} values for {len(self.years)} years. Give one for each."
+            )
         return self
+
+
+class Observation(NamedTuple):
+    value: float
+    cv: float | None
 
 
 class Data(Table):
     """Yearly observations of one quantity.
 
     In place of `series`, write `file`: a CSV file or workbook, relative to the scenario. Beside its years, it has
-    a column for each species, or the columns `species` and `value`. Give `column`, `columns`, `where`,
+    a column for each species, or the columns `species`, `value` and perhaps `cv`. Give `column`, `columns`, `where`,
     `sum_over`, `sheet` or `encoding` if the file needs it.
     """
 
-    quantity: Literal["catch", "ssb", "biomass", "recruits"] = key(
-        "`catch` is the year's landings by all gears. The others are taken at the start of the year."
+    quantity: Literal["catch", "ssb", "biomass", "recruits", "f"] = key(
+        "`catch` is the year's landings by all gears, and `f` its fishing mortality. The others are of a moment."
     )
-    units: Literal["g", "kg", "t", "kt", "Mt", "fish", "thousands", "millions", "billions", "index"] = key(
-        "Those of the values. `index` leaves each species' scale free."
+    units: Literal[
+        "g", "kg", "t", "kt", "Mt", "fish", "thousands", "millions", "billions", "1/year", "index"
+    ] = key("Those of the values; `f` needs none. `index` leaves each species' scale free.")
+    removals: Literal[True] | None = key("For `catch`: these catches are taken from each species.", None)
+    cv: Positive | None = key(
+        "The coefficient of variation of the values that have none of their own.", None, le=100
     )
+    time_of_year: Share | None = key(
+        "When a stock was observed, as a share of the year; without it, 0.", None, lt=1
+    )
+    selectivity: Selectivity | None = key("For `biomass`: the share that the survey sees at each size.", None)
     species: list[Name] | None = key(
         "Which of the table's species to use; without it, all.", None, min_length=1
     )
@@ -124,16 +150,72 @@ class Data(Table):
     )
     series: dict[Name, Yearly] = key("The observations, under each species' name.", min_length=1)
 
+    def by_species(self, species: list[str]) -> tuple[dict[str, dict[float, Observation]], list[str]]:
+        """The series under the scenario's names and in its order, and remarks on those that match none."""
+        matched: dict[str, dict[float, Observation]] = {}
+        unknown = []
+        for written, series in self.series.items():
+            if (name := match_name(written, species)) is None:
+                unknown.append(written)
+                continue
+            rows, (first, last) = matched.setdefault(name, {}), self.years or (-math.inf, math.inf)
+            for year, value, cv in zip(series.years, series.values, series.cv or repeat(0), strict=False):
+                if (
+                    first <= year <= last
+                    and rows.setdefault(year, Observation(value, cv or self.cv)).value != value
+                ):
+                    raise InputError(
+                        f"has two values for '{name}' in {year:g}, one as '{written}'. Remove one."
+                    )
+        if not matched:
+            raise InputError(
+                f"names no species of the scenario, only {listed(unknown)}. {suggest(unknown[0], species)}"
+            )
+        chosen = [match_name(name, matched) or name for name in self.species or matched]
+        for name in (name for name in chosen if name not in matched):
+            raise InputError(
+                f"species names '{name}', which is not in both data and model. {suggest(name, matched)}"
+            )
+        remarks = []
+        if unknown and not self.species:
+            hint = next(
+                filter(None, (did_you_mean(name, set(species) - set(matched)) for name in unknown)), ""
+            )
+            remarks.append(
+                f"left out {listed(unknown)}, which the scenario has no species for. {hint}".rstrip()
+            )
+        return {name: matched[name] for name in species if name in chosen}, remarks
+
+    @model_validator(mode="before")
+    @classmethod
+    def _f_is_a_rate(cls, data: Any) -> Any:
+        if isinstance(data, dict) and data.get("quantity") in ("f", "F"):
+            return {"units": "1/year"} | data | {"quantity": "f"}
+        return data
+
     @model_validator(mode="after")
     def _usable(self) -> "Data":
+        if (self.quantity == "f") != (self.units == "1/year") and self.units != "index":
+            raise BrokenRule(
+                "units", 'must be "1/year" for quantity = "f", and for nothing else. Change one.'
+            )
+        if self.removals and (self.quantity != "catch" or self.units == "index"):
+            raise BrokenRule(
+                "removals", 'needs quantity = "catch", in units of mass. Change those, or remove it.'
+            )
+        if self.time_of_year is not None and self.quantity in ("catch", "f"):
+            raise BrokenRule(
+                "time_of_year", f"does not apply to {self.quantity}, which is of a whole year. Remove it."
+            )
         if self.units in COUNTS and self.quantity != "recruits":
             raise BrokenRule(
                 "units", f"counts fish, but {self.quantity} is a mass. Use {', '.join(MASSES)} or index."
             )
         if self.years and self.years[0] > self.years[1]:
             raise BrokenRule("years", "does not rise. Write [first, last].")
-        if self.above is not None and self.quantity != "biomass":
-            raise BrokenRule("above", 'is only for quantity = "biomass". Remove it.')
+        for name in ("above", "selectivity") if self.quantity != "biomass" else ():
+            if getattr(self, name) is not None:
+                raise BrokenRule(name, 'is only for quantity = "biomass". Remove it.')
         return self
 
 
@@ -207,7 +289,9 @@ def _inlined(entry: Any, folder: Path, place: str) -> Any:
                 f"{path} is a NetCDF file, which is read only for forcing. Save these data as CSV."
             )
         rows = Rows.of(read_table(path, keys.encoding, keys.sheet), keys)
-        series = yearly_series(rows, str(entry.get("quantity")), entry.get("units"), keys.column, alone)
+        series = yearly_series(
+            rows, str(entry.get("quantity")).lower(), entry.get("units"), keys.column, alone
+        )
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
     return {name: value for name, value in entry.items() if name not in named} | {"series": series}

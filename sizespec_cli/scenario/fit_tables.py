@@ -17,6 +17,7 @@ _HEADERS = {
     "ssb": ("ssb", "spawning stock biomass", "spawning biomass"),
     "biomass": ("biomass", "total biomass", "tsb"),
     "recruits": ("recruits", "recruitment", "rec"),
+    "f": ("f", "fbar", "fishing mortality"),
 }
 _SPELLINGS = {
     "g": ("g", "grams"),
@@ -27,6 +28,7 @@ _SPELLINGS = {
     "millions": ("millions",),
     "billions": ("billions",),
 }
+_HIGHEST_CV = 5
 _SPECIES = ("species", "stock", "fishstock", "sp", "name")
 _WITH_UNIT = re.compile(r"(.+?)\s*[(\[](.+)[)\]]")
 
@@ -64,12 +66,40 @@ def yearly_series(
     totals = rows.totals(
         observed, used, lambda key: f"'{key[0]}' already has another value for {key[1]:g}", lambda key: key[0]
     )
-    rows.tell_unused(rows.others(*labels, *columns, table.find("units", "unit")))
+    cvs = _cvs(rows, observed, columns)
+    rows.tell_unused(
+        rows.others(*labels, *columns, table.find("units", "unit"), table.find("cv") if cvs else None)
+    )
     series: dict[str, dict[str, list[float]]] = {name: {"years": [], "values": []} for name, _ in totals}
     for (name, year), value in sorted(totals.items()):
         series[name]["years"].append(year)
         series[name]["values"].append(value)
+        if cvs:
+            series[name].setdefault("cv", []).append(cvs[name, year])
     return series
+
+
+def _cvs(
+    rows: Rows, observed: list[tuple[int, tuple[str, float], float]], columns: dict[str, None]
+) -> dict[tuple[str, float], float]:
+    """From a column `cv` beside one column of values; 0 where not known. The parts of a sum err independently."""
+    header = rows.table.find("cv")
+    if header is None or len(columns) > 1 or header in columns:
+        return {}
+    given, parts = rows.values(header), dict[tuple[str, float], list[tuple[float, float]]]()
+    for row, key, value in observed:
+        if not 0 <= (cv := given[row] or 0.0) <= _HIGHEST_CV:
+            raise InputError(
+                f"{rows.table.path}, line {rows.table.lines[row]}, column '{header}': {cv:g} is no coefficient of"
+                " variation. Write 20 % as 0.2, and NA where it is not known."
+            )
+        parts.setdefault(key, []).append((value, cv))
+    return {
+        key: math.hypot(*(value * cv for value, cv in own)) / (sum(value for value, _ in own) or 1)
+        if all(cv for value, cv in own if value)
+        else 0.0
+        for key, own in ((key, own if rows.parts else own[:1]) for key, own in parts.items())
+    }
 
 
 def _checked(table: Table, cell: _Cell, value: float) -> tuple[int, tuple[str, float], float]:

@@ -10,7 +10,11 @@ from sizespec_cli.scenario.base import BrokenRule, Key, Moment, Name, Share, Tab
 from sizespec_cli.scenario.keys import dotted, split_key
 from sizespec_cli.scenario.series import NumberOrByName, Series
 
-SPECIES_TARGETS = ("search", "max_intake", "metabolism", "reproduction")
+SPECIES_TARGETS = ("search", "max_intake", "metabolism", "reproduction", "recruitment")
+
+
+# Scenarios that force `species.cod.*` are older than this target, and keep their numbers.
+_UNASKED = {("species", "*", "recruitment"), ("*", "*", "recruitment")}
 
 
 class _Cycle(Table):
@@ -37,9 +41,9 @@ class SeasonCycle(_Cycle):
 class Forcing(Table):
     """A factor on some rates.
 
-    A target is `species.NAME.search`, `.max_intake`, `.metabolism`, `.reproduction` (the eggs laid) or
-    `.mortality.TERM`; `gears.NAME.effort`; or `resource.capacity` or `resources.NAME.capacity`. A `*` stands for
-    every name.
+    A target is `species.NAME.search`, `.max_intake`, `.metabolism`, `.reproduction` (the eggs laid),
+    `.recruitment` (those that hatch, after any limit) or `.mortality.TERM`; `gears.NAME.effort`; or
+    `resource.capacity` or `resources.NAME.capacity`. A `*` stands for every name, except `recruitment`.
     """
 
     targets: list[str] = key("The dotted keys of the rates.", min_length=1)
@@ -70,6 +74,7 @@ class Forcing(Table):
                 for rate in known
                 if len(rate) == len(wanted)
                 and all(one in ("*", other) for one, other in zip(wanted, rate, strict=True))
+                and (wanted[0], *wanted[2:], *rate[2:]) not in _UNASKED
             ]
             if not matches:
                 hint = suggest(target, map(dotted, known))

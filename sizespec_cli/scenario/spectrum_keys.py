@@ -124,7 +124,7 @@ class SpectrumKeys(Scenario):
             rates += [
                 ("species", name, rate)
                 for rate in SPECIES_TARGETS
-                if getattr(one, rate) or (rate == "metabolism" and one.activity)
+                if rate == "recruitment" or getattr(one, rate) or (rate == "metabolism" and one.activity)
             ]
             rates += [("species", name, "mortality", term) for term in one.mortality if term.isprintable()]
         return rates

@@ -11,6 +11,10 @@ from sizespec_cli.summaries.section import Section, rows_of
 from sizespec_cli.text import listed
 
 MIXED = 1.05  # R-hat
+MEAN_PATH = (
+    "The bands are those of the mean path, with no good or bad years, so the real stock often lies outside them."
+    ' To allow for that, set fit.recruitment = "estimated".'
+)
 _FLAGS = {
     "open": "the data say little about it, so its interval is largely its prior's.",
     "on-bound": "the best fit is on a bound. Widen that, or look for what the model lacks.",
@@ -22,7 +26,12 @@ _FLAGS = {
 
 
 def sections(result: Result) -> list[Section]:
-    return [_parameters(result), _series(result), *([_hold_out(result)] if "hold_out" in result else [])]
+    return [
+        *([_stocks(result)] if "stocks" in result else []),
+        _parameters(result),
+        _series(result),
+        *([_hold_out(result)] if "hold_out" in result else []),
+    ]
 
 
 def overview(result: Result) -> list[str]:
@@ -35,6 +44,33 @@ def overview(result: Result) -> list[str]:
 def by_name(result: Result) -> dict[str, dict[str, Any]]:
     """Each parameter's row, under its key."""
     return {row.pop("parameter"): row for row in _parameters(result).rows}
+
+
+def last_years(result: Result) -> dict[str, dict[str, Any]]:
+    """Each species' state in its last year with data, under its name."""
+    return {row.pop("species"): row for row in _stocks(result).rows} if "stocks" in result else {}
+
+
+def has_year_classes(result: Result) -> bool:
+    return getattr(result.scenario.fit, "recruitment", None) == "estimated"
+
+
+def _stocks(result: Result) -> Section:
+    rows, years = [], result["last_data/year"]
+    places = np.searchsorted(result["stocks/year"], years), np.arange(len(years))
+    now = {name: values[places] for name, values in _columns(result, "stocks").items() if values.ndim == 2}
+    for i, name in enumerate(result.species):
+        row = {"species": name, "year": float(years[i])}
+        for one in ("ssb", "f"):
+            ends = {f"{one}_{end}": float(now[f"{one}_{end}"][i]) for end in ("low", "high")}
+            row |= {one: float(now[one][i]), f"{one}_interval": list(ends.values())} | ends
+        rows.append(row)
+    columns = {"species": "species", "year": "year", "ssb": "SSB", "ssb_low": "2.5 %", "ssb_high": "97.5 %"}
+    columns |= {"f": "F", "f_low": "2.5 %", "f_high": "97.5 %"}
+    units = dict.fromkeys(("ssb", "ssb_low", "ssb_high"), result.attributes_of("stocks/ssb")["units"])
+    cells = [row | {"year": f"{row['year']:g}"} for row in _rounded(rows, *list(columns)[2:])]
+    notes = [] if has_year_classes(result) else [MEAN_PATH]
+    return Section("stocks", "The stocks in their last year with data", columns, rows, units, notes, 1, cells)
 
 
 def _columns(result: Result, group: str) -> dict[str, Any]:

@@ -33,9 +33,20 @@ fit/data_low | year data_series | g, fish or index | lower end of the 95 % band 
 fit/data_high | year data_series | g, fish or index | upper end of the 95 % band for observations
 fit/residual | year data_series | 1 | ln(observed / fitted)
 fit/forecast | year data_series | g, fish or index | forecast of an observation that was held out
+stocks/year | year | year | year of the fitted history
+stocks/ssb | year species | g{per} | spawning stock biomass at the start of the year, at the best fit
+stocks/ssb_low | year species | g{per} | lower end of its 95 % band
+stocks/ssb_high | year species | g{per} | upper end of its 95 % band
+stocks/f | year species | 1/year | fishing mortality of the year, at the best fit
+stocks/f_low | year species | 1/year | lower end of its 95 % band
+stocks/f_high | year species | 1/year | upper end of its 95 % band
+stocks/recruits | year species | by definition | recruits at the start of the year, at the best fit
+stocks/recruits_low | year species | by definition | lower end of its 95 % band
+stocks/recruits_high | year species | by definition | upper end of its 95 % band
+last_data/year | species | year | last year in which data of the species were fitted
 errors/data | data_series | 1 | name of the table of data
 errors/species | data_series | 1 | species
-errors/quantity | data_series | 1 | catch, ssb, biomass or recruits
+errors/quantity | data_series | 1 | catch, ssb, biomass, recruits or f
 errors/units | data_series | 1 | units in which the data were given
 errors/count | data_series | 1 | fitted observations
 errors/error | data_series | 1 | root mean square of the residuals

@@ -1,0 +1,29 @@
+"""Each species' SSB, F and recruits through time, with bands, whether or not they were observed."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from sizespec_cli.engine.arrays import Floats
+from sizespec_cli.fitting.estimates import ENDS
+from sizespec_cli.fitting.observations import STOCK_QUANTITIES
+from sizespec_cli.fitting.posterior import Posterior
+from sizespec_cli.results.record import Record, Variables
+
+
+def stock_record(posterior: Posterior, logs: Floats, drawn: Sequence[Floats]) -> Record:
+    """From the model's logs [year, series] at the best fit, and in each draw."""
+    observed, scenario = posterior.problem.observations, posterior.problem.scenario
+    with np.errstate(over="ignore"):
+        best, ends = np.exp(logs), np.exp(np.quantile(drawn or [logs], ENDS, axis=0, method="nearest"))
+    tables = {"": best, "_low": np.fmin(ends[0], best), "_high": np.fmax(ends[1], best)}
+    variables: Variables = {"stocks/year": observed.years}
+    for quantity in STOCK_QUANTITIES:
+        own = [not one.data and one.quantity == quantity for one in observed.series]
+        variables |= {f"stocks/{quantity}{end}": table[:, own] for end, table in tables.items()}
+    seen = (posterior.used[:, [one.species == name for one in observed.series]] for name in scenario.species)
+    variables["last_data/year"] = np.array(
+        [observed.years[(used if used.any() else posterior.used).any(axis=1)][-1] for used in seen]
+    )
+    measure = scenario.diagnostics.stock_recruitment.recruits
+    return Record(variables, {"stocks": {"recruits": measure}})

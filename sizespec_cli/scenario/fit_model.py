@@ -1,0 +1,92 @@
+"""The scenario that a fit runs: the given one with the fit's spin-up, and with its removals as quotas."""
+
+from bisect import bisect
+from collections.abc import Iterator
+from typing import Any
+
+from sizespec_cli.errors import InputError
+from sizespec_cli.remarks import Remark
+from sizespec_cli.scenario.fit import MASSES
+from sizespec_cli.scenario.keys import dotted, with_key
+from sizespec_cli.scenario.spectrum import SpectrumScenario
+from sizespec_cli.text import listed
+
+YEAR_CLASSES = (
+    "year_classes_"  # and a species' name: the row of `[forcing]` that holds its estimated deviations
+)
+
+
+def fitted_model(scenario: SpectrumScenario) -> dict[str, Any]:
+    """The keys of one run of the model."""
+    data = {name: value for name, value in scenario.to_dict().items() if name not in ("fit", "sweep", "ramp")}
+    if scenario.fit and scenario.fit.spin_up is not None:
+        data = with_key(data, ("time", "spin_up"), int(scenario.fit.spin_up) or None)
+    for name, catches in removals(scenario).items():
+        years = [min(catches) + n for n in range(round(max(catches) - min(catches)) + 1)]
+        quota = {"times": years, "values": [_catch_in(catches, year) for year in years]}
+        data = with_key(data, ("management", name), {"quota": quota, "alone": True, "first_year": years[0]})
+    return data
+
+
+def removals(scenario: SpectrumScenario) -> dict[str, dict[float, float]]:
+    """The grams that are taken from each species in each year of the run that has a catch."""
+    found: dict[str, dict[float, float]] = {}
+    start, years = scenario.span
+    for label, data in scenario.fit.data.items() if scenario.fit else ():
+        try:
+            named = data.by_species(scenario.species_names)[0] if data.removals else {}
+            for name, rows in named.items():
+                _require_free(scenario, name, name in found)
+                if within := {year: row.value for year, row in rows.items() if start <= year < start + years}:
+                    found[name] = {year: MASSES[data.units] * value for year, value in sorted(within.items())}
+        except InputError as error:
+            raise InputError(f"{scenario.source}: {dotted(('fit', 'data', label))}: {error}") from None
+    return found
+
+
+def on_removals(scenario: SpectrumScenario, last_year: float) -> Iterator[Remark]:
+    """What is assumed where the catches are not known, up to the last year of the data."""
+    found = removals(scenario)
+    for names, sentence in (
+        (
+            [name for name, one in found.items() if len(one) <= max(one) - min(one)],
+            "Years without a catch of {} get one on the line between their neighbours.",
+        ),
+        (
+            [name for name, one in found.items() if min(one) > scenario.time.start],
+            "Before the first catch of {}, the gears' own efforts hold.",
+        ),
+        (
+            [name for name, one in found.items() if max(one) < last_year],
+            f"The last catch of {{}} is repeated up to {last_year:g}, where the data end.",
+        ),
+    ):
+        if names:
+            yield Remark("assumed-catch", sentence.format(listed(names)), ", ".join(names))
+    if quotas := [name for name, plan in scenario.management.items() if plan.quota is not None]:
+        yield Remark(
+            "quota-in-fit",
+            f"A trial loses nothing by missing the quota of {listed(quotas)}. If that is a history of catches, give"
+            " it under [fit.data] with removals = true.",
+            ", ".join(quotas),
+        )
+
+
+def _require_free(scenario: SpectrumScenario, name: str, taken: bool) -> None:
+    if taken:
+        raise InputError(f"has removals of '{name}', as another table does. Put them in one, with sum_over.")
+    if name in scenario.management:
+        raise InputError(f"has removals of '{name}', whose fishing is also set by [management]. Remove one.")
+    if not any(gear.catchability_of(name) and gear.selectivity_of(name) for gear in scenario.gears.values()):
+        raise InputError(
+            f"has removals of '{name}', which no gear catches. Give `new` its catch or F, or add a gear for it."
+        )
+
+
+def _catch_in(catches: dict[float, float], year: float) -> float:
+    if year in catches:
+        return catches[year]
+    known = list(catches)
+    place = min(bisect(known, year), len(known) - 1)
+    before, after = known[place - 1], known[place]
+    return catches[before] + (catches[after] - catches[before]) * (year - before) / (after - before)

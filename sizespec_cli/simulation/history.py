@@ -1,0 +1,63 @@
+"""Where a fitted history ends: its last year's fishing and stocks, and a scenario that keeps that fishing."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sizespec_cli.engine import fields as f
+from sizespec_cli.engine.arrays import SAVE, YEAR, Floats
+from sizespec_cli.model.build import build
+from sizespec_cli.model.holding import hold
+from sizespec_cli.scenario.fit_model import YEAR_CLASSES
+from sizespec_cli.scenario.keys import dotted
+from sizespec_cli.scenario.load import changed
+from sizespec_cli.scenario.spectrum import SpectrumScenario
+from sizespec_cli.simulation.trajectory import State, Trajectory
+
+
+class LastYear(NamedTuple):
+    """`scenario` has no management and no estimated year classes, and its gears give that year's F."""
+
+    scenario: SpectrumScenario
+    state: State  # at the year's end
+    ssb: Floats  # at its start [species]
+    catch: Floats  # [species]
+
+
+def last_year_of(scenario: SpectrumScenario, year: float) -> LastYear:
+    until = {"years": year + 1 - scenario.time.start, "settle": None}
+    history = scenario.model_copy(update={"time": scenario.time.model_copy(update=until)})
+    trajectory, stocks, sums = Trajectory(build(history)), [], []
+    for batch in trajectory.run():
+        flags = batch.stops.flags[batch.stops.flags & (SAVE | YEAR) > 0]
+        stocks += list(trajectory.integrals.one(batch.readings[flags & YEAR > 0], "ssb"))
+        sums += list(batch.catches.copy())
+    settings: dict[str, Any] = {"management": None, "time.years": until["years"]}
+    settings |= {
+        dotted(("forcing", name)): None for name in scenario.forcing if name.startswith(YEAR_CLASSES)
+    }
+    settings |= _fishing(history, year, sums[-1][f.MEAN_EFFORT])
+    return LastYear(
+        changed(scenario, settings), trajectory.state, stocks[-2], sums[-1][f.LANDINGS].sum(axis=0)
+    )
+
+
+def _fishing(scenario: SpectrumScenario, year: float, effort: Floats) -> dict[str, Any]:
+    """Settings by which the gears have these mean efforts [gear, species]. Seasons that repeat are kept."""
+    settings: dict[str, Any] = {}
+    for name, gear in scenario.gears.items():
+        period = getattr(gear.effort, "repeat_every", None)
+        if not (period and period <= 1):
+            settings[dotted(("gears", name, "effort"))] = 1.0
+    held = build(hold(changed(scenario, settings), year + 1).scenario).forcing_table.calm(year)[0][0]
+    for (name, gear), own, used in zip(scenario.gears.items(), held, effort, strict=False):
+        factors = zip(scenario.species_names, np.asarray(used / (own or 1)).tolist(), strict=True)
+        # A gear that was idle keeps its pattern, which reference points and rules need.
+        settings[dotted(("gears", name, "catchability"))] = {
+            species: gear.catchability_of(species) * (factor if used.any() else 1)
+            for species, factor in factors
+            if gear.catchability_of(species)
+        }
+        if not used.any():
+            settings[dotted(("gears", name, "effort"))] = 0.0
+    return settings
