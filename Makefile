@@ -31,7 +31,7 @@ FCSR_PAPER := $(addprefix fcsr-community/,ramps ramps-2 ramps-3)
 FCSR_WIDE := $(addprefix fcsr-community/,wide wide-2 wide-3)
 FCSR_TAIL := $(addprefix fcsr-community/,tail tail-2 tail-3)
 
-.PHONY: run test lint bench skill twins posterior installs docs validate all help clean \
+.PHONY: run test lint bench skill twins noisy-twins posterior installs docs validate all help clean \
 	anchovy-plankton anchovy-sardine spatial-dispersal fcsr-community fcsr-paper fcsr-wide fcsr-tail \
 	anchovy-sardine-brake maccall-cannibal
 .SECONDEXPANSION:
@@ -59,6 +59,9 @@ skill: $(READY_TO_DEVELOP) ## Score the advice on three real seas, whose tables 
 
 twins: $(READY_TO_DEVELOP) ## Count how often fit's intervals hold the truth, in 100 twin experiments
 	$(BIN)/python -m tests.fitting.twins
+
+noisy-twins: $(READY_TO_DEVELOP) ## The same with good and bad years in the truth, which the fit estimates
+	$(BIN)/python -m tests.fitting.noisy_twins
 
 posterior: $(READY_TO_DEVELOP) ## Draw the posterior of the North Sea fit, and time it
 	$(BIN)/python -m tests.benchmarks.fitting

@@ -21,7 +21,11 @@ def fit(
     ] = None,
     hold_out: Annotated[
         int | None,
-        typer.Option(metavar="YEARS", min=0, help="Fit without the last years, and score their forecast."),
+        typer.Option(
+            metavar="YEARS",
+            min=0,
+            help="Fit without the last years, and score forecasts from several cut-offs.",
+        ),
     ] = None,
     least_squares: Annotated[
         bool, typer.Option("--least-squares", help="Weigh all observations alike, as independent.")

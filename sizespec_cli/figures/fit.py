@@ -200,7 +200,12 @@ def chains(subject: Subject) -> Figure:
 
 
 def _with_basis(figure: Figure, result: Result) -> Figure:
-    if not result.attributes["samples"]:
+    if has_year_classes(result):
+        c.note(
+            figure,
+            "The uncertainty is approximate: it comes from the linearised model, corrected by real runs.",
+        )
+    elif not result.attributes["samples"]:
         c.note(
             figure, "The uncertainty is approximate: it comes from a curve through runs near the best fit."
         )

@@ -20,14 +20,18 @@ from sizespec_cli.units import number_text
 _SIMULATED = 2000  # sets of observations, for the band that they should lie in
 _ABSURD = 100  # times the model's
 _MISSED = 3  # a factor between a series and the best fit
+_UNTAKEN = 0.05  # the log of a removal over the best fit's catch
 _FEWEST_PAIRS = 10
 _REMEMBERED, _ALIKE = 0.3, 0.6  # correlations of residuals that are worth a warning
 
 
 class Comparison:
-    """Of the series that have a fitted observation. `logs` [year, series] are the model's at the best fit."""
+    """Of the series that have a fitted observation. `logs` [year, series] are the model's at the best fit.
 
-    def __init__(self, posterior: Posterior, logs: Floats) -> None:
+    `sd` [series] takes the place of the spreads that its residuals show.
+    """
+
+    def __init__(self, posterior: Posterior, logs: Floats, sd: Floats | None = None) -> None:
         observed, self._kept = posterior.problem.observations, posterior.fitted
         self._posterior, self._years = posterior, observed.years
         self._series = [one for one, kept in zip(observed.series, self._kept, strict=True) if kept]
@@ -35,6 +39,9 @@ class Comparison:
         self._observed = np.where(self._used | self._held, observed.logs[:, self._kept], np.nan)
         self._model = logs[:, self._kept]
         self._errors = posterior.likelihood.errors(posterior.likelihood.residuals(self._model))
+        self._errors = self._errors if sd is None else self._errors._replace(sd=sd)
+        self._counted, known = posterior.counted[:, self._kept], posterior.likelihood.known**2
+        self._above_usual = known - np.nanmedian(np.where(self._used, known, np.nan), axis=0)  # a variance
         self._residuals = self._observed - self._model - self._errors.scale
         self._last = len(self._years) - 1 - self._used[::-1].argmax(axis=0)  # each series' last fitted year
 
@@ -46,11 +53,17 @@ class Comparison:
         with np.errstate(over="ignore"):
             variables = {f"fit/{name}": np.exp(logs) for name, logs in tables.items()}
         variables |= {"fit/year": self._years, "fit/residual": self._residuals} | self._of_series()
-        attributes = {"observations": int(self._used.sum()), "error": _rms(self._residuals, self._used)}
+        attributes = {"observations": int(self._counted.sum()), "error": _rms(self._residuals, self._counted)}
         record = Record(
-            variables, {ROOT: attributes}, (*self._on_levels(), *self._on_memory(), *self._on_twins())
+            variables,
+            {ROOT: attributes},
+            (*self._on_removals(), *self._on_levels(), *self._on_memory(), *self._on_twins()),
         )
         return record | self._forecast(*simulated) if self._held.any() else record
+
+    def forecast(self) -> Floats:
+        """The logs [year, series] that are expected in the years held out."""
+        return self._expected(self._model, self._errors)[0]
 
     def _of_series(self) -> Variables:
         columns: dict[str, Any] = {
@@ -74,7 +87,8 @@ class Comparison:
         ahead = steps >= np.append(np.flatnonzero(self._held.any(axis=1)), len(model))[0]
         memory = ahead * errors.autocorrelation ** np.maximum(steps - self._last, 0)
         last = self._last, np.arange(len(self._last))
-        return fitted + memory * (self._observed[last] - fitted[last]), errors.sd * np.sqrt(1 - memory**2)
+        sd = np.sqrt(np.maximum(errors.sd**2 * (1 - memory**2) + self._above_usual, 0))
+        return fitted + memory * (self._observed[last] - fitted[last]), sd
 
     def _bands(self, drawn: list[Floats]) -> tuple[Floats, Floats]:
         """The ends [2, year, series] for the model, and for observations."""
@@ -94,7 +108,7 @@ class Comparison:
         return model_band, data_band
 
     def _forecast(self, low: Floats, high: Floats) -> Record:
-        held, forecast = self._held, self._expected(self._model, self._errors)[0]
+        held, forecast = self._held, self.forecast()
         misses = {
             "forecast_error": self._observed - forecast,
             "model_error": self._residuals,
@@ -110,6 +124,17 @@ class Comparison:
         variables["fit/forecast"] = np.where(held, np.exp(forecast), np.nan)
         return Record(variables, {"hold_out": scores(None) | {"from": self._years[held.any(axis=1)][0]}})
 
+    def _on_removals(self) -> Iterator[Remark]:
+        short = self._used & ~self._counted & (self._residuals > _UNTAKEN)
+        if names := [one.species for one, years in zip(self._series, short.T, strict=True) if years.any()]:
+            yield Remark(
+                "catch-not-taken",
+                f"The best fit cannot take all the catch of {listed(names)}, first in"
+                f" {self._years[short.any(axis=1)][0]:g}, so its stock is too small. Check the units, and let the"
+                " priors allow a larger one.",
+                ", ".join(names),
+            )
+
     def _on_levels(self) -> Iterator[Remark]:
         gaps = np.abs(_mean(self._residuals, self._used, 0))
         if far := [one.label for one, gap in zip(self._series, gaps, strict=True) if gap > np.log(_MISSED)]:
@@ -123,8 +148,8 @@ class Comparison:
 
     def _on_memory(self) -> Iterator[Remark]:
         errors = self._posterior.problem.options.errors
-        residuals = np.where(self._used, self._residuals, np.nan)
-        pairs = self._used[1:] & self._used[:-1]
+        residuals = np.where(self._counted, self._residuals, np.nan)
+        pairs = self._counted[1:] & self._counted[:-1]
         if errors != "autocorrelated" and pairs.sum() >= _FEWEST_PAIRS:
             if errors == "independent":
                 residuals = residuals / self._errors.sd
@@ -141,7 +166,7 @@ class Comparison:
 
     def _on_twins(self) -> Iterator[Remark]:
         """Two series of a species often come from one assessment, and then share their errors."""
-        residuals = np.where(self._used, self._residuals, np.nan)
+        residuals = np.where(self._counted, self._residuals, np.nan)
         news, alike = residuals[1:] - self._errors.autocorrelation * residuals[:-1], {}
         for (i, one), (j, other) in combinations(enumerate(self._series), 2):
             if (

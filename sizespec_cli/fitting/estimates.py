@@ -15,7 +15,8 @@ from sizespec_cli.text import listed
 
 ENDS = (0.025, 0.975)
 _ENOUGH = 400  # effective draws, for the ends of an interval
-_STORED_DRAWS = 4000
+_HEAVY = 0.7  # Pareto k
+STORED_DRAWS = 4000
 _OPEN = 0.6  # of the prior's spread
 _TRADED = 0.8  # of a parameter's variance, explained by the others
 _SURPRISING = 3  # standard deviations of a prior
@@ -51,8 +52,8 @@ def estimates(parameters: Parameters, best: Floats, draws: Floats, rough: Any) -
         {f"parameters/{name}": values for name, values in variables.items()}
         | {
             "parameter": _texts(parameters.names),
-            "posterior/draw": np.arange(len(draws[:_STORED_DRAWS])),
-            "posterior/value": parameters.values(draws[:_STORED_DRAWS]),
+            "posterior/draw": np.arange(len(draws[:STORED_DRAWS])),
+            "posterior/value": parameters.values(draws[:STORED_DRAWS]),
         }
     )
 
@@ -72,8 +73,8 @@ def _partners(names: list[str], draws: Floats) -> list[list[str]]:
     return found
 
 
-def chain_record(parameters: Parameters, chains: ChainPart) -> Record:
-    from sizespec_cli.fitting.mixing import effective_size, r_hat
+def chain_record(parameters: Parameters, chains: ChainPart, log_weights: Floats) -> Record:
+    from sizespec_cli.fitting.mixing import effective_size, pareto_k, r_hat
 
     steps, count, _ = chains.points.shape
     by_parameter = np.moveaxis(chains.points, 2, 0)
@@ -91,10 +92,24 @@ def chain_record(parameters: Parameters, chains: ChainPart) -> Record:
         "accepted": float(np.diff(chains.points, axis=0).any(axis=2).mean()),
         "r_hat": float(ratios.max()),
         "effective_size": float(sizes.min()),
+        "pareto_k": pareto_k(log_weights),
     }
-    return Record(
-        variables, {ROOT: attributes}, tuple(_on_mixing(parameters.names, ratios, sizes, steps * count))
+    warnings = (
+        *_on_mixing(parameters.names, ratios, sizes, steps * count),
+        *_on_guide(attributes["pareto_k"]),
     )
+    return Record(variables, {ROOT: attributes}, warnings)
+
+
+def _on_guide(shape: float) -> Iterator[Remark]:
+    if shape > _HEAVY:
+        yield Remark(
+            "poor-guide",
+            "The stand-in that guides the chains makes too little of some part of the posterior, which they may"
+            f" have missed even if R-hat is good. Pareto k should be below {_HEAVY}, and is {shape:.2f}. Do not rely"
+            " on the intervals unless another seed gives the same. Try more samples, narrower priors or fewer"
+            " parameters.",
+        )
 
 
 def _on_mixing(names: list[str], ratios: Floats, sizes: Floats, samples: int) -> Iterator[Remark]:

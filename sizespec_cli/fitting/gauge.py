@@ -1,18 +1,41 @@
 """Measuring a run as the data were measured."""
 
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
 import numpy as np
 
 from sizespec_cli.engine import fields as f
-from sizespec_cli.engine.arrays import SAVE, YEAR, Floats
+from sizespec_cli.engine.arrays import (
+    EFFORT,
+    EVENT,
+    FORCING,
+    PAUSE,
+    PAUSED,
+    RECRUIT_FACTOR,
+    SAVE,
+    YEAR,
+    Floats,
+    Stops,
+)
 from sizespec_cli.errors import RunError
 from sizespec_cli.fitting.problem import Problem
 from sizespec_cli.model.build import Built
 from sizespec_cli.model.gears import selectivity
 from sizespec_cli.model.integrals import make_integrals
 from sizespec_cli.model.timeline import timeline
-from sizespec_cli.simulation.trajectory import Trajectory
+from sizespec_cli.simulation.trajectory import State, Trajectory
 
 _EXTINCT = 1e-20  # of a species' biomass in the initial state
+_NUDGE = 0.02  # of a year class
+
+
+class _Run(NamedTuple):
+    times: Floats
+    readings: Floats  # at those times
+    sums: Floats  # [year, sum, gear, species]
+    states: list[State]  # at each pause
 
 
 class Gauge:
@@ -33,8 +56,49 @@ class Gauge:
 
     def series(self) -> Floats:
         """[year, series]. Raises if a species that is observed has died out."""
+        stops = timeline(self._built, False, None, self._seasons)
+        return self._measured(_run(Trajectory(self._built, None, self._integrals), stops))
+
+    def responses(self, species: list[str], years: Sequence[int]) -> Floats:
+        """The slopes [year, series, species, year] of the logs, in the log of recruitment in each of these years.
+
+        A year class changes nothing before its year, so each is a run from there on.
+        """
+        built, targets = self._built, self._built.forcing.targets
+        stops = Stops._make(map(np.concatenate, zip(*timeline(built, False, 1, self._seasons), strict=True)))
+        whole = _run(Trajectory(built, None, self._integrals), [stops])
+        begins = np.flatnonzero(stops.flags & YEAR)
+        forced = targets[targets["kind"] == RECRUIT_FACTOR]
+        columns = dict(zip(forced["index"].tolist(), forced["first_column"].tolist(), strict=True))
+        slopes = np.zeros((*self._observed.logs.shape, len(species), len(years)))
+        for place, year in enumerate(years):
+            rest = stops.rows(slice(begins[year], None))
+            rest = rest._replace(flags=rest.flags & ~PAUSE)
+            rest.flags[0] = rest.flags[0] & ~EVENT | EFFORT | FORCING  # Its event is already in the state.
+            with suppress(RunError):  # A run on the edge of failing has no slopes.
+                usual = self._restarted(whole, year, rest)  # Its steps need not be those of the whole run.
+                for n, name in enumerate(species):
+                    weight = rest.weight.copy()
+                    weight[
+                        : begins[year + 1] - begins[year], columns[built.scenario.species_names.index(name)]
+                    ] *= 1 + _NUDGE
+                    slopes[..., n, place] = (
+                        self._restarted(whole, year, rest._replace(weight=weight)) / usual - 1
+                    )
+        return np.nan_to_num(slopes, posinf=0, neginf=0) / _NUDGE
+
+    def _restarted(self, whole: _Run, year: int, stops: Stops) -> Floats:
+        trajectory = Trajectory(self._built, whole.states[year], self._integrals)
+        trajectory.clock["time"] = trajectory.clock["counted"] = stops.time[0]
+        later = _run(trajectory, [stops])
+        readings = np.concatenate([whole.readings[: -len(later.times)], later.readings])
+        return self._measured(
+            whole._replace(readings=readings, sums=np.concatenate([whole.sums[:year], later.sums]))
+        )
+
+    def _measured(self, run: _Run) -> Floats:
         built, observed, integrals = self._built, self._observed, self._integrals
-        times, readings, sums = self._run()
+        times, readings, sums, _ = run
         count, names = len(observed.years), built.scenario.species_names
         at = {
             share: readings[np.searchsorted(times, observed.years + share - 1e-8)]
@@ -63,12 +127,13 @@ class Gauge:
                 series[:, column] = at[(one.data and self._data[one.data].time_of_year) or 0.0][:, row, i]
         return series
 
-    def _run(self) -> tuple[Floats, Floats, Floats]:
-        """The times of the readings, the readings, and each year's sums [year, sum, gear, species]."""
-        times, readings, sums = [], [], []
-        stops = timeline(self._built, False, None, self._seasons)
-        for batch in Trajectory(self._built, None, self._integrals).run(stops):
-            times.append(batch.stops.time[batch.stops.flags & (SAVE | YEAR) > 0])
-            readings.append(batch.readings.copy())
-            sums.append(batch.catches.copy())
-        return np.concatenate(times), np.concatenate(readings), np.concatenate(sums)[1:]
+
+def _run(trajectory: Trajectory, stops: Iterable[Stops]) -> _Run:
+    times, readings, sums, states = [], [], [], []
+    for batch in trajectory.run(stops):
+        times.append(batch.stops.time[batch.stops.flags & (SAVE | YEAR) > 0])
+        readings.append(batch.readings.copy())
+        sums.append(batch.catches.copy())
+        if batch.outcome == PAUSED:
+            states.append(trajectory.state)
+    return _Run(np.concatenate(times), np.concatenate(readings), np.concatenate(sums)[1:], states)

@@ -55,6 +55,10 @@ class Observations:
     def is_index(self) -> Any:
         return np.array([one.units == "index" for one in self.series])
 
+    def followed(self, quantity: str) -> list[bool]:
+        """Marks each species' own series of one of the `STOCK_QUANTITIES`."""
+        return [not one.data and one.quantity == quantity for one in self.series]
+
 
 def observations_of(scenario: SpectrumScenario) -> Observations:
     assert scenario.fit is not None

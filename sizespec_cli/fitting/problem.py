@@ -11,6 +11,7 @@ from sizespec_cli.errors import InputError
 from sizespec_cli.fitting.observations import Observations, observations_of
 from sizespec_cli.fitting.parameters import Parameters, parameters_of
 from sizespec_cli.remarks import Remark
+from sizespec_cli.results.best_fit import with_year_classes, without_year_classes
 from sizespec_cli.scenario.common import Scenario
 from sizespec_cli.scenario.fit import Fit
 from sizespec_cli.scenario.fit_model import fitted_model
@@ -41,8 +42,27 @@ class Problem:
         )
         return {name: getattr(base, name) for name in self.model.keys() - touched}
 
+    @cached_property
+    def year_classes(self) -> list[str]:
+        """The species whose recruitment is estimated: those with data other than removals."""
+        observed = self.observations
+        seen = {
+            one.species
+            for one, taken in zip(observed.series, observed.is_removal, strict=True)
+            if one.data and not taken
+        }
+        return [
+            name for name in self.scenario.species if name in seen and self.options.recruitment == "estimated"
+        ]
+
     def scenario_at(self, point: Floats) -> SpectrumScenario:
-        data = self.model | self._untouched
+        """The point may go on after its parameters, with the deviations [species, year] of the `year_classes`."""
+        data, (point, deviations) = self.model | self._untouched, np.split(point, [len(self.parameters)])
+        if len(deviations):
+            factors = np.exp(deviations).reshape(len(self.year_classes), -1)
+            data = with_year_classes(
+                data, self.observations.years, dict(zip(self.year_classes, factors, strict=True))
+            )
         for key, value in zip(self.parameters.keys, self.parameters.values(point).tolist(), strict=True):
             data = with_key(data, key, value)
         trial = validate(data, {(): self.scenario.source}, self.scenario.name)
@@ -61,6 +81,13 @@ def problem_of(scenario: Scenario) -> Problem:
             f"{scenario.source}: fit.parameters: {dotted(key)} belongs to noise, which a fit leaves out. Remove it."
         )
     observations = observations_of(scenario)
+    if options.recruitment == "estimated":
+        if all(one.removals for one in options.data.values()):
+            raise InputError(
+                f"{scenario.source}: fit.recruitment: removals alone say nothing of year classes. Add a survey, or"
+                " remove the key."
+            )
+        model = without_year_classes(model)
     windows = {
         name: [one.above or _SMALLEST_MASS, _LARGEST_MASS]
         for name, one in options.data.items()
@@ -86,6 +113,14 @@ def problem_of(scenario: Scenario) -> Problem:
                 " parameters, and that can bias the estimates. Set fit.spin_up = 50, say, or 0 if those stocks are"
                 " known.",
                 "fit.spin_up",
+            )
+        )
+    if options.errors == "least-squares" and np.isfinite(observations.sd).any():
+        notes.append(
+            Remark(
+                "cv-unused",
+                "Least squares weighs all observations alike, so their CVs are not used.",
+                "fit.errors",
             )
         )
     outside = (parameters.given_point < parameters.low) | (parameters.given_point > parameters.high)

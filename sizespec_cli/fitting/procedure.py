@@ -12,6 +12,7 @@ from sizespec_cli.errors import RunError
 from sizespec_cli.fitting.approximation import StandIn, approximation, rough_intervals
 from sizespec_cli.fitting.comparison import Comparison, absurd_scales
 from sizespec_cli.fitting.estimates import chain_record, estimates
+from sizespec_cli.fitting.guide import Guide
 from sizespec_cli.fitting.posterior import (
     Posterior,
     first_trial,
@@ -19,10 +20,12 @@ from sizespec_cli.fitting.posterior import (
     unused_data,
 )
 from sizespec_cli.fitting.problem import Problem
+from sizespec_cli.fitting.rolling import rolling_record
 from sizespec_cli.fitting.search import Peak, climb, distinct
 from sizespec_cli.fitting.stages import RIVAL, Stages
 from sizespec_cli.fitting.stocks import stock_record
 from sizespec_cli.fitting.trials import Trials, logs_at
+from sizespec_cli.fitting.year_classes import ascend, year_class_record
 from sizespec_cli.jobs.workers import Workers
 from sizespec_cli.remarks import Remark, tell
 from sizespec_cli.results.journal import Journal
@@ -51,11 +54,18 @@ def _fitted(problem: Problem, trials: Trials, journal: Journal, progress: Progre
     stages = Stages(posterior, trials, journal, progress)
     ends = stages.peaks(first)
     peaks = distinct(posterior, ends)
-    stand_in, draws = approximation(posterior, trials, peaks[0])
-    if problem.options.samples:
-        peaks, record = _sampled(posterior, trials, stages, peaks, draws)
+    if problem.year_classes:
+        best = stages.peak(partial(ascend, posterior, trials, peaks[0], progress))
+        assert best is not None
+        peaks, record = [best], year_class_record(posterior, trials, best, progress)
     else:
-        record = _approximated(posterior, trials, peaks[0], stand_in, draws)
+        stand_in, draws = approximation(posterior, trials, peaks[0])
+        if problem.options.samples:
+            peaks, record = _sampled(posterior, trials, stages, peaks, stand_in, draws)
+        else:
+            record = _approximated(posterior, trials, peaks[0], stand_in, draws)
+    if posterior.held.any():
+        record |= rolling_record(posterior, trials, peaks[0], partial(_refitted, trials, stages), progress)
     searches = {
         "searches/search": np.arange(len(ends)),
         "searches/log_posterior": np.array([peak.log for peak in ends]),
@@ -65,6 +75,12 @@ def _fitted(problem: Problem, trials: Trials, journal: Journal, progress: Progre
     attributes = {"per": problem.scenario.per, "runs": trials.runs, "bad_runs": trials.bad}
     warnings = (*scales, *problem.scenario.cautions("fit"), *problem.notes, *unused_data(posterior, logs))
     return Record(searches, {ROOT: attributes}, (*warnings, *_on_search(posterior, trials, peaks))) | record
+
+
+def _refitted(trials: Trials, stages: Stages, posterior: Posterior, start: Peak) -> Peak | None:
+    if posterior.problem.year_classes:
+        return stages.peak(partial(ascend, posterior, trials, start))
+    return stages.peak(partial(climb, posterior, trials, start.point))
 
 
 def _approximated(
@@ -78,10 +94,11 @@ def _approximated(
 
 
 def _sampled(
-    posterior: Posterior, trials: Trials, stages: Stages, peaks: list[Peak], cloud: Floats
+    posterior: Posterior, trials: Trials, stages: Stages, peaks: list[Peak], stand_in: StandIn, cloud: Floats
 ) -> tuple[list[Peak], Record]:
     """The peaks are returned too, since the chains may come upon a higher one."""
-    parameters, chains = posterior.problem.parameters, stages.chains(peaks, cloud)
+    parameters = posterior.problem.parameters
+    chains, log_weights = stages.chains(peaks, cloud, Guide(posterior, stand_in))
     draws = chains.points.reshape(-1, len(parameters))
     if chains.logs.max() > peaks[0].log + _BETTER:
         higher = stages.peak(partial(climb, posterior, trials, draws[chains.logs.argmax()]))
@@ -92,7 +109,7 @@ def _sampled(
     compared = Comparison(posterior, peaks[0].logs).record(drawn) | stock_record(
         posterior, peaks[0].logs, drawn
     )
-    return peaks, found | compared | chain_record(parameters, chains)
+    return peaks, found | compared | chain_record(parameters, chains, log_weights)
 
 
 def _on_run(problem: Problem, point: Floats) -> Iterator[Remark]:
@@ -128,7 +145,7 @@ def _on_search(posterior: Posterior, trials: Trials, peaks: list[Peak]) -> Itera
     best, *others = peaks
     yield from _on_run(posterior.problem, best.point)
     yield from _on_spin_up(posterior, best)
-    idle = ~best.slopes[posterior.used].any(axis=0)
+    idle = ~best.slopes[posterior.used].any(axis=0)[: len(posterior.problem.parameters)]
     if idle.any():
         names = np.array(posterior.problem.parameters.names)[idle].tolist()
         yield (

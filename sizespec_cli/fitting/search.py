@@ -86,9 +86,6 @@ class _Ascent:
         self._posterior, self._trials = posterior, trials
         self._parameters, self._likelihood = posterior.problem.parameters, posterior.likelihood
         self._known = [(peak, curvature(posterior, peak)) for peak in known if peak.outcome == "converged"]
-        self._nudge = (
-            _NUDGE["given" if posterior.problem.scenario.time.dt else "chosen"] * self._parameters.unit
-        )
         self._measured, self._measurements, self._gain = False, 0, np.inf
 
     def stand_at(self, point: Floats) -> bool:
@@ -149,7 +146,9 @@ class _Ascent:
             self._measure()
 
     def _measure(self) -> None:
-        self.peak = self.peak._replace(slopes=self._slopes(self.peak.point, self.peak.logs))
+        self.peak = self.peak._replace(
+            slopes=measured_slopes(self._posterior, self._trials, self.peak.point, self.peak.logs)
+        )
         self._measured, self._measurements = True, self._measurements + 1
         if self._measurements > _MOST_MEASUREMENTS:
             self._end("unfinished")
@@ -167,18 +166,27 @@ class _Ascent:
     def _residuals(self, at: Peak) -> Floats:
         return self._likelihood.residuals(at.logs[:, self._posterior.fitted])
 
-    def _slopes(self, point: Floats, logs: Floats) -> Floats:
-        """By a nudge upwards, or else downwards. A parameter that can move neither way has no slope."""
-        slopes, left = np.zeros((*logs.shape, len(point))), list(range(len(point)))
-        upwards = np.where(point + self._nudge <= self._parameters.high, self._nudge, -self._nudge)
-        for steps in (upwards, -upwards):
-            outcomes = self._trials.each([point + steps * (np.arange(len(point)) == i) for i in left])
-            for i, nudged in zip(left.copy(), outcomes, strict=True):
-                if nudged is not None and self._posterior.residuals(nudged) is not None:
-                    with np.errstate(invalid="ignore"):
-                        slopes[..., i] = np.nan_to_num((nudged - logs) / steps[i], posinf=0, neginf=0)
-                    left.remove(i)
-        return slopes
+
+def measured_slopes(
+    posterior: Posterior, trials: Trials, point: Floats, logs: Floats, further: Sequence[int] = ()
+) -> Floats:
+    """In the parameters, and in the `further` places of a point that goes on after them.
+
+    By a nudge upwards, or else downwards. A parameter that can move neither way has no slope.
+    """
+    parameters = posterior.problem.parameters
+    slopes, left = np.zeros((*logs.shape, len(point))), [*range(len(parameters)), *further]
+    nudge = _NUDGE["given" if posterior.problem.scenario.time.dt else "chosen"]
+    upwards, own = np.full(len(point), nudge), nudge * parameters.unit
+    upwards[: len(own)] = np.where(point[: len(own)] + own <= parameters.high, own, -own)
+    for steps in (upwards, -upwards):
+        outcomes = trials.each([point + steps * (np.arange(len(point)) == i) for i in left])
+        for i, nudged in zip(left.copy(), outcomes, strict=True):
+            if nudged is not None and posterior.residuals(nudged) is not None:
+                with np.errstate(invalid="ignore"):
+                    slopes[..., i] = np.nan_to_num((nudged - logs) / steps[i], posinf=0, neginf=0)
+                left.remove(i)
+    return slopes
 
 
 def _is_near(other: Peak, peak: Peak, bend: Floats) -> bool:

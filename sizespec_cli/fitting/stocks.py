@@ -19,11 +19,12 @@ def stock_record(posterior: Posterior, logs: Floats, drawn: Sequence[Floats]) ->
     tables = {"": best, "_low": np.fmin(ends[0], best), "_high": np.fmax(ends[1], best)}
     variables: Variables = {"stocks/year": observed.years}
     for quantity in STOCK_QUANTITIES:
-        own = [not one.data and one.quantity == quantity for one in observed.series]
+        own = observed.followed(quantity)
         variables |= {f"stocks/{quantity}{end}": table[:, own] for end, table in tables.items()}
-    seen = (posterior.used[:, [one.species == name for one in observed.series]] for name in scenario.species)
+    fitted = posterior.used & (np.arange(len(logs)) < posterior.fitted_years)[:, None]
+    seen = (fitted[:, [one.species == name for one in observed.series]] for name in scenario.species)
     variables["last_data/year"] = np.array(
-        [observed.years[(used if used.any() else posterior.used).any(axis=1)][-1] for used in seen]
+        [observed.years[(used if used.any() else fitted).any(axis=1)][-1] for used in seen]
     )
     measure = scenario.diagnostics.stock_recruitment.recruits
     return Record(variables, {"stocks": {"recruits": measure}})

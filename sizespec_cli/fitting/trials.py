@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from sizespec_cli.fitting.gauge import Gauge
 from sizespec_cli.fitting.problem import Problem, problem_in
 from sizespec_cli.jobs.workers import Workers
 from sizespec_cli.model.build import build
+from sizespec_cli.spawning import cores
 
 _WORTH_PROCESSES = 0.1  # seconds for a run; quicker ones would not repay starting them
 
@@ -33,6 +35,20 @@ class Trials:
         self.count([outcome if isinstance(outcome, str) else "" for outcome in outcomes])
         return [None if isinstance(outcome, str) else outcome for outcome in outcomes]
 
+    def responses(self, point: Floats, years: int) -> Floats:
+        """The slopes [year, series, species, year] of the logarithms in each deviation but the first year's."""
+        shares = min(8 if self.workers.scheduler else self.workers.jobs or cores(), 8, years)
+        parts = [range(first, years, shares) for first in range(1, shares + 1)]
+        if self.workers.scheduler or self._seconds > _WORTH_PROCESSES:
+            found = self.workers.each(_responses, (self.text, point), parts)
+        else:
+            found = self.workers.in_threads(partial(_responses, (self.text, point)), parts)
+        slopes = np.zeros((*found[0].shape[:-1], years))
+        for own, part in zip(parts, found, strict=True):
+            slopes[..., own] = part
+        self.runs += (1 + slopes.shape[2]) * (years - 1)
+        return slopes
+
     def count(self, failures: list[str]) -> None:
         """For each run, why it failed or an empty text."""
         bad = list(filter(None, failures))
@@ -53,6 +69,12 @@ def trial(text: str, point: Floats) -> Floats | str:
         return logs_at(problem_in(text), point)
     except (InputError, RunError, ArithmeticError) as error:
         return str(error).removeprefix("the fit: ").splitlines()[0]
+
+
+def _responses(shared: tuple[str, Floats], years: range) -> Floats:
+    problem = problem_in(shared[0])
+    with np.errstate(all="ignore"):
+        return Gauge(problem, build(problem.scenario_at(shared[1]))).responses(problem.year_classes, years)
 
 
 def logs_at(problem: Problem, point: Floats) -> Floats:

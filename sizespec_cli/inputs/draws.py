@@ -9,9 +9,10 @@ from sizespec_cli.errors import InputError
 from sizespec_cli.importers.writing import write_scenario
 from sizespec_cli.inputs.effects import with_effects_tried
 from sizespec_cli.remarks import Remark, tell
-from sizespec_cli.results.best_fit import model_of, with_values
+from sizespec_cli.results.best_fit import best_fit, model_of, with_values, with_year_classes, year_classes_of
 from sizespec_cli.results.read import Result, open_result
 from sizespec_cli.scenario.common import Scenario
+from sizespec_cli.scenario.fit_model import YEAR_CLASSES
 from sizespec_cli.scenario.keys import changed_keys, dotted, split_key, value_at
 from sizespec_cli.scenario.load import Settings, changed
 from sizespec_cli.scenario.spectrum import SpectrumScenario
@@ -33,10 +34,8 @@ def fitted_scenarios(
     first: Callable[[SpectrumScenario], SpectrumScenario] = lambda scenario: scenario,
 ) -> Fitted:
     """The scenarios of the best fit and of the first `count` draws, changed by `first` and then by the settings."""
-    drawn, model = _first_draws(result, count), model_of(result)
-    best, *draws = (
-        first(with_values(result, model, values)) for values in [result["parameters/value"].tolist(), *drawn]
-    )
+    drawn = _first_draws(result, count)
+    best, *draws = map(first, [best_fit(result), *drawn.values()])
     notes = [*_on_fit(result), *(_on_draws(result) if count else ())]
     if settings:
         before = best.to_dict()
@@ -84,9 +83,15 @@ def with_draws_read(scenario: Scenario, fit: Result | None = None) -> Scenario:
     count = sweep.replicates if "replicates" in sweep.model_fields_set else USUAL_DRAWS
     try:
         with nullcontext(fit) if fit is not None else open_result(sweep.draws.result) as result:
-            values, keys, model = _first_draws(result, count), result["parameter"].tolist(), model_of(result)
+            keys, model = result["parameter"].tolist(), model_of(result)
+            classes, drawn = _by_key(year_classes_of(result)), result["posterior/value"]
+            values = [
+                [*drawn[n].tolist(), *_by_key(year_classes_of(result, n)).values()]
+                for n in _first_draws(result, count)
+            ]
             notes = [*_on_fit(result), *_on_draws(result)]
-            expected = zip(result["parameters/value"], result["parameters/given"], strict=True)
+            expected = [*zip(result["parameters/value"], result["parameters/given"], strict=True)]
+        keys, expected = [*keys, *classes], [*expected, *((one, one) for one in classes.values())]
         own = scenario.to_dict()
         for key in (key for key in keys if value_at(own, split_key(key)) is None):
             raise InputError(
@@ -119,18 +124,27 @@ def with_draws_read(scenario: Scenario, fit: Result | None = None) -> Scenario:
     return changed(scenario, settings)
 
 
-def _first_draws(result: Result, count: int) -> list[list[float]]:
-    """An approximate draw can break a rule between two keys, such as `l25` below `l50`, and is then passed over."""
-    model, found = model_of(result), list[list[float]]()
-    for values in result["posterior/value"]:
+def _by_key(factors: dict[str, Any]) -> dict[str, float]:
+    return {
+        dotted(("forcing", YEAR_CLASSES + name, "series", "values", year)): factor
+        for name, own in factors.items()
+        for year, factor in enumerate(own.tolist())
+    }
+
+
+def _first_draws(result: Result, count: int) -> dict[int, SpectrumScenario]:
+    """By their numbers. One that breaks a rule between two keys, such as `l25` below `l50`, is passed over."""
+    model, found = model_of(result), dict[int, SpectrumScenario]()
+    for number, values in enumerate(result["posterior/value"]):
         if len(found) == count:
             break
+        own = with_year_classes(model, result["fit/year"], year_classes_of(result, number))
         with suppress(InputError):
-            with_values(result, model, values)
-            found.append(values.tolist())
+            found[number] = with_values(result, own, values)
     if len(found) < count:
         raise InputError(
-            f"{result.path}: holds {len(found)} draws, which is fewer than {count}. Ask for fewer."
+            f"{result.path}: holds {len(found)} draws, which is fewer than {count}. Ask for fewer, or fit with"
+            " more --samples."
         )
     return found
 
@@ -154,7 +168,9 @@ def _on_hold_out(result: Result) -> Iterator[Remark]:
 
 
 def _on_draws(result: Result) -> Iterator[Remark]:
-    if not result.attributes["samples"]:
+    if has_classes := "year_classes/sd" in result:
+        yield Remark("approximate-draws", "The draws of the parameters and year classes are approximate.")
+    elif not result.attributes["samples"]:
         yield Remark(
             "approximate-draws",
             "The draws are approximate. For draws from the posterior itself, fit with --samples.",
@@ -171,7 +187,8 @@ def _on_draws(result: Result) -> Iterator[Remark]:
         )
     yield Remark(
         "other-doubts",
-        "The draws differ only in the fitted parameters. All else in the model is taken as known.",
+        f"The draws differ only in the fitted parameters{' and year classes' if has_classes else ''}. All else in the"
+        " model is taken as known.",
     )
 
 

@@ -234,17 +234,28 @@ class Fit(Table):
         " With `least-squares`, all share one spread.",
         "autocorrelated",
     )
+    recruitment: Literal["mean", "estimated"] = key(
+        "`estimated` gives each species with data a factor on its recruitment in each year.", "mean"
+    )
     starts: int = key(
         "Searches for the best fit. The first begins at the scenario's values.", 3, ge=1, le=1000
     )
     samples: int = key("Draws from the posterior, each of which takes one run.", 0, ge=0, le=10_000_000)
     chains: int = key("Independent chains that share the draws. Each can use a core.", 8, ge=2, le=1024)
     hold_out: int = key("Last years of data that are not fitted, but forecast.", 0, ge=0, le=limits.YEARS)
+    cut_offs: int = key(
+        "With `hold_out`: how many fits are scored, each a year shorter than the last.", 5, ge=1, le=100
+    )
 
     @model_validator(mode="after")
     def _usable(self) -> "Fit":
         if self.spin_up and self.spin_up % 1:
             raise BrokenRule("spin_up", "is not a whole number of years. Round it.")
+        if self.recruitment == "estimated" and self.errors == "least-squares":
+            raise BrokenRule(
+                "recruitment",
+                "cannot be estimated by least squares, as each series needs its own spread. Drop one.",
+            )
         if 0 < self.samples < 10 * self.chains:
             raise BrokenRule(
                 "samples", f"is too few for {self.chains} chains. Ask for {10 * self.chains} or more."

@@ -15,6 +15,16 @@ MEAN_PATH = (
     "The bands are those of the mean path, with no good or bad years, so the real stock often lies outside them."
     ' To allow for that, set fit.recruitment = "estimated".'
 )
+_FISHING = {
+    "catches": "The forecasts were given the catches of their years, which the two rules were not.",
+    "efforts": "The forecasts were given the fishing effort of their years, which the two rules were not.",
+    "none": "Fishing does not change in those years, so the forecasts were given nothing of the future.",
+}
+_PREDICTIONS = {
+    "forecast_error": "forecast",
+    "naive_error": "same as last year",
+    "autoregression_error": "autoregression",
+}
 _FLAGS = {
     "open": "the data say little about it, so its interval is largely its prior's.",
     "on-bound": "the best fit is on a bound. Widen that, or look for what the model lacks.",
@@ -29,8 +39,11 @@ def sections(result: Result) -> list[Section]:
     return [
         *([_stocks(result)] if "stocks" in result else []),
         _parameters(result),
+        *([_year_classes(result)] if "year_classes" in result else []),
         _series(result),
         *([_hold_out(result)] if "hold_out" in result else []),
+        *([_rolling(result)] if "rolling" in result else []),
+        *([_retrospective(result)] if "mohns_rho" in result else []),
     ]
 
 
@@ -38,7 +51,10 @@ def overview(result: Result) -> list[str]:
     about = result.attributes
     count = result.shape("parameter")[0]
     fitted = f"{count} parameter{' was' if count == 1 else 's were'} fitted to {about['observations']} observations."
-    return [fitted, _error(result), _method(result), *([_verdict(result)] if "hold_out" in result else [])]
+    verdicts = [
+        verdict(result) for name, verdict in (("hold_out", _verdict), ("rolling", _skill)) if name in result
+    ]
+    return [fitted, _error(result), _method(result), *verdicts]
 
 
 def by_name(result: Result) -> dict[str, dict[str, Any]]:
@@ -121,6 +137,12 @@ def _trades(rows: list[dict[str, Any]]) -> str:
 def _method(result: Result) -> str:
     about, outcomes = result.attributes, result["searches/outcome"]
     searches = f"{len(outcomes)} search{'es' if len(outcomes) > 1 else ''}"
+    if has_year_classes(result):
+        return (
+            f"This took {searches}, one more for the year classes, and {about['runs']} runs or parts of runs. The"
+            f" intervals come from {result.shape('posterior/draw')[0]} draws of the linearised model, each corrected"
+            " by runs of the model itself."
+        )
     if not about["samples"]:
         return (
             f"This took {searches} and {about['runs']} runs. The intervals come from a curve through runs near"
@@ -130,20 +152,39 @@ def _method(result: Result) -> str:
         f"This took {searches} and {about['runs']} runs. {result.shape('chains/chain')[0]} chains gave"
         f" {about['samples']} draws, and accepted {percent(about['accepted'])} of their moves. R-hat is at most"
         f" {about['r_hat']:.3f}, and the effective sample size is at least {about['effective_size']:.0f}."
+        + (f" Pareto k is {about['pareto_k']:.2f}." if "pareto_k" in about else "")
         + (" The chains have not mixed, so do not rely on the intervals." if about["r_hat"] >= MIXED else "")
     )
 
 
 def _error(result: Result) -> str:
     about = result.attributes
+    if not about["observations"]:
+        return "The only data are removals, so the fit says no more than that the stocks could bear them."
     return (
         f"Over all {about['observations']} observations, the root-mean-square error in the logarithms is"
         f" {about['error']:.3f}, which is a factor of {np.exp(about['error']):.3g}."
+        + (
+            " The year classes bend to the data, so that is no measure of skill."
+            if has_year_classes(result)
+            else ""
+        )
     )
 
 
 def _rounded(rows: list[dict[str, Any]], *keys: str) -> list[dict[str, Any]]:
     return [row | {key: float(f"{row[key]:.2g}") for key in keys} for row in rows]
+
+
+def _year_classes(result: Result) -> Section:
+    rows = rows_of(species=result.species, **_columns(result, "year_classes"))
+    rows = [row for row in rows if np.isfinite(row["sd"])]
+    columns = {"species": "species", "sd": "spread", "autocorrelation": "autocorrelation"}
+    notes = ["The spread is the standard deviation of the logarithm of a year's recruitment."]
+    if others := [name for name in result.species if name not in {row["species"] for row in rows}]:
+        notes.append(f"With no data on the stock, the bands of {listed(others)} are those of the mean path.")
+    cells = _rounded(rows, "sd", "autocorrelation")
+    return Section("year_classes", "Good and bad years", columns, rows, {}, notes, 1, cells)
 
 
 def _series(result: Result) -> Section:
@@ -178,11 +219,55 @@ def _hold_out(result: Result) -> Section:
     cells = [row | {"inside": percent(row["inside"])} for row in _rounded(rows, *errors)]
     notes = [
         _verdict(result),
-        "The forecast is the model, run with the known efforts, plus what the autocorrelation keeps of the last fitted"
+        "The forecast is the model, run with the known fishing, plus what the autocorrelation keeps of the last fitted"
         ' residual. "Same as last year" repeats the last fitted observation through all the years held out.',
     ]
     title = f"Log errors in the years held out, from {total['from']:g} on"
     return Section("hold_out", title, columns, rows, {}, notes, 2, cells)
+
+
+def _pooled(result: Result, chosen: Any) -> dict[str, Any]:
+    """The rolling errors over these cells of [horizon, series]."""
+    count = result["rolling/count"] * chosen
+    squares = {name: np.nansum(count * result[f"rolling/{name}"] ** 2) for name in _PREDICTIONS}
+    return {"count": int(count.sum())} | {
+        name: float(np.sqrt(one / max(count.sum(), 1))) for name, one in squares.items()
+    }
+
+
+def _rolling(result: Result) -> Section:
+    about, data, horizons = result.attributes_of("rolling"), result["errors/data"], result["rolling/horizon"]
+    rows = [
+        {"data": name, "horizon": horizon} | _pooled(result, (data == name) & (horizons == horizon)[:, None])
+        for name in dict.fromkeys(data.tolist())
+        for horizon in horizons.tolist()
+    ]
+    rows = [row for row in rows if row["count"]]
+    columns = {"data": "data", "horizon": "years ahead", "count": "values"} | _PREDICTIONS
+    ends = " to ".join(dict.fromkeys(f"{about[end]:g}" for end in ("first", "last")))
+    title = f"Log errors of forecasts from fits that end in {ends}"
+    return Section("rolling", title, columns, rows, {}, [_skill(result)], 2, _rounded(rows, *_PREDICTIONS))
+
+
+def _skill(result: Result) -> str:
+    about, errors = result.attributes_of("rolling"), _pooled(result, True)
+    ours, naive, plain = (errors[name] for name in _PREDICTIONS)
+    return (
+        f"Over {about['cut_offs']} cut-off{'s' if about['cut_offs'] > 1 else ''}, the forecast's error is {ours:.2f},"
+        f' against {naive:.2f} for "same as last year" and {plain:.2f} for an autoregression of each series alone.'
+        f" {_FISHING[about['fishing']]}"
+    )
+
+
+def _retrospective(result: Result) -> Section:
+    rows = rows_of(species=result.species, **_columns(result, "mohns_rho"))
+    rows = [row for row in rows if row["species"] in result["errors/species"]]
+    note = (
+        "0.2 means that the fits to the cut-offs put their last year 20 % higher, on average, than the fit to all"
+        " the data puts that year."
+    )
+    columns, cells = {"species": "species", "ssb": "SSB", "f": "F"}, _rounded(rows, "ssb", "f")
+    return Section("mohns_rho", "Retrospective bias (Mohn's rho)", columns, rows, {}, [note], 1, cells)
 
 
 def _verdict(result: Result) -> str:

@@ -127,10 +127,36 @@ def test_data_that_make_no_sense_are_refused(data, words):
 def test_forced_recruitment_acts_after_the_limit():
     def hatching(target, factor):
         good = {"targets": [target], "series": {"times": [2000], "values": [factor]}}
-        settings = {"forcing.good": good, "fit.spin_up": 0, "diagnostics.stock_recruitment.recruits": "hatching"}
+        settings = {
+            "forcing.good": good,
+            "fit.spin_up": 0,
+            "diagnostics.stock_recruitment.recruits": "hatching",
+        }
         return modelled(load(setup(young=table("recruits", [1], "index")), settings))[0, 0]
 
     usual = hatching("species.perch.recruitment", 1)
     assert hatching("species.perch.recruitment", 5) == pytest.approx(5 * usual)
     assert hatching("species.perch.reproduction", 5) == pytest.approx(hatching("species.perch.*", 5), rel=0.3)
     assert hatching("species.perch.reproduction", 5) < 1.3 * usual
+
+
+def test_values_with_large_cvs_count_for_little():
+    level = modelled(setup(survey=table("ssb", np.ones(8))))[:, 0]
+    survey = table("ssb", level * [1, 0.98, 1.02, 1, 1, 2.2, 2.3, 2.1])
+    plain = fit(setup(survey=survey), jobs=1)["fit/fitted"][0, 0]
+    survey["series"]["perch"]["cv"] = [0.05] * 5 + [2.0] * 3
+    assert fit(setup(survey=survey), jobs=1)["fit/fitted"][0, 0] == pytest.approx(level[0], rel=0.02)
+    assert plain > 1.2 * level[0]
+
+
+def test_the_search_starts_from_a_stock_that_can_bear_the_catches(driven):
+    low = {CEILING: TRUE_CEILING / 30, "fit.parameters.level.prior.sd": 3}
+    assert fit(driven.scenario, low, jobs=1)["parameters/value"][0] == pytest.approx(TRUE_CEILING, rel=0.02)
+    assert driven.attributes["observations"] == 20
+
+
+def test_a_catch_that_cannot_be_taken_is_named(driven):
+    bounds = {
+        "fit.parameters.level.prior": {"type": "uniform", "bounds": [TRUE_CEILING / 3, TRUE_CEILING / 2]}
+    }
+    assert "catch-not-taken" in [one.code for one in fit(driven.scenario, bounds, jobs=1).warnings]

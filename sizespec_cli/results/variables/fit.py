@@ -43,6 +43,14 @@ stocks/f_high | year species | 1/year | upper end of its 95 % band
 stocks/recruits | year species | by definition | recruits at the start of the year, at the best fit
 stocks/recruits_low | year species | by definition | lower end of its 95 % band
 stocks/recruits_high | year species | by definition | upper end of its 95 % band
+stocks/year_class | year species | 1 | factor on the year's recruitment, at the best fit; 1 if it is not estimated
+stocks/year_class_low | year species | 1 | lower end of its 95 % band
+stocks/year_class_high | year species | 1 | upper end of its 95 % band
+year_classes/sd | species | 1 | estimated standard deviation of the log factors on recruitment; nan if there are none
+year_classes/autocorrelation | species | 1 | estimated correlation of one year's log factor with the next
+year_class_draws/draw | draw | 1 | the draws of the group posterior
+year_class_draws/year | year | year | year of the fitted history
+year_class_draws/factor | draw year species | 1 | factor on the year's recruitment in the draw
 last_data/year | species | year | last year in which data of the species were fitted
 errors/data | data_series | 1 | name of the table of data
 errors/species | data_series | 1 | species
@@ -59,4 +67,11 @@ hold_out/forecast_error | data_series | 1 | root-mean-square log error of the fo
 hold_out/model_error | data_series | 1 | the same for the model alone, without the last fitted residual
 hold_out/naive_error | data_series | 1 | the same for repeating the last fitted observation
 hold_out/inside | data_series | 1 | share within the 95 % band for observations
+rolling/horizon | horizon | year | years after a cut-off
+rolling/count | horizon data_series | 1 | observations forecast, over all cut-offs
+rolling/forecast_error | horizon data_series | 1 | root-mean-square log error of the forecast
+rolling/naive_error | horizon data_series | 1 | the same for repeating the last fitted observation
+rolling/autoregression_error | horizon data_series | 1 | the same for a first-order autoregression of the series alone
+mohns_rho/ssb | species | 1 | mean relative excess of SSB in a cut-off's last year over that in the fit to all data
+mohns_rho/f | species | 1 | the same for F
 """
