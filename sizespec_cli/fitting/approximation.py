@@ -42,7 +42,12 @@ class StandIn:
                 - np.moveaxis(peak.slopes @ steps.T, -1, 0)
             )
         missed = np.nan_to_num(missed, posinf=0, neginf=0)
-        bends = np.tensordot(self._regression(missed[:, posterior.used]), missed, 1) if len(steps) else missed
+        bends = missed
+        if len(steps):
+            inverse = regression(
+                self._kernel(self._known), missed[:, posterior.used], _RIDGES * len(self._size)
+            )
+            bends = np.tensordot(inverse, missed, 1)
         self._terms = np.concatenate([peak.slopes, np.moveaxis(bends, 0, -1)], axis=-1)
         self._residuals = posterior.likelihood.residuals(peak.logs[:, posterior.fitted])
         self._used_terms = posterior.likelihood.picked(self._terms[:, posterior.fitted]).T
@@ -50,12 +55,13 @@ class StandIn:
     def logs_at(self, point: Floats) -> Floats:
         return self._peak.logs + self._terms @ self._features(point[None])[0]
 
+    def residuals(self, points: Floats) -> Floats:
+        return self._residuals - self._features(points) @ self._used_terms
+
     def log(self, points: Floats) -> Floats:
         """Its log-posterior at each point."""
-        residuals = self._residuals - self._features(points) @ self._used_terms
-        return self._posterior.likelihood.log_of_each(
-            residuals
-        ) + self._posterior.problem.parameters.log_prior(points)
+        prior = self._posterior.problem.parameters.log_prior(points)
+        return self._posterior.likelihood.log_of_each(self.residuals(points)) + prior
 
     def _features(self, points: Floats) -> Floats:
         """The bends are not carried far beyond the runs that they were learnt from."""
@@ -66,18 +72,17 @@ class StandIn:
         known = self._known.T
         return (steps @ known) ** 2 / len(known) + steps**2 @ known**2 + 0.1 * steps**3 @ known**3
 
-    def _regression(self, missed: Floats) -> Floats:
-        """The inverse of the kernel plus the ridge that best predicts each run from the others.
 
-        A run that is missed by far more than most, as where a species crashes, counts for less.
-        """
-        kernel, sizes = self._kernel(self._known), (missed**2).mean(axis=1) + 1e-300
-        doubt = np.maximum(sizes / np.median(sizes), 1)
-        inverses = [np.linalg.inv(kernel + np.diag(ridge * len(self._size) * doubt)) for ridge in _RIDGES]
-        errors = [
-            (((one @ missed) ** 2).mean(axis=1) / one.diagonal() ** 2 / doubt).sum() for one in inverses
-        ]
-        return inverses[np.argmin(errors)]
+def regression(kernel: Floats, missed: Floats, ridges: Floats) -> Floats:
+    """The inverse of the kernel plus the ridge that best predicts each run of `missed` from the others.
+
+    A run that is missed by far more than most, as where a species crashes, counts for less.
+    """
+    sizes = (missed**2).mean(axis=1) + 1e-300
+    doubt = np.maximum(sizes / np.median(sizes), 1)
+    inverses = [np.linalg.inv(kernel + np.diag(ridge * doubt)) for ridge in ridges]
+    errors = [(((one @ missed) ** 2).mean(axis=1) / one.diagonal() ** 2 / doubt).sum() for one in inverses]
+    return inverses[np.argmin(errors)]
 
 
 def approximation(posterior: Posterior, trials: Trials, peak: Peak) -> tuple[StandIn, Floats]:
@@ -119,7 +124,7 @@ def _draws(posterior: Posterior, stand_in: StandIn, cloud: Floats, rounds: tuple
     """After so many rounds of warm-up, and from so many more."""
     parameters, seed = posterior.problem.parameters, [posterior.problem.scenario.seed, 2, rounds[1]]
 
-    def advance(number: int, proposal: Proposal, latest: ChainPart, steps: int) -> ChainPart:
+    def advance(number: int, proposal: Proposal, latest: ChainPart, steps: int) -> tuple[ChainPart, float]:
         return walk(stand_in.log, proposal, latest, steps, [*seed, number])
 
     start = ChainPart(cloud[None, :_CHAINS], stand_in.log(cloud[:_CHAINS])[None])

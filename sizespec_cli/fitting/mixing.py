@@ -1,6 +1,7 @@
-"""Whether chains have mixed: the rank-normalised split R-hat and effective sample size.
+"""Whether chains have mixed: the rank-normalised split R-hat, the effective sample size, and Pareto k.
 
-Both follow Vehtari, Gelman, Simpson, Carpenter and Bürkner (2021). They take one parameter's draws [step, chain].
+The first two follow Vehtari, Gelman, Simpson, Carpenter and Bürkner (2021).
+They take one parameter's draws [step, chain].
 """
 
 import numpy as np
@@ -22,6 +23,18 @@ def effective_size(draws: Floats) -> float:
     halves = _halves(draws)
     tails = (1.0 * (halves <= end) for end in np.quantile(halves, [0.05, 0.95]))
     return min(_effective_size(one) for one in (_scores(halves), *tails))
+
+
+def pareto_k(log_weights: Floats) -> float:
+    """Hill's estimate of the weights' upper tail: near 0 if they are even, and 1 if they have no mean.
+
+    Unlike a fit of the generalised Pareto distribution, it is not alarmed by the shape of differences that are tiny.
+    """
+    ordered = np.sort(log_weights[np.isfinite(log_weights)])
+    if len(ordered) < 2:
+        return np.inf
+    tail = int(np.ceil(min(len(ordered) / 5, 3 * np.sqrt(len(ordered)))))
+    return float(ordered[-tail:].mean() - ordered[-tail - 1])
 
 
 def _halves(draws: Floats) -> Floats:

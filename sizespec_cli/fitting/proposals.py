@@ -81,7 +81,7 @@ class Shape:
 
 @dataclass(frozen=True)
 class Proposal:
-    """emcee's kind of proposal function. `reach` is the typical share that is drawn afresh."""
+    """Gives new points, and the logarithm of Hastings' ratio. `reach` is the typical share that is drawn afresh."""
 
     shapes: list[Shape]
     reach: float

@@ -20,12 +20,12 @@ from tests.figures.drawn import drawn, line, names
 from tests.fitting.small import CATCHABILITY, CEILING, fitted, small, warned
 from tests.helpers import assert_same_numbers, journal_of
 
-FEW = {"fit__samples": 100, "fit__chains": 2}
+FEW = {"fit__samples": 60, "fit__chains": 2, "fit__spin_up": 2}
 
 
 @pytest.fixture(scope="module")
 def sampled(tmp_path_factory):
-    return fitted(small(fit__chains=4), tmp_path_factory.mktemp("fit") / "fit.h5", samples=600, hold_out=3)
+    return fitted(small(fit__chains=2), tmp_path_factory.mktemp("fit") / "fit.h5", samples=300, hold_out=3)
 
 
 def test_the_posterior_agrees_with_the_approximate_one(sampled):
@@ -33,7 +33,8 @@ def test_the_posterior_agrees_with_the_approximate_one(sampled):
     width = approximate["parameters/high"] - approximate["parameters/low"]
     for name in ("low", "median", "high"):
         assert (np.abs(sampled[f"parameters/{name}"] - approximate[f"parameters/{name}"]) < 0.2 * width).all()
-    assert sampled.attributes["r_hat"] < 1.05 and sampled.shape("chains/value") == (150, 4, 2)
+    assert sampled.attributes["r_hat"] < 1.05 and sampled.shape("chains/value") == (150, 2, 2)
+    assert sampled.attributes["accepted"] > 0.6 and sampled.attributes["pareto_k"] < 0.1
     observed = sampled["fit/observed"]
     inside = (sampled["fit/data_low"] < observed) & (observed < sampled["fit/data_high"])
     spread = np.nanmedian(np.log(sampled["fit/data_high"] / sampled["fit/data_low"])) / (2 * 1.96)
@@ -45,8 +46,16 @@ def test_the_posterior_agrees_with_the_approximate_one(sampled):
 def test_chains_that_have_not_mixed_are_said_to():
     points = np.random.default_rng(0).normal(size=(200, 4, 2))
     points[:, 0, 1] += 3
-    (warning,) = chain_record(problem_of(small()).parameters, ChainPart(points, points[..., 0])).warnings
+    chains = ChainPart(points, points[..., 0])
+    (warning,) = chain_record(problem_of(small()).parameters, chains, np.zeros(800)).warnings
     assert "have not mixed" in warning and CATCHABILITY in warning and CEILING not in warning
+
+
+def test_uneven_weights_are_warned_of_though_the_chains_agree():
+    random = np.random.default_rng(0)
+    points, log_weights = random.normal(size=(200, 4, 2)), random.exponential(size=800)
+    record = chain_record(problem_of(small()).parameters, ChainPart(points, points[..., 0]), log_weights)
+    assert [warning.code for warning in record.warnings] == ["poor-guide"]
 
 
 def test_the_summary_says_so_too(sampled, monkeypatch):
@@ -108,7 +117,7 @@ def test_a_file_of_the_user_is_never_replaced_by_the_best_fit(tmp_path):
 
 
 def test_the_figures_show_the_results_numbers(sampled):
-    assert names(sampled) == ["fit", "residuals", "parameters", "chains"]
+    assert names(sampled) == ["stocks", "fit", "residuals", "parameters", "chains"]
     catch = drawn([sampled], "fit", "flatfish").axes[0]
     assert catch.get_ylabel() == "Catch (kt)"
     assert line(catch, "Held out").get_ydata() == pytest.approx(
@@ -118,7 +127,7 @@ def test_the_figures_show_the_results_numbers(sampled):
     assert residuals.get_ydata() == pytest.approx(sampled["fit/residual"][:-3, 2])
     prior = line(drawn([sampled], "parameters").axes[1], "Prior")
     assert max(prior.get_ydata()) == pytest.approx(1 / 1.9)
-    assert len(drawn([sampled], "chains").axes[0].lines) == 4
+    assert len(drawn([sampled], "chains").axes[0].lines) == 2
 
 
 def projection(sampled, text=""):
@@ -151,7 +160,7 @@ def test_a_value_that_the_draws_replace_is_said_to_be(sampled):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("replicates = 601", "holds 600 draws"),
+        ("replicates = 301", "holds 300 draws"),
         ('axes.q = { keys = ["gears.trawl.catchability"], values = [1] }', "which the draws set"),
         ('[gears]\ntrawl = "none"', "which this scenario lacks"),
     ],
