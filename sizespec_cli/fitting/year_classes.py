@@ -151,7 +151,7 @@ class _Corrector:
         self._curvature = joint.normal(weights, at).curvature
         self._gain = np.linalg.solve(self._curvature, weights.times(at.slopes).T)
         removed = np.broadcast_to(posterior.problem.observations.is_removal, posterior.used.shape)
-        self._removed = posterior.likelihood.picked(removed[:, posterior.fitted])
+        self._removed = posterior.likelihood.picked(removed[:, posterior.fitted]) > 0
 
     def usable(self, draws: Floats) -> list[tuple[Floats, Floats]]:
         """Each one's point and logs. One that still cannot take the catches, or is far from the data, is dropped."""

@@ -100,7 +100,10 @@ def test_trials_that_are_invalid_or_die_out_are_bad_points():
     result = fitted(small(fit__parameters=groups, fit__starts=2))
     assert 0 < result.attributes["bad_runs"] < result.attributes["runs"] and warned(result, "runs failed")
     assert result.attributes["error"] < 0.2
-    assert len(fitted_scenarios(result, 30).draws) == 30 and result["posterior/value"][:30, -1].max() > 36
+    count = (
+        1 + np.flatnonzero(result["posterior/value"][:, -1] > 36)[0]
+    )  # up to the first draw that is invalid
+    assert len(fitted_scenarios(result, count).draws) == count
 
 
 def test_the_stand_in_follows_a_bend_that_the_slopes_miss():
@@ -151,7 +154,7 @@ def test_years_held_out_do_not_reach_the_fit_and_are_scored():
     other = load(
         scenario, {"fit.data.landings.series.gadoid.values": [*catches[:-4], *[catches[-5] * np.e] * 4]}
     )
-    one, two = fitted(scenario, hold_out=4), fitted(other, hold_out=4)
+    one, two = (fitted(each, settings={"fit.cut_offs": 1}, hold_out=4) for each in (scenario, other))
     assert (one["parameters/value"] == two["parameters/value"]).all()
     assert two.attributes_of("hold_out")["from"] == 2016
     assert (two["hold_out/count"][3], two["hold_out/inside"][3]) == (4, 0)

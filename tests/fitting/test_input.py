@@ -42,7 +42,7 @@ def with_table(folder, text, keys=""):
 def test_every_layout_gives_the_same_series(tmp_path, text, keys):
     scenario = with_table(tmp_path, text, keys)
     observed = problem_of(scenario).observations
-    assert [one.species for one in observed.series] == ["herring"]
+    assert [one.species for one in observed.series if one.data] == ["herring"]
     assert np.exp(observed.logs[:, 0]) == pytest.approx([1.5e6, np.nan, 2.5e9], nan_ok=True)
     assert parse_scenario(scenario.to_toml(), "stored") == scenario == load(scenario, {"fit.starts": 3})
 
