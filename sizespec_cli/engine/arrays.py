@@ -53,19 +53,21 @@ TRAIT, INVERSE_TRAIT, TERM, CAPACITY, STARVING, RISING, EGGS_PER_ENERGY, RECRUIT
 # stops' columns. A single number becomes the weight in `first_column`.
 TARGET = _record("kind row index first stop first_column stop_column")
 
-# A species' quota, or else its harvest rule. The `_column`s are those of the stops. `max_change` is 0 for none, and
-# `last_f` is −1. `closed_column` holds the time for which the plan's gears will still be idle this year.
+# A species' quota, or its harvest rule, which has a quota too if it `sets_catch`. The `_column`s are those of the
+# stops. The largest changes are 0 for none, and `last_f` and `last_catch` are −1.
+# `closed_column` holds the time for which the plan's gears will still be idle this year.
 PLAN = _record(
-    "species alone has_quota active_column quota_column error_column closed_column",
-    "target trigger limit max_change last_f max_effort highest_f",
+    "species alone has_quota sets_catch lag active_column quota_column error_column closed_column",
+    "target trigger limit max_change last_f max_catch_change last_catch max_effort highest_f",
 )
 # A plan's state. `wanted` is the year's quota or F, and `peak` the F that the gears' own efforts would give.
 # `factor` is on those efforts, and `used` the sum of the efforts that are set. The gears work for the share
 # `season` of the year, and would be done at `deadline` if no closure came between.
-# The `past_` fields are those of the year that has just ended.
+# A rule's F is `advised`. The `past_` fields are those of the year that has just ended.
 DECISION = _record(
-    "active",
-    "wanted assessed taken peak correction factor used season deadline past_wanted past_assessed past_taken",
+    "active years",
+    "wanted advised last_f assessed taken peak correction factor used season deadline"
+    " past_wanted past_assessed past_taken past_advised",
 )
 
 # A sum over a kernel, out[k] = Σ_j source[j] × table[origin + stride × j + k], for k from `first` to
@@ -75,7 +77,7 @@ SUM = _record("kind origin stride low high first stop source_first source_stop")
 # `dt` is 0 where steps are chosen. With `two_stage` each step is corrected; otherwise only every
 # `probe_every`-th is, from `probe_from` on, to measure its error.
 SETTINGS = _record(
-    "reconstruct two_stage probe_every grazed fixed_food has_quota fish_first fish_stop",
+    "reconstruct two_stage probe_every grazed fixed_food has_quota sets_catches fish_first fish_stop",
     "least_predation start dt longest_dt tolerance probe_from dx remove_below sample_every birth_every age_step",
 )
 
@@ -126,6 +128,7 @@ class Management(NamedTuple):
     gears: Floats  # 1 for each gear that a plan manages [plan, gear]
     reopened: Floats  # stands in for the efforts of gears that are idle in all of a plan's years [plan, gear]
     spawning: Floats  # w Ω [plan, class]
+    counted: Floats  # the grams that a unit of effort takes from one fish, as a quota counts them [plan, gear, class]
 
 
 class Integrals(NamedTuple):
@@ -172,6 +175,8 @@ class State(NamedTuple):
     scheduled: Floats  # the gears' own efforts [gear]
     effort: Floats  # after management [gear, species]
     decisions: Records  # DECISION [plan]
+    perceived: Floats  # a ring of the last years' assessed numbers [plan, year, class]
+    removed: Floats  # and of their catches [plan, year]
     exposure: Floats  # ∫ numbers dt since the catch was last counted [species, class]
     fished: Floats  # ∫ effort × numbers dt this year [gear, species, class]
     spent: Floats  # ∫ effort dt this year [gear, species]
@@ -197,7 +202,7 @@ class Output(NamedTuple):
     resources: Floats  # likewise, as in a stage
     catches: Floats  # at YEAR stops [year, sum, gear, species]
     landed: Floats  # numbers [year, gear, species, class], or with no classes
-    decisions: Floats  # [year, plan, quota or F and assessed SSB and landings]
+    decisions: Floats  # [year, plan, quota or F and assessed SSB and landings and advised F]
 
 
 class Batch(NamedTuple):

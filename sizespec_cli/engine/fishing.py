@@ -22,13 +22,12 @@ def set_fishing(model: Model, causes: Causes, state: State, now: Floats, later: 
 def landings(
     model: Model, causes: Causes, management: Management, plan: int, effort: Floats, numbers: Floats
 ) -> float:
-    """Σ effort × landed × w × numbers over a plan's gears and its species' classes. `effort` is [gear, species]."""
+    """Σ effort × counted × numbers over a plan's gears and its species' classes. `effort` is [gear, species]."""
     i, biomass = management.plans[plan].species, zeros()
     for gear in range(len(causes.gears)):
-        used = management.gears[plan, gear] * effort[gear, i]
         for first in range(model.species[i].first, model.species[i].stop, LANES):
             k = span(first)
-            biomass += used * causes.landed[gear, i, k] * model.traits[f.MASS, i, k] * numbers[i, k]
+            biomass += effort[gear, i] * management.counted[plan, gear, k] * numbers[i, k]
     return total(biomass)
 
 

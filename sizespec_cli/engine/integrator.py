@@ -39,7 +39,7 @@ class Integrator:
         self._inputs = (model, causes, forcing, management, integrals)
         self.now, self._later, self._work = rates.stage, new_stage(model), rates.work
         self.start_from(*initial)
-        self.state = _new_state(settings, causes.gears.shape, len(management.plans))
+        self.state = _new_state(settings, causes.gears.shape, management.plans)
         self.clock: Any = self.state.clock[0]
         self._spare = 16
         quantities = 1 + f.FIRST_TERM + len(causes.rate)
@@ -51,7 +51,7 @@ class Integrator:
         self._yearly = (
             (f.YEARLY_SUMS, gears, count),
             (gears, count, classes * catch_by_class),
-            (len(management.plans), 3),
+            (len(management.plans), 4),
         )
 
     def start_from(self, numbers: Floats, resource: Floats) -> None:
@@ -131,7 +131,8 @@ class Integrator:
         )
 
 
-def _new_state(settings: Any, gears: tuple[int, ...], plans: int) -> a.State:
+def _new_state(settings: Any, gears: tuple[int, ...], plans: a.Records) -> a.State:
+    remembered = (len(plans), 1 + int(plans["lag"].max(initial=0)))
     _, count, classes = gears
     clock = np.zeros(1, a.CLOCK)
     clock["time"] = clock["counted"] = clock["next_sample"] = settings["start"]
@@ -143,7 +144,9 @@ def _new_state(settings: Any, gears: tuple[int, ...], plans: int) -> a.State:
         peak=np.zeros(count),
         scheduled=np.zeros(gears[0]),
         effort=np.zeros(gears[:2]),
-        decisions=np.zeros(plans, a.DECISION),
+        decisions=np.zeros(len(plans), a.DECISION),
+        perceived=np.zeros((*remembered, classes)),
+        removed=np.zeros(remembered),
         exposure=aligned_zeros(count, classes),
         fished=aligned_zeros(*gears),
         spent=np.zeros(gears[:2]),

@@ -9,6 +9,7 @@ from sizespec_cli.engine.arrays import (
     PAUSE,
     PAUSED,
     RUNNING,
+    YEAR,
     Causes,
     Cohorts,
     Floats,
@@ -23,11 +24,12 @@ from sizespec_cli.engine.arrays import (
     Stops,
     Work,
 )
+from sizespec_cli.engine.catch_limits import set_catch_limits
 from sizespec_cli.engine.cohorts import follow_cohorts
 from sizespec_cli.engine.fishing import count_catch
 from sizespec_cli.engine.forcing import force
 from sizespec_cli.engine.management import finish_quotas, is_a_quota_due, steer
-from sizespec_cli.engine.rates import evaluate_inline
+from sizespec_cli.engine.rates import evaluate, evaluate_inline
 from sizespec_cli.engine.recording import record, sample
 from sizespec_cli.engine.step_control import chosen_step, count_step, given_step
 from sizespec_cli.engine.stepping import accept
@@ -52,6 +54,10 @@ def advance(
             count_catch(model, causes, management, state)
             steer(model, causes, management, state, now.fields, later.fields)
         evaluate_inline(model, now, state.alive, work, clock.time)
+        if settings.sets_catches and arrived and stops.flags[clock.stop] & YEAR:
+            set_catch_limits(model, causes, management, state, now, work.rows, stops.weight[clock.stop])
+            steer(model, causes, management, state, now.fields, later.fields)
+            evaluate(model, now, state.alive, work, clock.time)
         if not _check_and_note_peaks(state, now):
             return NON_FINITE
         if clock.time >= clock.next_sample:

@@ -15,7 +15,7 @@ _SETTLED = 1e-7  # a relative change in effort
 
 
 @inlined
-def _own_effort(management: Management, state: State, plan: int, gear: int) -> float:
+def own_effort(management: Management, state: State, plan: int, gear: int) -> float:
     """The effort that a plan scales; 0 for a gear that it does not manage."""
     return management.gears[plan, gear] * state.scheduled[gear] + management.reopened[plan, gear]
 
@@ -36,7 +36,7 @@ def measure_pressure(model: Model, causes: Causes, management: Management, state
         for first in range(model.species[i].first, model.species[i].stop, LANES):
             fishing = zeros()
             for gear in range(len(causes.gears)):
-                fishing += _own_effort(management, state, plan, gear) * causes.gears[gear, i, span(first)]
+                fishing += own_effort(management, state, plan, gear) * causes.gears[gear, i, span(first)]
             peak = max(peak, largest(fishing))
         state.decisions[plan].peak = peak
 
@@ -46,7 +46,10 @@ def decide_year(model: Model, management: Management, state: State, weight: Floa
     state.clock[0].year_end = state.clock[0].time + 1.0
     for number in range(len(management.plans)):
         plan, decision = management.plans[number], state.decisions[number]
-        last_f = decision.wanted if decision.active else _f_before(management, number, decision.peak)
+        decision.last_f = (
+            decision.advised if decision.active else _f_before(management, number, decision.peak)
+        )
+        decision.past_advised = decision.advised if decision.active else math.nan
         decision.season = 1.0 - weight[plan.closed_column]
         decision.past_wanted = decision.wanted if decision.active else math.nan
         decision.past_assessed = decision.assessed if decision.active else math.nan
@@ -56,9 +59,8 @@ def decide_year(model: Model, management: Management, state: State, weight: Floa
         for first in range(model.species[plan.species].first, model.species[plan.species].stop, LANES):
             spawners += management.spawning[number, span(first)] * now[f.NUMBERS, plan.species, span(first)]
         decision.assessed = total(spawners) * weight[plan.error_column]
-        decision.wanted = (
-            weight[plan.quota_column] if plan.has_quota else _advised(plan, decision.assessed, last_f)
-        )
+        decision.advised = advised_f(plan, decision.assessed, decision.last_f)
+        decision.wanted = weight[plan.quota_column] if plan.has_quota else decision.advised
 
 
 @inlined
@@ -71,7 +73,7 @@ def _f_before(management: Management, number: int, peak: float) -> float:
 
 
 @inlined
-def _advised(plan: Any, ssb: float, last_f: float) -> float:
+def advised_f(plan: Any, ssb: float, last_f: float) -> float:
     """The harvest rule's F."""
     if ssb < plan.trigger:
         return plan.target * (ssb - plan.limit) / (plan.trigger - plan.limit) if ssb > plan.limit else 0.0
@@ -90,9 +92,7 @@ def steer(
     """
     for number in range(len(management.plans)):
         for gear in range(len(causes.gears)):
-            state.effort[gear, management.plans[number].species] = _own_effort(
-                management, state, number, gear
-            )
+            state.effort[gear, management.plans[number].species] = own_effort(management, state, number, gear)
         state.decisions[number].factor = _factor(model, causes, management, state, number, now)
     for gear in range(len(causes.gears)):
         for i in range(len(state.alive)):
@@ -122,7 +122,7 @@ def _factor(
     else:
         factor = decision.wanted / (decision.peak * decision.season)
     for gear in range(len(causes.gears)):
-        own = _own_effort(management, state, number, gear)
+        own = own_effort(management, state, number, gear)
         if own > 0.0:
             factor = min(factor, plan.max_effort / own)
     return min(factor, plan.highest_f / (decision.peak * decision.season))
@@ -135,7 +135,7 @@ def _strictest(management: Management, state: State, gear: int, i: int) -> float
     for number in range(len(management.plans)):
         plan, decision = management.plans[number], state.decisions[number]
         if decision.active and management.gears[number, gear] and (plan.species == i or not plan.alone):
-            effort = min(effort, decision.factor * _own_effort(management, state, number, gear))
+            effort = min(effort, decision.factor * own_effort(management, state, number, gear))
     return effort if effort < math.inf else state.scheduled[gear]
 
 

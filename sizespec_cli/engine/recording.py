@@ -72,6 +72,7 @@ def record(
         for plan in range(len(state.decisions)):
             decision, noted = state.decisions[plan], out.decisions[out.filled[2], plan]
             noted[0], noted[1], noted[2] = decision.past_wanted, decision.past_assessed, decision.past_taken
+            noted[3] = decision.past_advised
         out.filled[2] += 1
     return out.filled[1] == len(out.snapshots) or out.filled[2] == len(out.catches)
 

@@ -18,6 +18,7 @@ from sizespec_cli.scenario.load import Settings, changed, read_scenario, settled
 from sizespec_cli.scenario.spectrum import SpectrumScenario
 from sizespec_cli.scenario.sweep import USUAL_DRAWS
 from sizespec_cli.scenario.usage import is_outside_the_model
+from sizespec_cli.text import listed
 
 if TYPE_CHECKING:
     from sizespec_cli.results.read import Result
@@ -141,6 +142,7 @@ def _with_start_read(scenario: SpectrumScenario, start: "str | Result") -> Spect
                 settings = _as_if_unbroken(scenario, earlier) | last_advice(
                     scenario, earlier, result.species, advised
                 )
+                settings |= _last_catches(scenario, result)
             settings["time.spin_up"] = None if goes_on else scenario.time.spin_up
     except InputError as error:
         raise InputError(f"{scenario.source}: start.result: {error}") from None
@@ -178,6 +180,25 @@ def _as_if_unbroken(scenario: SpectrumScenario, earlier: SpectrumScenario) -> di
     return {
         "events": [event.model_dump(exclude_none=True) for event in coming],
         **{dotted(place): before[place] for place in restarted if place in before},
+    }
+
+
+def _last_catches(scenario: SpectrumScenario, result: "Result") -> dict[str, Any]:
+    """Settings by which a cap on the change in catch counts from the last one. An assessment's lag begins anew."""
+    rules = {name: plan.rule for name, plan in scenario.management.items() if plan.rule}
+    if lagging := [name for name, rule in rules.items() if rule.lag]:
+        sentence = (
+            f"A result keeps no past assessments, so the rule for {listed(lagging)} has no lag at first."
+        )
+        tell(Remark("fresh-start", sentence, "start"))
+    if "yield/catch" not in result or not result.shape("yield/catch")[0]:
+        return {}
+    last = dict(zip(result.species, result["yield/catch"][-1].sum(axis=0).tolist(), strict=True))
+    inherited = {name: plan.rule.last_catch for name, plan in result.scenario.management.items() if plan.rule}
+    return {
+        dotted(("management", name, "rule", "last_catch")): last[name]
+        for name, rule in rules.items()
+        if rule.max_catch_change and name in last and rule.last_catch in (None, inherited.get(name))
     }
 
 

@@ -21,6 +21,7 @@ from sizespec_cli.model.targets import make_forcing
 from sizespec_cli.model.traits import constants_of, traits_of
 from sizespec_cli.scenario.community import with_community_drawn
 from sizespec_cli.scenario.functions import PowerLaw, SizeTable
+from sizespec_cli.scenario.gear_changes import with_changed_gears
 from sizespec_cli.scenario.keys import dotted
 from sizespec_cli.scenario.mortality import EMERGENT_CAUSES, RisingMortality, StarvationMortality
 from sizespec_cli.scenario.species import Species
@@ -37,7 +38,7 @@ class Built:
     A run writes its forcing into `model` and `causes`. Until then they hold the rates as written, without it.
     """
 
-    scenario: SpectrumScenario  # with its community drawn
+    scenario: SpectrumScenario  # with its community drawn, and a further gear for each change of one
     grid: Grid
     model: a.Model
     causes: a.Causes
@@ -68,7 +69,7 @@ class Built:
 
 
 def build(scenario: SpectrumScenario) -> Built:
-    scenario = with_community_drawn(scenario)
+    scenario = with_changed_gears(with_community_drawn(scenario))
     grid, names = make_grid(scenario), list(scenario.species)
     interaction = np.array(
         [[scenario.interaction.get(i, {}).get(j, 0.0) for j in names] for i in names], float
@@ -91,7 +92,7 @@ def build(scenario: SpectrumScenario) -> Built:
         if resources.constant.any():
             _serve_fixed_food(scenario, grid, resources, model)
         table = make_forcing(scenario, grid, resources, model, causes, terms)
-        management, forcing = make_management(scenario, grid, table), table.arrays()
+        management, forcing = make_management(scenario, grid, causes, table), table.arrays()
         initial = initial_state(
             scenario, grid, resources, _capacity_at(resources, forcing, table, scenario.time.start)
         )
@@ -193,7 +194,8 @@ def _settings(scenario: SpectrumScenario, grid: Grid, resources: Resources) -> a
         "probe_every": int(time.years / min(time.dt or 1, time.save_every, 1) / _PROBES) | 1,
         "probe_from": time.start + time.years / 10,  # An arbitrary start is rough at any dt.
         "grazed": resources.grazed,
-        "has_quota": any(plan.rule is None for plan in scenario.management.values()),
+        "has_quota": any(one.limits_catch for one in scenario.controls()),
+        "sets_catches": any(one.rule and one.limits_catch for one in scenario.controls()),
         "fish_first": grid.fish_first,
         "fish_stop": grid.used.stop,
         "start": round(time.start, 10),

@@ -64,8 +64,10 @@ def noise_driver(path: Callable[[], Iterator[float]], since: float, every: float
     """A factor that takes the path's next value at each interval."""
 
     def changes(start: float) -> Iterator[tuple[float, float]]:
-        later = islice(enumerate(path()), math.floor((start - since) / every + 1e-9), None)
-        return ((max(since + n * every, start), factor) for n, factor in later)
+        if since > start:
+            yield start, 1.0
+        later = islice(enumerate(path()), max(math.floor((start - since) / every + 1e-9), 0), None)
+        yield from ((max(since + n * every, start), factor) for n, factor in later)
 
     return Driver(lambda time: 1.0, changes)
 

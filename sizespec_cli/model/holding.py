@@ -29,6 +29,11 @@ def hold(scenario: SpectrumScenario, at: float | None = None, who: str = "This e
     """
     holder = _Holder(scenario.time.start, round(sum(scenario.span), 10) if at is None else at)
     drawn = with_community_drawn(scenario)
+    if changing := [name for name, gear in drawn.gears.items() if gear.change]:
+        holder.values += [dotted(("gears", name, "change")) for name in changing]
+        drawn = drawn.model_copy(
+            update={"gears": {name: one.at(holder.time) for name, one in drawn.gears.items()}}
+        )
     changes: dict[str, Any] = {
         "time": drawn.time.model_copy(update={"spin_up": None}),
         "ramp": None,
@@ -76,7 +81,7 @@ class _Holder:
     """Makes tables constant, and notes each change as it makes it."""
 
     def __init__(self, start: float, time: float) -> None:
-        self._start, self._time = start, time
+        self._start, self.time = start, time
         self.values: list[str] = []
         self.seasons: list[str] = []
         self.left_out: list[str] = []
@@ -112,7 +117,7 @@ class _Holder:
 
     def remarks(self, who: str, managed: list[str]) -> Iterator[Remark]:
         for code, names, sentence in (
-            ("held-series", self.values, f"takes each series at its value at time {self._time:g}: {{}}."),
+            ("held-series", self.values, f"takes each series at its value at time {self.time:g}: {{}}."),
             ("held-seasons", self.seasons, "has no seasons. It takes the yearly mean of {}."),
             ("left-out", self.left_out, "leaves out {}."),
             (
@@ -126,6 +131,6 @@ class _Holder:
 
     def _value(self, series: Series) -> float:
         """A repeating series that would start again just then is taken at the end of its period."""
-        since = self._time - series.times[0]
+        since = self.time - series.times[0]
         wraps = series.repeat_every and since > 0 and since % series.repeat_every == 0
-        return series.values[-1] if wraps else series.at(self._time)
+        return series.values[-1] if wraps else series.at(self.time)

@@ -13,62 +13,81 @@ from sizespec_cli.model import drivers
 from sizespec_cli.model.forcing import Column, Factor, ForcingTable
 from sizespec_cli.model.grid import Grid
 from sizespec_cli.model.maturity import mature_share
-from sizespec_cli.scenario.management import HIGHEST_F
+from sizespec_cli.scenario.management import HIGHEST_F, Control, HarvestRule
 from sizespec_cli.scenario.series import Series
 from sizespec_cli.scenario.spectrum import SpectrumScenario
 
 
-def make_management(scenario: SpectrumScenario, grid: Grid, forcing: ForcingTable) -> a.Management:
-    """What changes from year to year is added to the forcing table."""
-    count, gears = len(scenario.management), len(scenario.gears)
+def make_management(
+    scenario: SpectrumScenario, grid: Grid, causes: a.Causes, forcing: ForcingTable
+) -> a.Management:
+    """A plan for each of the scenario's controls. What changes from year to year is added to the forcing table."""
+    controls = scenario.controls()
+    count, gears = len(controls), len(scenario.gears)
     management = a.Management(
         np.zeros(count, a.PLAN),
         np.zeros((count, gears)),
         np.zeros((count, gears)),
         aligned_zeros(count, grid.size),
+        aligned_zeros(count, gears, grid.size),
     )
-    for number, (name, plan) in enumerate(scenario.management.items()):
-        i, managed = list(scenario.species).index(name), scenario.managed_gears(name)
+    for number, control in enumerate(controls):
+        i, plan = scenario.species_names.index(name := control.species), scenario.management[name]
         classes = grid.species[i]
-        management.gears[number] = [gear in managed for gear in scenario.gears]
+        management.gears[number] = [gear in control.gears for gear in scenario.gears]
         management.spawning[number, classes.where] = classes.w * mature_share(scenario.species[name], classes)
+        counted = (causes.gears if plan.counts_discards else causes.landed)[:, i, classes.where]
+        management.counted[number, :, classes.where] = management.gears[number, :, None] * counted * classes.w
         values = {
             "species": i,
             "alone": plan.alone,
-            "has_quota": plan.rule is None,
+            "has_quota": control.limits_catch,
             "highest_f": HIGHEST_F,
             "max_effort": plan.max_effort or math.inf,
         }
-        if rule := plan.rule:
-            at_once = plan.first_year is None or plan.first_year <= scenario.time.start
-            values |= {
-                "target": rule.target,
-                "trigger": rule.trigger,
-                "limit": rule.limit,
-                "max_change": rule.max_change or 0.0,
-                "last_f": rule.last_f if rule.last_f is not None and rule.max_change and at_once else -1.0,
-            }
-        seasons = _Seasons(scenario, name, forcing)
+        if control.rule:
+            values |= _of_rule(control.rule, control.first is None or control.first <= scenario.time.start)
+        seasons = _Seasons(scenario, control, forcing)
         management.reopened[number] = seasons.reopened * management.gears[number]
-        for field, driver in (_inputs(scenario, name) | seasons.inputs()).items():
-            column = Column([Factor(forcing.driver(("management", name, field), driver))])
+        for field, driver in (_inputs(scenario, control) | seasons.inputs()).items():
+            column = Column([Factor(forcing.driver(("management", number, field), driver))])
             values[field] = forcing.add_column(column)
         for field, value in values.items():
             management.plans[field][number] = value
     return management
 
 
-def _inputs(scenario: SpectrumScenario, name: str) -> dict[str, drivers.Driver]:
-    plan, error = scenario.management[name], drivers.series_driver(1.0)
-    first = plan.first_year
-    active = 1.0 if first is None else _steps([(-math.inf, 0.0), (first, 1.0)])
-    if plan.rule and plan.rule.assessment_sd:
-        random = drivers.stream(scenario.seed, scenario.replicate, "assessment", name)
-        path = partial(drivers.yearly_factors, plan.rule.assessment_sd, 0.0, random, random, 0.0)
+def _of_rule(rule: HarvestRule, at_once: bool) -> dict[str, float]:
+    return {
+        "target": rule.target,
+        "trigger": rule.trigger,
+        "limit": rule.limit,
+        "max_change": rule.max_change or 0.0,
+        "last_f": rule.last_f if rule.last_f is not None and rule.max_change and at_once else -1.0,
+        "sets_catch": rule.control == "catch",
+        "lag": rule.lag or 0,
+        "max_catch_change": rule.max_catch_change or 0.0,
+        "last_catch": rule.last_catch if rule.last_catch is not None and rule.max_catch_change else -1.0,
+        "highest_f": rule.highest_f,
+    }
+
+
+def _inputs(scenario: SpectrumScenario, control: Control) -> dict[str, drivers.Driver]:
+    name, rule, error = control.species, control.rule, drivers.series_driver(1.0)
+    ends = [(time, state) for time, state in ((control.first, 1.0), (control.until, 0.0)) if time is not None]
+    if len(ends) == 2 and ends[0][0] >= ends[1][0]:
+        ends = [(ends[0][0], 0.0)]
+    active = _steps([(-math.inf, float(control.first is None)), *ends]) if ends else 1.0
+    if rule and rule.assessment_sd:
+        random, memory = (
+            drivers.stream(scenario.seed, scenario.replicate, "assessment", name),
+            rule.assessment_autocorrelation,
+        )
+        path = partial(drivers.yearly_factors, rule.assessment_sd, memory or 0.0, random, random, 0.0)
         error = drivers.noise_driver(path, dict(scenario.clocks())["management", name, "rule", "since"], 1.0)
     return {
         "active_column": drivers.series_driver(active),
-        "quota_column": drivers.series_driver(plan.quota or 0.0),
+        "quota_column": drivers.series_driver(control.quota or 0.0),
         "error_column": error,
     }
 
@@ -84,9 +103,9 @@ class _Seasons:
     If they are idle in all its years, they are `reopened` with the efforts that they last had.
     """
 
-    def __init__(self, scenario: SpectrumScenario, name: str, forcing: ForcingTable) -> None:
+    def __init__(self, scenario: SpectrumScenario, control: Control, forcing: ForcingTable) -> None:
         start, gears = scenario.time.start, scenario.gears
-        managed = [gear for gear in scenario.managed_gears(name) if gears[gear].catchability_of(name)]
+        managed = [gear for gear in control.gears if gears[gear].catchability_of(control.species)]
         columns = [list(gears).index(gear) for gear in managed]
         self.reopened = np.zeros(len(gears))
         self._closed: list[
@@ -98,8 +117,7 @@ class _Seasons:
         self._years = years = np.round(start + np.arange(math.ceil(scenario.time.years) + 2), 10)
         times, efforts = _efforts_through_time(forcing, columns, years)
         working = efforts.sum(axis=1) > 0
-        first = scenario.management[name].first_year
-        begun = times >= (start if first is None else first)
+        begun = times >= (start if control.first is None else control.first)
         if working[begun].any():
             spans = pairwise([*times, years[-1]])
             self._closed = [span for span, is_open in zip(spans, working, strict=True) if not is_open]

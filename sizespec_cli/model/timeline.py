@@ -67,6 +67,7 @@ def last_change(scenario: SpectrumScenario) -> float:
         return math.inf
     times = [time for one in series for time in one.times] + [event.at for event in scenario.events]
     times += [plan.first_year for plan in scenario.management.values() if plan.first_year is not None]
+    times += [gear.change.year for gear in scenario.gears.values() if gear.change]
     return max([scenario.time.start, *(time for time in times if time <= end_of(scenario))])
 
 

@@ -42,6 +42,19 @@ def cautions_of(scenario: SpectrumKeys) -> Iterator[Remark]:
     planned |= {
         ("management", name, "first_year"): one.first_year for name, one in scenario.management.items()
     }
+    planned |= {
+        ("gears", name, "change", "year"): one.change.year
+        for name, one in scenario.gears.items()
+        if one.change
+    }
+    rules = {name: plan.rule for name, plan in scenario.management.items() if plan.rule}
+    if exact := [name for name, rule in rules.items() if rule.assessment_sd and rule.control == "f"]:
+        yield Remark(
+            "risk-understated",
+            f"The rule for {listed(exact)} imposes its F exactly, so above the trigger the assessment's error does"
+            ' nothing, and risk is understated. For a rule that sets a catch, write control = "catch".',
+            ", ".join(exact),
+        )
     for place, time in planned.items():
         if time is not None and time > end:
             yield Remark(
@@ -282,9 +295,11 @@ def _about_amounts(scenario: SpectrumKeys, name: str, species: Species) -> Itera
             ("management", name, "rule", part): (getattr(plan.rule, part), stock or catch)
             for part in ("trigger", "limit")
         }
-    elif plan:
-        quota = max(plan.quota.values) if isinstance(plan.quota, Series) else plan.quota
-        amounts["management", name, "quota"] = quota, catch or stock
+    for key, quota in plan.quotas.items() if plan else ():
+        amounts["management", name, *key] = (
+            max(quota.values) if isinstance(quota, Series) else quota,
+            catch or stock,
+        )
     for place, (value, observed) in amounts.items():
         if value and observed and value < _TINY_SHARE * observed:
             yield Remark(

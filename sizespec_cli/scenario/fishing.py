@@ -9,6 +9,7 @@ from sizespec_cli.scenario.base import (
     Exponent,
     Length,
     Mass,
+    Moment,
     Name,
     Share,
     Table,
@@ -106,6 +107,19 @@ class Discards(Table):
         return self
 
 
+CHANGED = "{} (changed)"  # the name of a gear after its change
+
+
+class GearChange(Table):
+    """What a gear catches or keeps from a year on. One for all species replaces those by species."""
+
+    year: Moment = key("When it begins.")
+    selectivity: Selectivity | None = key("For every species.", None)
+    species_selectivity: dict[Name, Selectivity] | None = key("By species.", None)
+    discards: Discards | None = key("For every species.", None)
+    species_discards: dict[Name, Discards] | None = key("By species.", None)
+
+
 class Gear(Table):
     """A fishing gear."""
 
@@ -115,6 +129,7 @@ class Gear(Table):
     species_selectivity: dict[Name, Selectivity] = table("By species.", dict)
     discards: Discards | None = key("For every species that has none of its own.", None)
     species_discards: dict[Name, Discards] | None = key("By species.", None)
+    change: GearChange | None = key("A new size limit from a given year.", None)
 
     def catchability_of(self, species: str) -> float:
         return (
@@ -126,6 +141,16 @@ class Gear(Table):
 
     def discards_of(self, species: str) -> Discards | None:
         return (self.species_discards or {}).get(species, self.discards)
+
+    def at(self, time: float) -> "Gear":
+        """As it is at that time, and with no change to come."""
+        change, keys = self.change, dict[str, object](change=None)
+        if change and time >= change.year:
+            for name in ("selectivity", "discards"):
+                for_all, own = getattr(change, name), getattr(change, f"species_{name}") or {}
+                kept = {} if for_all else getattr(self, f"species_{name}") or {}
+                keys |= {name: for_all or getattr(self, name), f"species_{name}": kept | own}
+        return self.model_copy(update=keys) if change else self
 
     def shadowing(self, key: object, species: list[str]) -> str | None:
         """The table by species that leaves this key of the gear none of these species to apply to, if one does."""

@@ -63,7 +63,7 @@ def on_removals(scenario: SpectrumScenario, last_year: float) -> Iterator[Remark
     ):
         if names:
             yield Remark("assumed-catch", sentence.format(listed(names)), ", ".join(names))
-    if quotas := [name for name, plan in scenario.management.items() if plan.quota is not None]:
+    if quotas := [name for name, plan in scenario.management.items() if plan.quotas]:
         yield Remark(
             "quota-in-fit",
             f"A trial loses nothing by missing the quota of {listed(quotas)}. If that is a history of catches, give"

@@ -96,7 +96,7 @@ class RecruitmentNoise(Table):
     )
     autocorrelation: float = key("Of `X` from one year to the next.", 0.0, gt=-1, lt=1)
     correlation: Share = key("Of `X` between any two species.", 0.0)
-    since: Moment | None = key("The time at which its path begins; without it, `time.start`.", None)
+    since: Moment | None = key("The time at which it begins; without it, `time.start`.", None)
 
     def sd_of(self, species: Name) -> float:
         return self.sd.get(species, 0.0) if isinstance(self.sd, dict) else self.sd

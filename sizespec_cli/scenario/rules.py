@@ -1,6 +1,8 @@
 """The rules that span the tables of a size-spectrum scenario."""
 
+import math
 from collections.abc import Iterable
+from itertools import product
 
 from sizespec_cli.errors import suggest
 from sizespec_cli.scenario import limits
@@ -85,6 +87,12 @@ def _check_forcing_and_management(scenario: SpectrumKeys, traits: dict[str, Trai
     for name, plan in scenario.management.items():
         _require_species(("management", name), [name], traits)
         _require_known(("management", name, "gears"), plan.gears, scenario.gears, "a gear")
+        _require_known(("management", name, "gear_quotas"), plan.gear_quotas, scenario.gears, "a gear")
+        for gear in plan.gear_quotas or ():
+            if not scenario.gears[gear].catchability_of(name):
+                raise BrokenRule(
+                    ("management", name, "gear_quotas", gear), "is of a gear that catches none. Remove it."
+                )
         gears = scenario.managed_gears(name)
         if not any(
             scenario.gears[gear].catchability_of(name) and scenario.gears[gear].effort for gear in gears
@@ -149,14 +157,16 @@ def _check_gears(scenario: SpectrumKeys, traits: dict[str, Traits]) -> None:
     for name, gear in scenario.gears.items():
         for part in ("species_selectivity", "species_discards", "catchability"):
             _require_species(("gears", name, part), getattr(gear, part), traits)
-        for species in filter(gear.catchability_of, traits):
-            selectivity = gear.selectivity_of(species)
+        for part in ("species_selectivity", "species_discards") if gear.change else ():
+            _require_species(("gears", name, "change", part), getattr(gear.change, part), traits)
+        for species, stage in product(filter(gear.catchability_of, traits), [gear, gear.at(math.inf)]):
+            selectivity = stage.selectivity_of(species)
             if selectivity is None:
                 raise BrokenRule(
                     ("gears", name, "selectivity"),
                     f'is missing for {species}. Add one, such as {{ type = "knife-edge", mass = 10 }}.',
                 )
-            discards = gear.discards_of(species)
+            discards = stage.discards_of(species)
             by_length = needs_lengths(selectivity) or (discards and needs_lengths(discards.retention))
             if by_length and traits[species].length_weight is None:
                 owner = ("species", species) if species in scenario.species else ("community", "traits")
@@ -169,10 +179,14 @@ def _check_gears(scenario: SpectrumKeys, traits: dict[str, Traits]) -> None:
 def _check_times(scenario: SpectrumKeys) -> None:
     start = scenario.time.start
     for place, series in scenario.forcing_series():
-        first = scenario.management[str(place[1])].first_year if place[0] == "management" else None
+        first = scenario.management[str(place[1])].quota_begins(series) if place[0] == "management" else None
         require_started([(place, series)], start if first is None else max(start, first))
     for place, since in scenario.clocks():
-        if not start - limits.YEARS <= since <= start:
+        if (
+            not start - limits.YEARS
+            <= since
+            <= (start + limits.YEARS if place[0] == "recruitment_noise" else start)
+        ):
             raise BrokenRule(
                 place, f"is after time.start = {start:g}, or ages before it. Move it, or leave it out."
             )

@@ -1,6 +1,6 @@
 """The keys of a size-spectrum scenario, and ways to go through its tables."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Annotated, Any, Literal
 
 from pydantic import model_validator
@@ -9,10 +9,10 @@ from sizespec_cli.scenario.base import Key, Name, NonNegative, Positive, key, ta
 from sizespec_cli.scenario.calibration import Calibration
 from sizespec_cli.scenario.common import Scenario
 from sizespec_cli.scenario.diagnostics import Diagnostics
-from sizespec_cli.scenario.fishing import Gear
+from sizespec_cli.scenario.fishing import CHANGED, Gear
 from sizespec_cli.scenario.fit import Fit
 from sizespec_cli.scenario.forcing import SPECIES_TARGETS, Forcing, RecruitmentNoise
-from sizespec_cli.scenario.management import HarvestRule, Management
+from sizespec_cli.scenario.management import Control, HarvestRule, Management
 from sizespec_cli.scenario.mortality import RisingMortality
 from sizespec_cli.scenario.priors import Priors
 from sizespec_cli.scenario.quantities import Measure
@@ -112,9 +112,27 @@ class SpectrumKeys(Scenario):
         return {**self.species, **drawn}
 
     def managed_gears(self, species: str) -> list[str]:
-        return self.management[species].gears or [
-            name for name, gear in self.gears.items() if gear.catchability_of(species)
-        ]
+        plan = self.management[species]
+        if named := plan.gears or (None if plan.rule else plan.gear_quotas):
+            return self._with_changed(named)
+        return [name for name, gear in self.gears.items() if gear.catchability_of(species)]
+
+    def controls(self) -> list[Control]:
+        """Each quota and each rule of the management."""
+        found = []
+        for name, plan in self.management.items():
+            gears, until = self.managed_gears(name), plan.first_year if plan.rule else None
+            found += [
+                Control(
+                    name, self._with_changed(key[1:]) or gears, quota, None, plan.quota_begins(quota), until
+                )
+                for key, quota in plan.quotas.items()
+            ]
+            found += [Control(name, gears, None, plan.rule, plan.first_year, None)] if plan.rule else []
+        return found
+
+    def _with_changed(self, gears: Iterable[object]) -> list[str]:
+        return [name for gear in gears for name in (str(gear), CHANGED.format(gear)) if name in self.gears]
 
     def forcible_rates(self) -> list[Key]:
         """The keys that a row of `[forcing]` can have as its targets."""
@@ -145,11 +163,16 @@ class SpectrumKeys(Scenario):
             ("gears", "effort"),
             ("forcing", "series"),
             ("habitats", "temperature"),
-            ("management", "quota"),
         ):
             for name, one in getattr(self, group).items():
                 if isinstance(series := getattr(one, part), Series):
                     yield (group, name, part), series
+        for name, plan in self.management.items():
+            yield from (
+                (("management", name, *key), one)
+                for key, one in plan.quotas.items()
+                if isinstance(one, Series)
+            )
 
     def clocks(self) -> Iterator[tuple[Key, float]]:
         """Each noise and each rising mortality, with the time that it counts from."""

@@ -55,7 +55,7 @@ class Trajectory:
         )  # fmt: skip
         if start and start.advice is not None:
             engine.state.decisions["active"] = np.isfinite(start.advice)
-            engine.state.decisions["wanted"] = np.nan_to_num(start.advice)
+            engine.state.decisions["wanted"] = engine.state.decisions["advised"] = np.nan_to_num(start.advice)
         if not traced:
             engine.clock["next_sample"] = math.inf
         self.trace, self.take_cohorts, self.memory = engine.trace, engine.take_cohorts, engine.memory
@@ -78,7 +78,7 @@ class Trajectory:
     def state(self) -> State:
         decisions = self._engine.state.decisions
         return State(
-            *self._engine.present_state(), np.where(decisions["active"], decisions["wanted"], np.nan)
+            *self._engine.present_state(), np.where(decisions["active"], decisions["advised"], np.nan)
         )
 
     def run(self, stops: Iterable[a.Stops] | None = None, *, may_fail: bool = False) -> Iterator[Batch]:

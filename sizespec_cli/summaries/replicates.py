@@ -11,7 +11,9 @@ from sizespec_cli.measures.community import ratio
 from sizespec_cli.measures.sweeps import member_label, sweep_axes
 from sizespec_cli.remarks import Remark
 from sizespec_cli.results.read import Result
+from sizespec_cli.scenario.gear_changes import with_changed_gears
 from sizespec_cli.scenario.management import QUOTA_MET
+from sizespec_cli.scenario.spectrum import SpectrumScenario
 from sizespec_cli.summaries.section import Section
 from sizespec_cli.text import listed
 
@@ -137,17 +139,24 @@ def _replicates(result: Result, label: str, case: tuple[int, ...] | None) -> Rep
     missed = None
     if "management/quota" in result:
         late = years & (year >= since - 1e-9)
-        missed = _missed(result, read("management/quota")[:, late], read("yield/catch")[:, late])
+        wasted = read("yield/discard_deaths")[:, late] if "yield/discard_deaths" in result else 0.0
+        missed = _missed(result, read("management/quota")[:, late], read("yield/catch")[:, late], wasted)
     return Replicates(
         label, time[times], biomass, ssb, year[years], catch, limit, since, int((~ran).sum()), streams, missed
     )
 
 
-def _missed(result: Result, quota: Any, catch: Any) -> Any:
-    """A quota counts only the landings of the gears that it manages."""
-    plans, gears = getattr(result.scenario, "management", {}), result.scenario.gear_names
-    named = [(plans[name].gears if name in plans else None) or gears for name in result.species]
-    landed = (catch * [[gear in own for own in named] for gear in gears]).sum(axis=2)
+def _missed(result: Result, quota: Any, catch: Any, wasted: Any) -> Any:
+    """A quota counts only the gears that it manages."""
+    assert isinstance(result.scenario, SpectrumScenario)
+    scenario, plans = with_changed_gears(result.scenario), result.scenario.management
+    named = [
+        scenario.managed_gears(name) if name in plans else scenario.gear_names for name in result.species
+    ]
+    catch = catch + wasted * np.array(
+        [name in plans and bool(plans[name].counts_discards) for name in result.species]
+    )
+    landed = (catch * [[gear in own for own in named] for gear in scenario.gears]).sum(axis=2)
     return ratio((landed < (1 - QUOTA_MET) * quota).sum(axis=(0, 1)), np.isfinite(quota).sum(axis=(0, 1)))
 
 

@@ -41,7 +41,7 @@ forcing/recruitment | time species | 1 | factor from recruitment noise
 
 management/year | year | year | start of the year
 management/fishing_mortality | year species | 1/year | the year's mean fishing mortality at the size where it is highest
-management/quota | year species | g{per} | quota
+management/quota | year species | g{per} | quota, or the catch limit that a rule set
 management/advised_f | year species | 1/year | fishing mortality that the harvest rule asked for
 management/assessed_ssb | year species | g{per} | spawning stock biomass as the harvest rule saw it
 management/effort | year gear species | 1 | the year's mean effort of the gear on the species

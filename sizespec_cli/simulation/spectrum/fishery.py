@@ -65,8 +65,8 @@ class FisheryRecorder:
 
     def _management(self, years: Floats, effort: Floats, decisions: Floats) -> Variables:
         plans = self._built.management.plans
-        wanted, assessed, landed = np.moveaxis(decisions, -1, 0)
-        is_quota = plans["has_quota"] > 0
+        wanted, assessed, landed, advised = np.moveaxis(decisions, -1, 0)
+        is_quota, is_rule = plans["has_quota"] > 0, plans["sets_catch"] >= plans["has_quota"]
         quota = np.where(is_quota, wanted, np.nan)
         causes, managed = self._built.causes, self._built.management.gears
         own = effort[:, :, plans["species"]] * managed.T
@@ -82,22 +82,25 @@ class FisheryRecorder:
         }
         for name, values in (
             ("quota", quota),
-            ("advised_f", np.where(is_quota, np.nan, wanted)),
-            ("assessed_ssb", np.where(is_quota, np.nan, assessed)),
+            ("advised_f", np.where(is_rule, advised, np.nan)),
+            ("assessed_ssb", np.where(is_rule, assessed, np.nan)),
         ):
             record[f"management/{name}"] = by_species = np.full((len(years), effort.shape[2]), np.nan)
-            by_species[:, plans["species"]] = values
+            for i, own in zip(plans["species"], values.T, strict=True):  # A species may have several quotas.
+                by_species[:, i] = np.where(
+                    np.isnan(own), by_species[:, i], np.nan_to_num(by_species[:, i]) + own
+                )
         return record
 
     def missed_targets(self) -> Iterator[Remark]:
-        plans = self._built.scenario.management.items()
-        for (name, plan), years, missed, first in zip(plans, *self.missed, strict=True):
+        for control, years, missed, first in zip(self._built.scenario.controls(), *self.missed, strict=True):
             if missed:
-                code, what = ("missed-f", "advised F") if plan.rule else ("missed-quota", "quota")
+                name = control.species
+                code, what = ("missed-quota", "quota") if control.limits_catch else ("missed-f", "advised F")
                 yield Remark(
                     code,
                     f"The {what} of '{name}' was missed in {missed:.0f} of {years:.0f} years, first in year {first:g}."
-                    " The gears were at their cap on effort, were idle by their own `effort`, or were held back by"
+                    " The gears were at their cap on effort or F, were idle by their own `effort`, or were held back by"
                     " another species' management (see `alone`).",
                     name,
                 )
