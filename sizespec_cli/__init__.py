@@ -11,6 +11,7 @@ from sizespec_cli.version import VERSION as __version__
 
 if TYPE_CHECKING:
     from sizespec_cli.advice import msy
+    from sizespec_cli.advice.projection import project
     from sizespec_cli.calibration import calibrate
     from sizespec_cli.figures.api import plot
     from sizespec_cli.fitting import fit
@@ -36,6 +37,7 @@ __all__ = [
     "new",
     "open_result",
     "plot",
+    "project",
     "run",
     "simulate",
     "steady",
@@ -52,6 +54,7 @@ _HOMES = {
     "new": "inputs.importing",
     "open_result": "results.read",
     "plot": "figures.api",
+    "project": "advice.projection",
     "run": "jobs.running",
     "simulate": "jobs.running",
     "steady": "jobs.branch",

@@ -75,8 +75,7 @@ def run_msy(
     source: Source, question: Question, path: Path | None, workers: Workers, progress: Progress
 ) -> Result:
     """With no path, the result stays in memory."""
-    if path and source.fit_file and path.exists() and path.samefile(source.fit_file):
-        raise InputError(f"{path}: is the fit itself, which would be lost. Choose another file with -o.")
+    require_other_file(path, source.fit_file)
     scenario = source.scenario
     community = Community(scenario)
     chosen = _chosen(community, question)
@@ -102,6 +101,11 @@ def run_msy(
         with output.publishing() as writer:
             writer.append(record)
         return output.result()
+
+
+def require_other_file(path: Path | None, fit: Path | None) -> None:
+    if path and fit and path.exists() and path.samefile(fit):
+        raise InputError(f"{path}: is the fit itself, which would be lost. Choose another file with -o.")
 
 
 def _with_stocks(record: Record, ssb: Floats) -> Record:

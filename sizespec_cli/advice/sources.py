@@ -34,18 +34,14 @@ class Source(NamedTuple):
 def source_of(
     given: str | os.PathLike[str] | Scenario | Result, settings: Settings, draws: int | None
 ) -> Source:
-    if draws and draws < _FEWEST_DRAWS:
-        raise InputError(
-            f"--draws {draws}: a 95 % interval needs at least {_FEWEST_DRAWS}. Give more, or 0 for none."
-        )
-    if draws and draws > _MOST_DRAWS:
-        raise InputError(f"--draws {draws}: give at most {_MOST_DRAWS}.")
+    if draws:
+        require_draws(draws, "a 95 % interval", ", or 0 for none")
     if isinstance(given, Result):
         return _of_fit(given, settings, draws)
-    if not isinstance(given, Scenario) and Path(given).suffix.lower() in (".h5", ".hdf5"):
+    if not isinstance(given, Scenario) and names_a_result(given):
         with open_result(given) as result:
             return _of_fit(result, settings, draws)
-    scenario = _spectrum(load(given, settings))
+    scenario = spectrum_of(load(given, settings), "msy")
     if scenario.priors:
         return _of_priors(scenario, draws)
     if draws:
@@ -54,6 +50,17 @@ def source_of(
             " Drop it, or add them."
         )
     return Source(scenario)
+
+
+def require_draws(count: int, purpose: str, otherwise: str = "") -> None:
+    if count < _FEWEST_DRAWS:
+        raise InputError(f"--draws {count}: {purpose} needs at least {_FEWEST_DRAWS}. Give more{otherwise}.")
+    if count > _MOST_DRAWS:
+        raise InputError(f"--draws {count}: give at most {_MOST_DRAWS}.")
+
+
+def names_a_result(given: str | os.PathLike[str]) -> bool:
+    return Path(given).suffix.lower() in (".h5", ".hdf5")
 
 
 def _of_priors(scenario: SpectrumScenario, count: int | None) -> Source:
@@ -92,9 +99,9 @@ def _of_fit(result: Result, settings: Settings, draws: int | None) -> Source:
     return Source(best, drawn, (now, *notes), path, np.array(stocks))
 
 
-def _spectrum(scenario: Scenario) -> SpectrumScenario:
+def spectrum_of(scenario: Scenario, command: str) -> SpectrumScenario:
     if not isinstance(scenario, SpectrumScenario):
         raise InputError(
-            f"{scenario.source}: msy is for size-spectrum models. Here, sweep harvest.share with `sizespec run`."
+            f"{scenario.source}: {command} is for size-spectrum models. Here, sweep harvest.share with `sizespec run`."
         )
     return scenario

@@ -23,6 +23,7 @@ from sizespec_cli.cli.import_mizer import import_mizer
 from sizespec_cli.cli.msy import msy
 from sizespec_cli.cli.new import new
 from sizespec_cli.cli.plot import plot
+from sizespec_cli.cli.project import project
 from sizespec_cli.cli.run import run
 from sizespec_cli.cli.scenarios import check, scenarios
 from sizespec_cli.cli.sr_fit import sr_fit
@@ -36,7 +37,7 @@ from sizespec_cli.version import VERSION
 _STEPS: dict[str, tuple[Callable[..., None], ...]] = {
     "Make a model": (new, import_mizer, scenarios, check),
     "Match it to data": (calibrate, fit),
-    "Get advice from it": (msy, run, steady, converge),
+    "Get advice from it": (msy, project, run, steady, converge),
     "Look at the results": (plot, sr_fit, export, info),
 }
 

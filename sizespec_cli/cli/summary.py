@@ -11,13 +11,16 @@ if TYPE_CHECKING:
 
 
 def print_summary(result: "Result", as_json: bool, **more: Any) -> None:
-    from sizespec_cli.summaries.summary import facts, sections
+    from sizespec_cli.results.kinds import kind_of
+    from sizespec_cli.summaries.summary import facts, overview, sections
 
     found = sections(result)
     if as_json:
         print_json(facts(result) | {section.name: section.rows for section in found} | more)
     else:
         say(f"{result.path}: {result.scenario.title or result.kind}")
+        if kind_of(result).advises:
+            say(" ".join(filter(None, overview(result))))
         if result.attributes.get("outcome") == "settled":
             say(f"Settled, and stopped early at time {result.read('time', -1):g}.")
         for section in found:

@@ -10,14 +10,16 @@ from sizespec_cli.figures.images import images
 from sizespec_cli.figures.ramps import POOLED
 from sizespec_cli.figures.subject import FigureEntry, Subject
 from sizespec_cli.replacing import MARK
+from sizespec_cli.results.kinds import kind_of
 from sizespec_cli.results.read import Result
 from sizespec_cli.stock_recruitment import Fit, verdict
 from sizespec_cli.stock_recruitment.fit import in_plain_units
 from sizespec_cli.summaries.comparison import comparison_section
 from sizespec_cli.summaries.overview import comparison_overview
+from sizespec_cli.summaries.risk import risk_section
 from sizespec_cli.summaries.section import Section
 from sizespec_cli.summaries.summary import overview, sections
-from sizespec_cli.text import printable
+from sizespec_cli.text import listed, printable
 from sizespec_cli.units import is_number, number_text
 
 _MEDIA = {"png": "image/png", "svg": "image/svg+xml"}
@@ -66,12 +68,19 @@ def report(subject: Subject, entries: Sequence[FigureEntry], image_format: str) 
         "Fits": _fits(subject, entries),
         "Scenario": _scenarios(subject),
     }
+    if subject.compares or kind_of(subject.result).advises:
+        parts = {name: parts[name] for name in ("Figures", "Summary", "Warnings", "Fits", "Scenario")}
     bodies = {name: body for name, lines in parts.items() if (body := "\n".join(lines))}
     return "\n".join(
         [
             f'{_HEAD}\n<meta name="generator" content="{MARK}">',
             f"<title>{title}</title>\n</head>\n<body>\n<h1>{title}</h1>",
             f'<p id="overview">{_text(" ".join(_overview(subject)))}</p>',
+            *(
+                ['<p>Read this with its <a href="#warnings">warnings</a>.</p>']
+                if "Warnings" in list(bodies)[1:]
+                else []
+            ),
             *(f'<p class="aside">{_provenance(result)}</p>' for result in subject.results),
             _links({name.lower(): name for name in bodies}),
             '<p class="aside narrow">Wide tables and figures scroll sideways.</p>',
@@ -142,9 +151,12 @@ def _source(subject: Subject, n: int) -> str:
 
 
 def _warnings(subject: Subject) -> Iterator[str]:
-    found = [
-        _source(subject, n) + line for n, result in enumerate(subject.results) for line in result.warnings
-    ]
+    """One that all the results have is given once."""
+    every = [result.warnings for result in subject.results]
+    found = []
+    for line in dict.fromkeys(line for own in every for line in own):
+        having = [label for label, own in zip(subject.labels, every, strict=True) if line in own]
+        found.append(line if len(having) == len(every) else f"{listed(having)}: {line}")
     if found := [*found, *subject.remarks]:
         yield "<ul>" + "".join(f"<li>{_text(warning)}</li>" for warning in found) + "</ul>"
 
@@ -152,11 +164,20 @@ def _warnings(subject: Subject) -> Iterator[str]:
 def _summary(subject: Subject) -> Iterator[str]:
     if subject.compares:
         yield from _section(comparison_section(subject.results, subject.labels, subject.species))
+        if subject.cases:
+            risks = risk_section(
+                subject.cases, subject.names, subject.result.attributes_of("summary/ssb")["units"]
+            )
+            yield from _section(risks) if risks.rows else ()
     for n, result in enumerate(subject.results):
-        for section in sections(result):
-            yield from _section(section, _source(subject, n))
+        own = [line for section in sections(result) for line in _section(section, _source(subject, n))]
+        yield from _folded(f"The tables of {subject.labels[n]}", own) if subject.compares else own
     if subject.chosen:
         yield '<p class="aside">A result\'s own tables are of all its species, whichever the figures show.</p>'
+
+
+def _folded(title: str, lines: Iterable[str]) -> list[str]:
+    return [f"<details><summary>{_text(title)}</summary>", *lines, "</details>"]
 
 
 def _section(section: Section, source: str = "") -> Iterator[str]:
@@ -254,8 +275,9 @@ def _fit_row(fit: Fit) -> list[Any]:
 
 
 def _scenarios(subject: Subject) -> Iterator[str]:
-    yield '<p class="aside">Saved as a TOML file, this repeats the result.</p>'
-    for n, result in enumerate(subject.results):
-        if source := _source(subject, n):
-            yield f"<h3>{_text(source.removesuffix(': '))}</h3>"
-        yield f"<pre>{_text(result.attributes['scenario'])}</pre>"
+    if kind_of(subject.result).advises:
+        yield '<p class="aside">This is the central model with the plan, without the draws or a fit\'s last stocks.</p>'
+    else:
+        yield '<p class="aside">Saved as a TOML file, this repeats the result.</p>'
+    for label, result in zip(subject.labels, subject.results, strict=True):
+        yield from _folded(label, [f"<pre>{_text(result.attributes['scenario'])}</pre>"])

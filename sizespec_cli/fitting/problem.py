@@ -14,7 +14,7 @@ from sizespec_cli.remarks import Remark
 from sizespec_cli.results.best_fit import with_year_classes, without_year_classes
 from sizespec_cli.scenario.common import Scenario
 from sizespec_cli.scenario.fit import Fit
-from sizespec_cli.scenario.fit_model import fitted_model
+from sizespec_cli.scenario.fit_model import fitted_model, noiseless
 from sizespec_cli.scenario.keys import dotted, value_at, with_key
 from sizespec_cli.scenario.load import parse_scenario, validate
 from sizespec_cli.scenario.spectrum import SpectrumScenario
@@ -75,7 +75,7 @@ def problem_of(scenario: Scenario) -> Problem:
         raise InputError(f"{scenario.source}: only size-spectrum models can be fitted. Choose one of those.")
     options = scenario.fit or Fit()
     parameters = parameters_of(options, fitted_model(scenario), scenario.source)
-    model, random = _without_noise(scenario)
+    model, random = noiseless(scenario, fitted_model(scenario))
     for key in (key for key in parameters.keys if value_at(model, key) is None):
         raise InputError(
             f"{scenario.source}: fit.parameters: {dotted(key)} belongs to noise, which a fit leaves out. Remove it."
@@ -133,17 +133,6 @@ def problem_of(scenario: Scenario) -> Problem:
         for name in np.array(parameters.names)[outside]
     ]
     return Problem(scenario, options, parameters, observations, model, notes + observations.notes)
-
-
-def _without_noise(scenario: SpectrumScenario) -> tuple[dict[str, Any], list[str]]:
-    """One random path is not the one that the sea took, so fitting with it would only add to the errors."""
-    data, removed = fitted_model(scenario), []
-    for (*place, _), _ in scenario.clocks():
-        if place[-2:-1] != ["mortality"]:
-            key = (*place, "assessment_sd") if place[0] == "management" else tuple(place)
-            data = with_key(data, key, None)
-            removed.append(dotted(key))
-    return data, removed
 
 
 @lru_cache(maxsize=1)

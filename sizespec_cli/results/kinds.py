@@ -6,7 +6,16 @@ modules are named and not imported, so that reading a result never waits for Mat
 
 from typing import NamedTuple, Protocol
 
-from sizespec_cli.results.variables import fit, members, parcels, ramp, reference_points, spectrum, steady
+from sizespec_cli.results.variables import (
+    fit,
+    members,
+    parcels,
+    projection,
+    ramp,
+    reference_points,
+    spectrum,
+    steady,
+)
 
 # What is peculiar to a result comes first. Each figure says which results it suits.
 _USUAL_FIGURES = (
@@ -25,6 +34,7 @@ class Kind(NamedTuple):
     seeks_msy: bool = False  # whether the best yield is sought among them
     at_rest: bool = False  # whether it is one state, in which no time passes
     compares: bool = False  # whether it can be set beside others, as one case
+    advises: bool = False  # whether its report is for a manager: figures first, and the rest after them
     pools: bool = False  # whether several are shown as one
     no_recruits: str = ""  # why `sr-fit` cannot use it, and what to do
 
@@ -39,6 +49,15 @@ KINDS = {
     "branch": Kind(table="steady", members="equilibria", no_recruits=_NO_YEARS),
     "ramp": Kind((ramp.TABLE,), moment="Before the ramps", pools=True),
     "msy": Kind((reference_points.TABLE,), "msy_summary", "msy kobe", table="msy"),
+    "projection": Kind(
+        (projection.TABLE,),
+        "projection_summary",
+        "bands",
+        "options",
+        members="runs",
+        compares=True,
+        advises=True,
+    ),
     "fit": Kind(
         (fit.TABLE,),
         "fit_summary",

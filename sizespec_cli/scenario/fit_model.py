@@ -8,6 +8,7 @@ from sizespec_cli.errors import InputError
 from sizespec_cli.remarks import Remark
 from sizespec_cli.scenario.fit import MASSES
 from sizespec_cli.scenario.keys import dotted, with_key
+from sizespec_cli.scenario.load import changed
 from sizespec_cli.scenario.spectrum import SpectrumScenario
 from sizespec_cli.text import listed
 
@@ -26,6 +27,22 @@ def fitted_model(scenario: SpectrumScenario) -> dict[str, Any]:
         quota = {"times": years, "values": [_catch_in(catches, year) for year in years]}
         data = with_key(data, ("management", name), {"quota": quota, "alone": True, "first_year": years[0]})
     return data
+
+
+def noiseless(scenario: SpectrumScenario, data: dict[str, Any]) -> tuple[dict[str, Any], list[str]]:
+    """These keys of the scenario without its noise, and what was removed. One random path is not the sea's own."""
+    removed = []
+    for (*place, _), _ in scenario.clocks():
+        if place[-2:-1] != ["mortality"]:
+            key = (*place, "assessment_sd") if place[0] == "management" else tuple(place)
+            data = with_key(data, key, None)
+            removed.append(dotted(key))
+    return data, removed
+
+
+def without_noise(scenario: SpectrumScenario) -> SpectrumScenario:
+    removed = noiseless(scenario, scenario.to_dict())[1] if any(scenario.clocks()) else []
+    return changed(scenario, dict.fromkeys(removed)) if removed else scenario
 
 
 def removals(scenario: SpectrumScenario) -> dict[str, dict[float, float]]:

@@ -58,6 +58,12 @@ def read_scenario(wanted: str | Path, settings: Settings = ()) -> Scenario:
     return scenario
 
 
+def read_changes(path: Path) -> dict[str, Any]:
+    """The unvalidated keys of a file that is to be laid over a scenario, with the files that it names read."""
+    data = _parse(read_text(path), str(path))
+    return dict(_without_provenance(_with_files_read(data, path.parent, str(path))))
+
+
 def parse_scenario(text: str, source: str, name: str = "scenario") -> Scenario:
     """Read a scenario that needs no other file, such as the one stored in a result."""
     return validate(_parse(text, source), {(): source}, name)

@@ -6,13 +6,23 @@ import numpy as np
 
 from sizespec_cli.engine import fields as f
 from sizespec_cli.engine.arrays import SAVE, YEAR, Floats
-from sizespec_cli.model.build import build
+from sizespec_cli.model.build import Built, build
 from sizespec_cli.model.holding import hold
-from sizespec_cli.scenario.fit_model import YEAR_CLASSES
+from sizespec_cli.scenario.fit_model import YEAR_CLASSES, without_noise
 from sizespec_cli.scenario.keys import dotted
 from sizespec_cli.scenario.load import changed
 from sizespec_cli.scenario.spectrum import SpectrumScenario
 from sizespec_cli.simulation.trajectory import State, Trajectory
+
+
+class Years(NamedTuple):
+    """A whole run in brief. `ssb` is at the start of each year, and at the end of the last."""
+
+    ssb: Floats  # [year, species]
+    catch: Floats
+    f: Floats
+    effort: Floats  # [year, gear, species]
+    state: State
 
 
 class LastYear(NamedTuple):
@@ -21,25 +31,32 @@ class LastYear(NamedTuple):
     scenario: SpectrumScenario
     state: State  # at the year's end
     ssb: Floats  # at its start [species]
-    catch: Floats  # [species]
+
+
+def years_of(built: Built, start: State | None = None) -> Years:
+    trajectory, stocks, parts = Trajectory(built, start), [], []
+    for batch in trajectory.run():
+        flags = batch.stops.flags[batch.stops.flags & (SAVE | YEAR) > 0]
+        stocks.append(trajectory.integrals.one(batch.readings[flags & YEAR > 0], "ssb"))
+        parts.append(batch.catches.copy())
+    sums = np.concatenate(parts)[1:]
+    effort, catch = sums[:, f.MEAN_EFFORT], sums[:, f.LANDINGS].sum(axis=1)
+    mortality = np.einsum("ygs,gsk->ysk", effort, built.causes.gears).max(axis=2)
+    return Years(np.concatenate(stocks), catch, mortality, effort, trajectory.state)
 
 
 def last_year_of(scenario: SpectrumScenario, year: float) -> LastYear:
-    until = {"years": year + 1 - scenario.time.start, "settle": None}
-    history = scenario.model_copy(update={"time": scenario.time.model_copy(update=until)})
-    trajectory, stocks, sums = Trajectory(build(history)), [], []
-    for batch in trajectory.run():
-        flags = batch.stops.flags[batch.stops.flags & (SAVE | YEAR) > 0]
-        stocks += list(trajectory.integrals.one(batch.readings[flags & YEAR > 0], "ssb"))
-        sums += list(batch.catches.copy())
-    settings: dict[str, Any] = {"management": None, "time.years": until["years"]}
+    """The history has no noise, as in the fit."""
+    length, calm = year + 1 - scenario.time.start, without_noise(scenario)
+    history = calm.model_copy(update={"time": calm.time.model_copy(update={"years": length, "settle": None})})
+    years = years_of(build(history))
+    effort = years.effort[-1, : len(scenario.gears)].copy()
+    effort[[gear.change is not None for gear in scenario.gears.values()]] += years.effort[-1, len(effort) :]
+    settings: dict[str, Any] = {"management": None, "time.years": length}
     settings |= {
         dotted(("forcing", name)): None for name in scenario.forcing if name.startswith(YEAR_CLASSES)
     }
-    settings |= _fishing(history, year, sums[-1][f.MEAN_EFFORT])
-    return LastYear(
-        changed(scenario, settings), trajectory.state, stocks[-2], sums[-1][f.LANDINGS].sum(axis=0)
-    )
+    return LastYear(changed(scenario, settings | _fishing(history, year, effort)), years.state, years.ssb[-2])
 
 
 def _fishing(scenario: SpectrumScenario, year: float, effort: Floats) -> dict[str, Any]:

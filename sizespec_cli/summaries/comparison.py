@@ -78,10 +78,15 @@ def compared_series(results: Sequence[Result], labels: Sequence[str]) -> list[Re
 
 
 def end_values(results: Sequence[Result], measure: str) -> Any:
-    """The summary's values [result, the first's species]: zero after a collapse, and of replicates their median."""
+    """The summary's values [result, the first's species]: zero after a collapse.
+
+    Of replicates, SSB and yield are the medians of all their last years, as in their own summary.
+    """
     found = []
     for result in results:
         values = np.where(result["summary/state"] == "collapsed", 0.0, result[f"summary/{measure}"])
+        if has_replicates(result) and (cases := replicates_of(result)):
+            values = cases[0].at_end("catch" if measure == "yield" else measure)
         found.append(_by_name(band(values.reshape(-1, values.shape[-1]))[0], result, results[0].species))
     return np.array(found)
 
@@ -95,9 +100,10 @@ def end_cautions(results: Sequence[Result], labels: Sequence[str]) -> Iterator[R
     if single := [label for label, one in runs.items() if has_noise(one.scenario)]:
         chance = f"There is noise and only one run in {listed(single)}, so part of a change is chance."
         yield Remark("one-run", f"{chance} Set sweep.replicates.")
-    for label, one in timed.items():
-        if has_replicates(one):
-            yield from trend_notes([replace(case, label=label) for case in replicates_of(one)], one.species)
+    replicated = {label: one for label, one in timed.items() if has_replicates(one)}
+    if replicated:
+        cases = compared_series(list(replicated.values()), list(replicated))
+        yield from trend_notes(cases, next(iter(replicated.values())).species)
     ends = {label: sum(one.scenario.span) for label, one in timed.items()}
     if len(set(ends.values())) > 1:
         years = listed([f"{end:g} ({label})" for label, end in ends.items()])
@@ -119,6 +125,5 @@ def comparison_section(results: Sequence[Result], labels: Sequence[str], species
         columns |= {measure: heading, f"{measure}_change": "change"}
     mass, rate = (results[0].attributes_of(f"summary/{name}")["units"] for name in ("ssb", "yield"))
     notes = ["What still moves is averaged over a run's last years. Of replicates, the median is given."]
-    notes += end_cautions(results, labels)
     title = f"At the end of each run, with the change from {labels[0]}"
     return Section("comparison", title, columns, rows, {("biomass", "ssb"): mass, "yield": rate}, notes, 2)

@@ -53,9 +53,10 @@ def run_overview(result: Result, sections: Sequence[Section]) -> list[str]:
         row = max(risky, key=lambda row: row["risk_highest"])
         who = row["species"] + (f" ({row['case']})" if row["case"] else "")
         sentences.append(
-            f"From year {row['from']:g} on, the highest yearly risk of a spawning stock below its limit is"
+            "The highest risk in any managed year that a spawning stock is below its limit is"
             f" {percent(row['risk_highest'])}{f', for {who}' if row['risk_highest'] > 0 else ''}."
         )
+    sentences += [note for section in sections if section.name == "targets" for note in section.notes]
     sentences += [f"The equilibrium {row['change']} at {row['at']:.4g}." for row in rows.get("crossings", [])]
     if ramps := rows.get("ramps"):
         extinct = sum(row["status"] == "extinct" for row in ramps)

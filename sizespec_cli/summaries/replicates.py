@@ -1,6 +1,5 @@
 """Spawning stock and catch over replicates: their spread, the risk of a low stock, and how much catches vary."""
 
-import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -39,6 +38,7 @@ class Replicates:
     since: float  # the start of the last years, which the summary judges
     left_out: int = 0
     streams: tuple[int, ...] = ()  # Cases that agree in this met the same random numbers.
+    managed_from: float = -np.inf  # the first year of the management that is being tried
     missed: Any = None  # the share of the last years with a quota in which it was missed, by species
 
     def __len__(self) -> int:
@@ -84,8 +84,10 @@ def band(values: Any) -> Any:
     """The median and the 5th and 95th percentiles over the first axis, which becomes those three."""
     if not values.size:
         return np.full((3, *values.shape[1:]), np.nan)
-    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # where all are nan
-        return (np.nanquantile if np.isnan(values).any() else np.quantile)(values, _LEVELS, axis=0)
+    if not (gaps := np.isnan(values)).any():
+        return np.quantile(values, _LEVELS, axis=0)
+    empty = gaps.all(axis=0)
+    return np.where(empty, np.nan, np.nanquantile(np.where(empty, 0, values), _LEVELS, axis=0))
 
 
 def has_replicates(result: Result) -> bool:
@@ -142,8 +144,26 @@ def _replicates(result: Result, label: str, case: tuple[int, ...] | None) -> Rep
         wasted = read("yield/discard_deaths")[:, late] if "yield/discard_deaths" in result else 0.0
         missed = _missed(result, read("management/quota")[:, late], read("yield/catch")[:, late], wasted)
     return Replicates(
-        label, time[times], biomass, ssb, year[years], catch, limit, since, int((~ran).sum()), streams, missed
+        label,
+        time[times],
+        biomass,
+        ssb,
+        year[years],
+        catch,
+        limit,
+        since,
+        int((~ran).sum()),
+        streams,
+        _managed_from(result),
+        missed,
     )
+
+
+def _managed_from(result: Result) -> float:
+    """Where a rule follows a history of catches, that history is not what is being tried."""
+    plans, start = list(getattr(result.scenario, "management", {}).values()), result.scenario.span[0]
+    firsts = [plan.first_year or start for plan in [one for one in plans if one.rule] or plans]
+    return float(start if result.kind == "projection" else max(min(firsts, default=start), start))
 
 
 def _missed(result: Result, quota: Any, catch: Any, wasted: Any) -> Any:
@@ -175,11 +195,12 @@ def _held(values: Any) -> Any:
 def replicate_rows(one: Replicates, species: list[str]) -> list[dict[str, Any]]:
     """For each species, the figures of the last years, and under `by_year` those of every year."""
     columns, yearly = {"limit": one.limit, "catch_variation": one.catch_variation}, {"risk": one.risk}
+    managed = one.time >= min(one.managed_from, one.since) - 1e-9
     for name in ("ssb", "catch"):
         keys = (f"{name}_median", f"{name}_low", f"{name}_high")
         columns |= dict(zip(keys, band(one.at_end(name).reshape(-1, len(species))), strict=True))
         yearly |= dict(zip(keys, band(one.series(name)[1]), strict=True))
-    columns |= {"risk": one.last_risks.mean(axis=0), "risk_highest": one.last_risks.max(axis=0)}
+    columns |= {"risk": one.last_risks.mean(axis=0), "risk_highest": one.risk[managed].max(axis=0)}
     columns["quota_missed"] = np.full(len(species), np.nan) if one.missed is None else one.missed
     return [
         {
@@ -199,7 +220,7 @@ def replicate_rows(one: Replicates, species: list[str]) -> list[dict[str, Any]]:
 
 
 def replicate_section(cases: list[Replicates], rows: list[dict[str, Any]], units: str) -> Section:
-    """`units` are those of a biomass."""
+    """`units` are those of a biomass. Limits and risks are in the rows, and shown in a table of their own."""
     columns = {
         "case": "case",
         "species": "species",
@@ -210,16 +231,13 @@ def replicate_section(cases: list[Replicates], rows: list[dict[str, Any]], units
         "catch_low": "catch 5 %",
         "catch_high": "catch 95 %",
         "catch_variation": "yearly change in catch",
-        "limit": "SSB limit",
-        "risk": "mean risk below it",
-        "risk_highest": "highest risk",
         "quota_missed": "years with the quota missed",
     }
     masses = {
-        ("ssb_median", "ssb_low", "ssb_high", "limit"): units,
+        ("ssb_median", "ssb_low", "ssb_high"): units,
         ("catch_median", "catch_low", "catch_high"): f"{units}/year",
     }
-    shares = ("risk", "risk_highest", "catch_variation", "quota_missed")
+    shares = ("catch_variation", "quota_missed")
     cells = [row | {key: percent(row[key]) for key in shares} for row in rows]
     notes = [*trend_notes(cases, list(dict.fromkeys(row["species"] for row in rows))), *_notes(cases, rows)]
     spans = {f"years {one.since:g} to {one.time[-1]:g}" for one in cases}
@@ -253,8 +271,6 @@ def trend_notes(cases: list[Replicates], species: list[str]) -> Iterator[Remark]
 def _notes(cases: list[Replicates], rows: list[dict[str, Any]]) -> Iterator[str]:
     yield "Nine in ten of those replicates' years lie between the 5 % and the 95 % values."
     unlimited = list(dict.fromkeys(row["species"] for row in rows if np.isnan(row["limit"])))
-    if any(np.isfinite(row["limit"]) for row in rows):
-        yield "A year's risk is the share of replicates with SSB below the limit."
     if unlimited:
         yield f"For the risk of a low stock, give {listed(unlimited)} a limit with diagnostics.ssb_limit."
     if any(np.isfinite(row["catch_variation"]) for row in rows):

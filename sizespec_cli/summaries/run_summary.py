@@ -12,7 +12,14 @@ from sizespec_cli.results.read import Result
 from sizespec_cli.results.table_notes import ADULTS_NOTE, BASE_LEVEL_NOTE, EIGENVALUE_ERROR, size_alone_notes
 from sizespec_cli.summaries.end_states import end_states, member_states, stability
 from sizespec_cli.summaries.overview import run_overview
-from sizespec_cli.summaries.replicates import has_replicates, replicate_rows, replicate_section, replicates_of
+from sizespec_cli.summaries.replicates import (
+    has_replicates,
+    has_too_many_cases,
+    replicate_rows,
+    replicate_section,
+    replicates_of,
+)
+from sizespec_cli.summaries.risk import risk_section, target_section
 from sizespec_cli.summaries.section import Section, rows_of, species_rows
 from sizespec_cli.summaries.yield_summary import yield_sections
 from sizespec_cli.units import mass_text
@@ -25,6 +32,7 @@ def sections(result: Result) -> list[Section]:
     found = [
         member_states(result) if sweep_axes(result) else end_states(result),
         _replicates(result),
+        *_risks(result),
         _fishery(result),
         *yield_sections(result),
         _regulation(result),
@@ -49,6 +57,15 @@ def _replicates(result: Result) -> Section | None:
     if "yield/discards" in result:
         section.notes.append("The catch is what is landed. Discarded fish are not counted in it.")
     return section
+
+
+def _risks(result: Result) -> list[Section | None]:
+    if sweep_axes(result)[-1:] != ("replicate",) or "series/ssb" not in result or result.shape("time")[0] < 2:
+        return []
+    if not (cases := replicates_of(result)):
+        return []
+    risks = risk_section(cases, result.species, result.attributes_of("series/ssb")["units"])
+    return [None if has_too_many_cases(result) else risks, target_section(result, cases)]
 
 
 def _fishery(result: Result) -> Section | None:

@@ -1,0 +1,182 @@
+"""The summary of a projection: the stocks now, next year's options, and the plan's risks."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from sizespec_cli.results.read import Result
+from sizespec_cli.summaries.replicates import (
+    Replicates,
+    has_too_many_cases,
+    percent,
+    replicate_rows,
+    replicate_section,
+    replicates_of,
+)
+from sizespec_cli.summaries.risk import SAFE, last_risk, risk_rows, risk_section, target_section
+from sizespec_cli.summaries.section import Section, species_rows
+from sizespec_cli.text import listed
+from sizespec_cli.units import mass_text
+
+_MOST_NAMED = 4
+_NOTICEABLE = 0.03
+_STARTS = {
+    "fit": "from where the fit's data end",
+    "priors": "from the calibrated equilibrium",
+    "model": "from the scenario's start",
+}
+
+
+def sections(result: Result) -> list[Section]:
+    cases = replicates_of(result)
+    found = [
+        _status(result),
+        _options(result),
+        risk_section(cases, result.species, result.attributes_of("series/ssb")["units"]),
+        target_section(result, cases),
+    ]
+    found += [_choke(result), None if has_too_many_cases(result) else _at_the_end(result, cases)]
+    return [section for section in found if section and section.rows]
+
+
+def overview(result: Result) -> list[str]:
+    cases, about, time = replicates_of(result), result.attributes_of("status"), result["time"]
+    under = "the plan" if about["planned"] else "the present fishing"
+    targets = target_section(result, cases)
+    return [
+        f"This projects {len(cases[0])} draws {_STARTS[about['basis']]}, from {time[0]:g} to {time[-1]:g}.",
+        *_on_status(result),
+        _on_catch(result, "plan" if about["planned"] else "F at MSY"),
+        *(targets.notes if targets else _on_risk(cases[0], result.species, under) if len(cases) == 1 else ()),
+        *_on_choke(result),
+    ]
+
+
+def _on_status(result: Result) -> Iterator[str]:
+    names, risks = np.array(result.species), result["status/risk"]
+    if low := names[risks > 0.5].tolist():
+        yield f"The stock of {listed(low)} is probably below its limit now."
+    elif np.isfinite(risks).any():
+        yield "No stock is likely to be below its limit now."
+    if over := names[result["status/f_now"] > result["status/f_msy"]].tolist():
+        yield f"The present F is above F at MSY for {listed(over)}."
+
+
+def _on_catch(result: Result, basis: str) -> str:
+    units = result.attributes_of("status/ssb")["units"]
+    rows = [row for row in _options(result).rows if row["basis"] == basis]
+    catches = listed([f"{mass_text(row['catch'], units, 2)} of {row['species']}" for row in rows])
+    if len(rows) > _MOST_NAMED:
+        catches = f"{mass_text(sum(row['catch'] for row in rows), units, 2)} from {len(rows)} stocks"
+    return (
+        f"{'Under the plan' if basis == 'plan' else 'At F at MSY'}, next year's catch is {catches}."
+        if rows
+        else ""
+    )
+
+
+def _on_risk(case: Replicates, species: list[str], under: str) -> Iterator[str]:
+    rows = sorted(risk_rows(case, species), key=last_risk, reverse=True)
+    if unsafe := [f"{row['species']} ({percent(last_risk(row))})" for row in rows if last_risk(row) >= SAFE]:
+        yield f"Under {under}, the risk of being below the limit ends above 5 % for {listed(unsafe)}."
+    elif rows:
+        yield f"Under {under}, the risk of being below the limit ends under 5 % for every stock that has one."
+    if early := [
+        row["species"] for row in rows if last_risk(row) < SAFE <= np.fmax(row["short"], row["medium"])
+    ]:
+        yield f"For {listed(early)} it is higher than 5 % only on the way."
+
+
+def _on_choke(result: Result) -> Iterator[str]:
+    if "choke/share" not in result or not (shares := result["choke/share"]).any():
+        return
+    changes = sorted(zip(np.nan_to_num(result["choke/catch_change"]), result.species, strict=True))
+    losses = [
+        f"{percent(-change)} of the catch of {name}" for change, name in changes if change < -_NOTICEABLE
+    ]
+    cost = f", and sharing gears costs {listed(losses, _MOST_NAMED)}" if losses else ""
+    yield f"Next year the choke species is {result.species[shares.argmax()]} in {percent(shares.max())} of the draws{cost}."
+
+
+def _rounded(row: dict[str, Any], *shares: str) -> dict[str, Any]:
+    cells = {key: float(f"{value:.2g}") if isinstance(value, float) else value for key, value in row.items()}
+    return cells | {key: percent(row[key]) for key in shares}
+
+
+def _status(result: Result) -> Section:
+    columns = {"f_now": "F", "f_msy": "F at MSY", "ssb": "SSB", "ssb_low": "2.5 %", "ssb_high": "97.5 %"}
+    columns |= {"limit": "limit", "risk": "risk below it"}
+    rows = species_rows(result, "status", [*columns, "limit_source"])
+    sources = {
+        row["limit_source"]: [one["species"] for one in rows if one["limit_source"] == row["limit_source"]]
+        for row in rows
+    }
+    notes = [
+        f"The limit of {'every stock' if len(names) == len(rows) > 1 else listed(names, 12)} is {source}."
+        + (
+            " That is a default, and as doubtful as the model: give Blim if you have it."
+            if "MSY" in source
+            else ""
+        )
+        if source
+        else f"There is no limit for {listed(names, 12)}. Give one with diagnostics.ssb_limit."
+        for source, names in sources.items()
+    ]
+    notes.append("F and F at MSY are the central model's; `sizespec msy` gives their intervals.")
+    masses = {("ssb", "ssb_low", "ssb_high", "limit"): result.attributes_of("status/ssb")["units"]}
+    title, cells = (
+        f"The stocks at the start of {result['time'][0]:g}",
+        [_rounded(row, "risk") for row in rows],
+    )
+    return Section("status", title, {"species": "species"} | columns, rows, masses, notes, cells=cells)
+
+
+def _options(result: Result) -> Section:
+    values, year = (
+        {name: result[f"options/{name}"] for name in ("f", "catch", "ssb_next", "risk")},
+        result["time"][0],
+    )
+    fished, has_msy = values["f"].any(axis=0), result["status/f_msy"] > 0
+    rows = [
+        {"species": name, "basis": basis} | {key: float(table[n, i]) for key, table in values.items()}
+        for i, name in enumerate(result.species)
+        for n, basis in enumerate(result["options/basis"])
+        if has_msy[i] or (fished[i] and basis != "F at MSY")
+    ]
+    columns = {"species": "species", "basis": "basis", "f": "F", "catch": "catch"}
+    columns |= {"ssb_next": f"SSB in {year + 1:g}", "risk": "risk below the limit"}
+    notes = [
+        "Each catch is what that F takes from the central model. The SSB is the median after every draw has yielded"
+        " that catch, with all stocks fished on the same basis."
+    ]
+    masses, cells = (
+        {("catch", "ssb_next"): result.attributes_of("status/ssb")["units"]},
+        [_rounded(row, "risk") for row in rows],
+    )
+    return Section("options", f"Catch options for {year:g}", columns, rows, masses, notes, 2, cells)
+
+
+def _choke(result: Result) -> Section | None:
+    if "choke/share" not in result:
+        return None
+    rows = species_rows(result, "choke", ["share", "catch_change"])
+    cells = [
+        row | {"share": percent(row["share"]), "catch_change": percent(row["catch_change"], "+")}
+        for row in rows
+    ]
+    columns = {
+        "species": "species",
+        "share": "draws in which it chokes",
+        "catch_change": "change in its catch",
+    }
+    notes = ["The change is from the catch if each species could be fished on its own, as with alone = true."]
+    return Section("choke", "Next year on the shared gears", columns, rows, notes=notes, cells=cells)
+
+
+def _at_the_end(result: Result, cases: list[Replicates]) -> Section:
+    rows = [row for one in cases for row in replicate_rows(one, result.species)]
+    section = replicate_section(cases, rows, result.attributes_of("series/ssb")["units"])
+    cells = [_rounded(row) for row in section.cells or ()]
+    return replace(section, cells=cells)

@@ -1,0 +1,113 @@
+"""The risk of a low stock in the short, medium and long term, and the targets of F that are safe or give most."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from sizespec_cli.measures.sweeps import axis_keys, sweep_axes
+from sizespec_cli.results.read import Result
+from sizespec_cli.scenario.keys import split_key
+from sizespec_cli.summaries.replicates import Replicates, band, percent
+from sizespec_cli.summaries.section import Section
+from sizespec_cli.units import mass_text
+
+SAFE = 0.05
+_SHORT, _MEDIUM = 5, 15  # years
+TERMS = {"short": "short term", "medium": "medium term", "long": "long term"}
+
+
+def risk_rows(one: Replicates, species: Sequence[str]) -> list[dict[str, Any]]:
+    """For the species with a limit. `safe_from` is nan if the risk is not under 5 % at the end."""
+    kept = one.time >= one.managed_from - 1e-9
+    time, risks = one.time[kept], one.risk[kept]
+    term = np.searchsorted([_SHORT, _MEDIUM], time - one.managed_from - 1e-9)
+    rows = []
+    for i in np.flatnonzero(np.isfinite(one.limit)) if kept.any() else ():
+        parts = [risks[term == n, i] for n in range(3)]
+        short, medium, long = (
+            float(measure(part)) if len(part) else np.nan
+            for measure, part in zip((np.max, np.max, np.mean), parts, strict=True)
+        )
+        unsafe = np.flatnonzero(risks[:, i] >= SAFE)
+        safe_from = np.append(time, np.nan)[unsafe[-1] + 1 if len(unsafe) else 0]
+        row = {"case": one.label, "species": species[i], "limit": float(one.limit[i])}
+        row |= {"short": short, "medium": medium, "long": long}
+        rows.append(row | {"safe_from": float(safe_from)})
+    return rows
+
+
+def last_risk(row: dict[str, Any]) -> float:
+    """That of the longest term that was reached."""
+    return float(next(row[term] for term in reversed(TERMS) if not np.isnan(row[term])))
+
+
+def risk_section(cases: Sequence[Replicates], species: Sequence[str], units: str) -> Section:
+    rows = [row for one in cases if len(one) > 1 for row in risk_rows(one, species)]
+    rows.sort(key=lambda row: species.index(row["species"]))
+    cells = [
+        row
+        | {"limit": float(f"{row['limit']:.3g}")}
+        | {term: percent(row[term]) for term in TERMS}
+        | {"safe_from": "not by the end" if np.isnan(row["safe_from"]) else f"{row['safe_from']:g}"}
+        for row in rows
+    ]
+    columns = (
+        {"species": "species", "case": "case", "limit": "limit"}
+        | TERMS
+        | {"safe_from": "stays under 5 % from"}
+    )
+    first, count = min(one.managed_from for one in cases), min(map(len, cases))
+    notes = [
+        "A year's risk is the share of the replicates that are below the limit. The short term is the highest"
+        f" yearly risk from {first:g} to {first + _SHORT:g}, the medium term the highest up to {first + _MEDIUM:g},"
+        f" and the long term the mean after that. With {count} replicates, a yearly risk of 5 % is good to about"
+        f" {200 * np.sqrt(SAFE * (1 - SAFE) / count):.0f} points."
+    ]
+    keys = 1 + any(one.label for one in cases)
+    return Section(
+        "risks", "The risk that SSB is below its limit", columns, rows, {"limit": units}, notes, keys, cells
+    )
+
+
+def target_section(result: Result, cases: Sequence[Replicates]) -> Section | None:
+    """For a sweep whose one axis sets the target of harvest rules."""
+    axes = sweep_axes(result)[:-1]
+    keys = [split_key(key) for key in axis_keys(result, axes[0])] if len(axes) == 1 else []
+    names = [str(key[1]) for key in keys if key[0] == "management" and key[2:] == ("rule", "target")]
+    if not names or len(cases) != result.shape(axes[0])[0] or not result.scenario.sweep:
+        return None
+    axis, rows = result.scenario.sweep.axes[axes[0]], []
+    for name in names:
+        i, place = result.species.index(name), keys.index(("management", name, "rule", "target"))
+        targets = np.array([axis.point(n)[place] for n in range(len(cases))], float)
+        catches = np.array([band(one.at_end("catch")[..., i].ravel())[0] for one in cases])
+        own = [[row for row in risk_rows(one, result.species) if row["species"] == name] for one in cases]
+        risks = np.array([last_risk(found[0]) if found else np.nan for found in own])
+        safe, best = targets[risks < SAFE], int(np.nan_to_num(catches).argmax())
+        row = {"species": name, "safe_f": safe.max() if len(safe) else np.nan, "best_f": targets[best]}
+        row |= {"best_catch": catches[best], "best_risk": risks[best]}
+        rows.append(row | {"lowest_f": targets.min(), "highest_f": targets.max()})
+    units = result.attributes_of("summary/yield")["units"]
+    return Section("targets", "The targets of F", {}, rows, notes=[*_on_targets(rows, units)])
+
+
+def _on_targets(rows: list[dict[str, Any]], units: str) -> Iterator[str]:
+    for row in rows:
+        ends = {
+            row["lowest_f"]: ", the lowest that was tried",
+            row["highest_f"]: ", the highest that was tried",
+        }
+        safe = f"the highest F with a lasting risk under 5 % is {row['safe_f']:.3g}"
+        safe += ends[row["safe_f"]] if row["safe_f"] == row["highest_f"] else ""
+        if np.isnan(row["safe_f"]):
+            safe = (
+                "there is no limit to judge risk by"
+                if np.isnan(row["best_risk"])
+                else "no F tried keeps the risk under 5 %"
+            )
+        risk = "" if np.isnan(row["best_risk"]) else f", where the risk is {percent(row['best_risk'])}"
+        yield (
+            f"For {row['species']}, {safe}. The median catch is highest, {mass_text(row['best_catch'], units, 2)}, at"
+            f" F = {row['best_f']:.3g}{ends.get(row['best_f'], '')}{risk}."
+        )
