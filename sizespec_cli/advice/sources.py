@@ -15,7 +15,7 @@ from sizespec_cli.remarks import Remark
 from sizespec_cli.results.best_fit import last_year
 from sizespec_cli.results.read import Result, open_result
 from sizespec_cli.scenario.common import Scenario
-from sizespec_cli.scenario.fit_model import YEAR_CLASSES
+from sizespec_cli.scenario.forcing import YEAR_CLASSES
 from sizespec_cli.scenario.load import Settings
 from sizespec_cli.scenario.spectrum import SpectrumScenario
 from sizespec_cli.simulation.history import last_year_of

@@ -88,7 +88,7 @@ def regression(kernel: Floats, missed: Floats, ridges: Floats) -> Floats:
 def approximation(posterior: Posterior, trials: Trials, peak: Peak) -> tuple[StandIn, Floats]:
     """The stand-in, and its draws [draw, parameter] in random order. A linear one first shows where to run."""
     count = len(peak.point)
-    rounds = max(3, math.ceil(count / 3))
+    rounds = max(6, math.ceil(count / 3))
     linear = StandIn(posterior, peak, np.empty((0, count)), [])
     cloud = _draws(posterior, linear, _normal_cloud(posterior, peak), (rounds - 1, 1))
     points = cloud[: 4 * count + 10]

@@ -120,9 +120,12 @@ class Parameters:
 def parameters_of(fit: Fit, model: dict[str, Any], source: str) -> Parameters:
     """`model` holds the scenario's keys."""
     if not fit.parameters:
+        keys = ['"species.*.reproduction.limit.maximum"']
+        keys += ['"gears.*.catchability.*"'] if any(data.removals for data in fit.data.values()) else []
         raise InputError(
-            f"{source}: has nothing to estimate. Add a table such as [fit.parameters.recruitment], with"
-            ' keys = ["species.*.reproduction.limit.maximum"] and prior = { type = "log-normal", sd = 2 }.'
+            f"{source}: has nothing to estimate. Add a table such as this, for the stocks' sizes"
+            f"{' and their F before the data' if keys[1:] else ''}:\n[fit.parameters.levels]\n"
+            f'keys = [{", ".join(keys)}]\nprior = {{ type = "log-normal", sd = 1 }}'
         )
     found: dict[Key, tuple[NormalPrior | UniformPrior, float, str]] = {}
     for name, group in fit.parameters.items():

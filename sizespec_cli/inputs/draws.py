@@ -12,7 +12,7 @@ from sizespec_cli.remarks import Remark, tell
 from sizespec_cli.results.best_fit import best_fit, model_of, with_values, with_year_classes, year_classes_of
 from sizespec_cli.results.read import Result, open_result
 from sizespec_cli.scenario.common import Scenario
-from sizespec_cli.scenario.fit_model import YEAR_CLASSES
+from sizespec_cli.scenario.forcing import YEAR_CLASSES
 from sizespec_cli.scenario.keys import changed_keys, dotted, split_key, value_at
 from sizespec_cli.scenario.load import Settings, changed
 from sizespec_cli.scenario.spectrum import SpectrumScenario

@@ -7,7 +7,8 @@ import numpy as np
 
 from sizespec_cli.errors import InputError
 from sizespec_cli.results.reader import Reader
-from sizespec_cli.scenario.fit_model import YEAR_CLASSES, fitted_model
+from sizespec_cli.scenario.fit_model import fitted_model
+from sizespec_cli.scenario.forcing import YEAR_CLASSES
 from sizespec_cli.scenario.keys import dotted, split_key, with_key
 from sizespec_cli.scenario.load import validate
 from sizespec_cli.scenario.spectrum import SpectrumScenario

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from sizespec_cli.remarks import Remark
 from sizespec_cli.scenario.base import Key
 from sizespec_cli.scenario.fishing import Dome, Gear, KnifeEdge, Selectivity, SigmoidLength
+from sizespec_cli.scenario.forcing import YEAR_CLASSES
 from sizespec_cli.scenario.functions import MassSigmoid, PowerLaw, SizeTable, greatest, least
 from sizespec_cli.scenario.job_size import ENOUGH_CLASSES, coarseness
 from sizespec_cli.scenario.kernels import LognormalKernel
@@ -29,7 +30,9 @@ _USUAL_MISMATCH = 2  # between w_inf and the mass at the von Bertalanffy curve's
 
 def cautions_of(scenario: SpectrumKeys) -> Iterator[Remark]:
     start, end = scenario.time.start, scenario.time.start + scenario.time.years
-    yield from short_series(scenario.forcing_series(), start, end)
+    yield from short_series(
+        (one for one in scenario.forcing_series() if not str(one[0][1]).startswith(YEAR_CLASSES)), start, end
+    )
     if too_coarse := coarseness(scenario, ENOUGH_CLASSES):
         yield Remark(
             "coarse-grid",

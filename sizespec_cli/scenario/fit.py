@@ -1,6 +1,7 @@
 """What `sizespec fit` estimates, and from which data."""
 
 import math
+from collections.abc import Iterable
 from itertools import repeat
 from pathlib import Path
 from typing import Annotated, Any, Literal, NamedTuple
@@ -269,13 +270,13 @@ def with_data_read(fit: dict[str, Any], folder: Path, source: str) -> dict[str, 
         return fit
     return fit | {
         "data": {
-            name: _inlined(entry, folder, f"{source}: {dotted(('fit', 'data', name))}")
+            name: _inlined(entry, folder, f"{source}: {dotted(('fit', 'data', name))}", fit["data"].values())
             for name, entry in fit["data"].items()
         }
     }
 
 
-def _inlined(entry: Any, folder: Path, place: str) -> Any:
+def _inlined(entry: Any, folder: Path, place: str, every: Iterable[Any]) -> Any:
     if not isinstance(entry, dict):
         return entry
     named = {name: entry[name] for name in FIT_FILE_KEYS if name in entry}
@@ -291,6 +292,11 @@ def _inlined(entry: Any, folder: Path, place: str) -> Any:
 
     species = entry.get("species")
     alone = str(species[0]) if isinstance(species, list) and len(species) == 1 else None
+    beside = [
+        str(one.get("quantity")).lower()
+        for one in every
+        if isinstance(one, dict) and one.get("file") == entry["file"]
+    ]
     try:
         keys = file_keys(entry, ("time", "species"))
         keys.refuse("is not for the data of a fit. Remove it.", "mean_over", "log10")
@@ -301,7 +307,7 @@ def _inlined(entry: Any, folder: Path, place: str) -> Any:
             )
         rows = Rows.of(read_table(path, keys.encoding, keys.sheet), keys)
         series = yearly_series(
-            rows, str(entry.get("quantity")).lower(), entry.get("units"), keys.column, alone
+            rows, str(entry.get("quantity")).lower(), entry.get("units"), keys.column, alone, beside
         )
     except InputError as error:
         raise InputError(f"{place}: {error}") from None

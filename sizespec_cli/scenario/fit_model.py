@@ -12,10 +12,6 @@ from sizespec_cli.scenario.load import changed
 from sizespec_cli.scenario.spectrum import SpectrumScenario
 from sizespec_cli.text import listed
 
-YEAR_CLASSES = (
-    "year_classes_"  # and a species' name: the row of `[forcing]` that holds its estimated deviations
-)
-
 
 def fitted_model(scenario: SpectrumScenario) -> dict[str, Any]:
     """The keys of one run of the model."""

@@ -47,9 +47,12 @@ class _Layout(NamedTuple):
 
 
 def yearly_series(
-    rows: Rows, quantity: str, units: object, column: str | None, alone: str | None
+    rows: Rows, quantity: str, units: object, column: str | None, alone: str | None, beside: list[str]
 ) -> dict[str, dict[str, list[float]]]:
-    """Each species' `years` and `values`, without the gaps. `alone` is the species of a table that names none."""
+    """Each species' `years` and `values`, without the gaps. `alone` is the species of a table that names none.
+
+    The quantities `beside` are read from the same file, so their columns are not unused.
+    """
     table, (cells, labels) = rows.table, _layout(rows, quantity, column, alone)
     observed = [_checked(table, cell, cell.value) for cell in cells if cell.value is not None]
     if rows.parts:  # The parts of one sum may give its species in upper or lower case.
@@ -67,6 +70,9 @@ def yearly_series(
         observed, used, lambda key: f"'{key[0]}' already has another value for {key[1]:g}", lambda key: key[0]
     )
     cvs = _cvs(rows, observed, columns)
+    labels += filter(
+        None, (_value_column(table, rows.others(), other, None) for other in beside if other != quantity)
+    )
     rows.tell_unused(
         rows.others(*labels, *columns, table.find("units", "unit"), table.find("cv") if cvs else None)
     )

@@ -10,6 +10,8 @@ from sizespec_cli.scenario.base import BrokenRule, Key, Moment, Name, Share, Tab
 from sizespec_cli.scenario.keys import dotted, split_key
 from sizespec_cli.scenario.series import NumberOrByName, Series
 
+# With a species' name: the row of `[forcing]` that holds its estimated year classes.
+YEAR_CLASSES = "year_classes_"
 SPECIES_TARGETS = ("search", "max_intake", "metabolism", "reproduction", "recruitment")
 
 

@@ -8,7 +8,8 @@ from sizespec_cli.engine import fields as f
 from sizespec_cli.engine.arrays import SAVE, YEAR, Floats
 from sizespec_cli.model.build import Built, build
 from sizespec_cli.model.holding import hold
-from sizespec_cli.scenario.fit_model import YEAR_CLASSES, without_noise
+from sizespec_cli.scenario.fit_model import without_noise
+from sizespec_cli.scenario.forcing import YEAR_CLASSES
 from sizespec_cli.scenario.keys import dotted
 from sizespec_cli.scenario.load import changed
 from sizespec_cli.scenario.spectrum import SpectrumScenario

@@ -97,7 +97,8 @@ def _on_choke(result: Result) -> Iterator[str]:
         f"{percent(-change)} of the catch of {name}" for change, name in changes if change < -_NOTICEABLE
     ]
     cost = f", and sharing gears costs {listed(losses, _MOST_NAMED)}" if losses else ""
-    yield f"Next year the choke species is {result.species[shares.argmax()]} in {percent(shares.max())} of the draws{cost}."
+    choke = result.species[shares.argmax()]
+    yield f"Next year the choke species is {choke} in {percent(shares.max())} of the draws{cost}."
 
 
 def _rounded(row: dict[str, Any], *shares: str) -> dict[str, Any]:

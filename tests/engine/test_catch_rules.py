@@ -1,22 +1,19 @@
 """Rules that set a catch, quotas by gear and with discards, and size limits that change."""
 
 import numpy as np
-import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from sizespec_cli import InputError, calibrate, load, new, simulate, steady
+from sizespec_cli import InputError, load, simulate, steady
+from tests.skill.rules import lone_stock
 
-STOCK = {"species": "gadoid", "Linf": 70, "K": 0.25, "Lmat": 32, "M": 0.35, "SSB (t)": 1e4, "catch (t)": 3000}
 BY_CATCH = {"target": 0.6, "control": "catch"}
 LARGE = {"type": "knife-edge", "length": 45}
 
 
 @pytest.fixture(scope="module")
 def stock():
-    model = new(pd.DataFrame([STOCK | {"guild": "benthivore"}]))
-    settings = {"priors": "none", "calibration.resource_level": 0.999, "time.years": 12, "time.dt": 0.1}
-    return calibrate(model, settings, stability=False).scenario
+    return lone_stock({"time.years": 12, "time.dt": 0.1})
 
 
 def managed(stock, settings=None, **plan):

@@ -8,7 +8,7 @@ import numpy as np
 
 from tests.helpers import ROOT
 from tests.pages import markdown_table, replace_block
-from tests.skill import advice, seas
+from tests.skill import advice, rules, seas
 
 
 def food_web(data):
@@ -37,6 +37,7 @@ PARTS = {
     "food web": ("food-web.md", food_web),
     "points": ("skill.md", advice.points),
     "intervals": ("skill.md", advice.intervals),
+    "rules": ("fishing.md", rules.risks),
 }
 
 if __name__ == "__main__":
