@@ -102,7 +102,7 @@ class Management(Table):
     @property
     def quotas(self) -> dict[Key, Series | float]:
         """Under their keys."""
-        by_gear = {("gear_quotas", gear): quota for gear, quota in (self.gear_quotas or {}).items()}
+        by_gear: dict[Key, Series | float] = {("gear_quotas", gear): quota for gear, quota in (self.gear_quotas or {}).items()}
         return {**({} if self.quota is None else {("quota",): self.quota}), **by_gear}
 
     def quota_begins(self, quota: Series | float) -> float | None:

@@ -139,7 +139,7 @@ def _options(result: Result) -> Section:
         {name: result[f"options/{name}"] for name in ("f", "catch", "ssb_next", "risk")},
         result["time"][0],
     )
-    fished, has_msy = values["f"].any(axis=0), result["status/f_msy"] > 0
+    fished, has_msy = values["f"].max(axis=0) > 0, result["status/f_msy"] > 0
     rows = [
         {"species": name, "basis": basis} | {key: float(table[n, i]) for key, table in values.items()}
         for i, name in enumerate(result.species)

@@ -23,12 +23,10 @@ def risk_rows(one: Replicates, species: Sequence[str]) -> list[dict[str, Any]]:
     time, risks = one.time[kept], one.risk[kept]
     term = np.searchsorted([_SHORT, _MEDIUM], time - one.managed_from - 1e-9)
     rows = []
-    for i in np.flatnonzero(np.isfinite(one.limit)) if kept.any() else ():
+    for i in np.flatnonzero(np.isfinite(one.limit)).tolist() if kept.any() else ():
         parts = [risks[term == n, i] for n in range(3)]
-        short, medium, long = (
-            float(measure(part)) if len(part) else np.nan
-            for measure, part in zip((np.max, np.max, np.mean), parts, strict=True)
-        )
+        short, medium = (float(part.max()) if len(part) else np.nan for part in parts[:2])
+        long = float(parts[2].mean()) if len(parts[2]) else np.nan
         unsafe = np.flatnonzero(risks[:, i] >= SAFE)
         safe_from = np.append(time, np.nan)[unsafe[-1] + 1 if len(unsafe) else 0]
         row = {"case": one.label, "species": species[i], "limit": float(one.limit[i])}
