@@ -57,7 +57,7 @@ TARGET = _record("kind row index first stop first_column stop_column")
 # stops. The largest changes are 0 for none, and `last_f` and `last_catch` are −1.
 # `closed_column` holds the time for which the plan's gears will still be idle this year.
 PLAN = _record(
-    "species alone has_quota sets_catch lag active_column quota_column error_column closed_column",
+    "species alone has_quota per_ssb sets_catch lag active_column quota_column error_column closed_column",
     "target trigger limit max_change last_f max_catch_change last_catch max_effort highest_f",
 )
 # A plan's state. `wanted` is the year's quota or F, and `peak` the F that the gears' own efforts would give.

@@ -61,6 +61,8 @@ def decide_year(model: Model, management: Management, state: State, weight: Floa
         decision.assessed = total(spawners) * weight[plan.error_column]
         decision.advised = advised_f(plan, decision.assessed, decision.last_f)
         decision.wanted = weight[plan.quota_column] if plan.has_quota else decision.advised
+        if plan.per_ssb:
+            decision.wanted *= decision.assessed
 
 
 @inlined

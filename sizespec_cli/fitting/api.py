@@ -1,9 +1,10 @@
 """A whole fit, from a scenario to its result and its best-fit scenario."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 
-from sizespec_cli.fitting.problem import problem_of
+from sizespec_cli.fitting.problem import Problem, problem_of
 from sizespec_cli.importers.writing import require_writable
 from sizespec_cli.inputs.draws import best_fit_path, write_best_fit
 from sizespec_cli.inputs.loading import load
@@ -13,7 +14,9 @@ from sizespec_cli.remarks import Remark, tell
 from sizespec_cli.results.output import output_for
 from sizespec_cli.results.read import Result
 from sizespec_cli.scenario.common import Scenario
-from sizespec_cli.scenario.load import Settings
+from sizespec_cli.scenario.fit_model import harvest_ratios
+from sizespec_cli.scenario.keys import dotted
+from sizespec_cli.scenario.load import Settings, changed
 from sizespec_cli.simulation.protocol import Progress, no_progress
 
 
@@ -46,10 +49,34 @@ def with_options(scenario: Scenario, **options: object) -> Scenario:
     return load(scenario, given if hasattr(scenario, "fit") else {})
 
 
+def _with_bearable_removals(problem: Problem, workers: Workers) -> Problem:
+    """A fixed catch is unstable beyond F at MSY. Where no start survives that, ratios to a known SSB stand in."""
+    tables = [name for name, data in problem.options.data.items() if data.removals is True]
+    if not tables:
+        return problem
+    by_ratio = changed(
+        problem.scenario, {dotted(("fit", "data", name, "removals")): "per-ssb" for name in tables}
+    )
+    if not harvest_ratios(by_ratio):
+        return problem
+    from sizespec_cli.fitting.posterior import can_bear_removals
+    from sizespec_cli.fitting.trials import Trials
+
+    if can_bear_removals(problem, Trials(problem, workers)):
+        return problem
+    sentence = (
+        "No start was found at which the stocks can bear their catches, as is usual for those fished far beyond F at"
+        ' MSY. So the fit uses removals = "per-ssb". Write that to spare the search.'
+    )
+    found = problem_of(by_ratio)
+    return replace(found, notes=[Remark("removals-by-ratio", sentence, "removals"), *found.notes])
+
+
 def fit_scenario(
     scenario: Scenario, path: Path | None, workers: Workers, resume: bool, progress: Progress = no_progress
 ) -> Result:
-    problem = problem_of(scenario)
+    problem = _with_bearable_removals(problem_of(scenario), workers)
+    scenario = problem.scenario
     if path is not None:
         require_writable(best_fit_path(path))
     elif resume:

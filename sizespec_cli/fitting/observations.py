@@ -10,7 +10,7 @@ from sizespec_cli.engine.arrays import Floats
 from sizespec_cli.errors import InputError
 from sizespec_cli.remarks import Remark
 from sizespec_cli.scenario.fit import COUNTS, MASSES, Data, Observation
-from sizespec_cli.scenario.fit_model import on_removals
+from sizespec_cli.scenario.fit_model import harvest_ratios, on_removals
 from sizespec_cli.scenario.keys import dotted
 from sizespec_cli.scenario.spectrum import SpectrumScenario
 from sizespec_cli.text import listed
@@ -86,8 +86,13 @@ def observations_of(scenario: SpectrumScenario) -> Observations:
                 )
         except InputError as error:
             raise InputError(f"{scenario.source}: {place}: {error}") from None
+        idle = (
+            harvest_ratios(scenario) if data.removals else {}
+        )  # Such a catch would only repeat its SSB's error.
         found |= {
-            Series(name, species, data.quantity, data.units): rows for species, rows in usable.items() if rows
+            Series(name, species, data.quantity, data.units): rows
+            for species, rows in usable.items()
+            if rows and species not in idle
         }
         notes += [
             Remark("data-left-out", f"{place}: {remark}", place)

@@ -93,6 +93,16 @@ def first_trial(problem: Problem, trials: Trials) -> tuple[Floats, Floats]:
     )
 
 
+def can_bear_removals(problem: Problem, trials: Trials) -> bool:
+    """Whether a point is found at which the model takes all its catches."""
+    observed = problem.observations
+    try:
+        logs = first_trial(problem, trials)[1]
+    except RunError:
+        return False
+    return not ((observed.logs - logs)[:, observed.is_removal] > 2 * _BORNE).any()
+
+
 def _bearing_removals(problem: Problem, trials: Trials, point: Floats, logs: Floats) -> tuple[Floats, Floats]:
     """The slopes of a run that crashes say little. So each stock that does gets the long move that helps it most."""
     observed, parameters = problem.observations, problem.parameters

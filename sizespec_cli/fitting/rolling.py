@@ -12,6 +12,7 @@ from sizespec_cli.fitting.search import Peak
 from sizespec_cli.fitting.trials import Trials
 from sizespec_cli.fitting.year_classes import as_carried_on
 from sizespec_cli.results.record import Record, Variables
+from sizespec_cli.scenario.fit_model import harvest_ratios
 from sizespec_cli.simulation.protocol import Progress
 
 _FEWEST_YEARS = 5  # with data, before a further cut-off
@@ -98,7 +99,9 @@ def _mohns_rho(cuts: list[_Cut], whole: Floats) -> Variables:
 def _fishing(cut: _Cut) -> str:
     """What the forecasts were told of the fishing in their years."""
     observed = cut.posterior.problem.observations
-    if (cut.posterior.used & observed.is_removal)[cut.last + 1 :].any():
+    if (cut.posterior.used & observed.is_removal)[cut.last + 1 :].any() or harvest_ratios(
+        cut.posterior.problem.scenario
+    ):
         return "catches"
     f = np.exp(cut.logs[cut.last :, observed.followed("f")])
     return "none" if np.allclose(f, f[0], rtol=1e-6) else "efforts"

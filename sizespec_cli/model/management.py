@@ -42,6 +42,7 @@ def make_management(
             "species": i,
             "alone": plan.alone,
             "has_quota": control.limits_catch,
+            "per_ssb": bool(plan.per_ssb and not control.rule),
             "highest_f": HIGHEST_F,
             "max_effort": plan.max_effort or math.inf,
         }

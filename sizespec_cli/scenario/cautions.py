@@ -298,7 +298,7 @@ def _about_amounts(scenario: SpectrumKeys, name: str, species: Species) -> Itera
             ("management", name, "rule", part): (getattr(plan.rule, part), stock or catch)
             for part in ("trigger", "limit")
         }
-    for key, quota in plan.quotas.items() if plan else ():
+    for key, quota in plan.quotas.items() if plan and not plan.per_ssb else ():
         amounts["management", name, *key] = (
             max(quota.values) if isinstance(quota, Series) else quota,
             catch or stock,

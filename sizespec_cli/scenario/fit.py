@@ -132,7 +132,10 @@ class Data(Table):
     units: Literal[
         "g", "kg", "t", "kt", "Mt", "fish", "thousands", "millions", "billions", "1/year", "index"
     ] = key("Those of the values; `f` needs none. `index` leaves each species' scale free.")
-    removals: Literal[True] | None = key("For `catch`: these catches are taken from each species.", None)
+    removals: bool | Literal["per-ssb"] | None = key(
+        "For `catch`: these catches are taken from each species, or with `per-ssb` their ratios to its observed SSB.",
+        None,
+    )
     cv: Positive | None = key(
         "The coefficient of variation of the values that have none of their own.", None, le=100
     )

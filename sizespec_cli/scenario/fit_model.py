@@ -18,10 +18,12 @@ def fitted_model(scenario: SpectrumScenario) -> dict[str, Any]:
     data = {name: value for name, value in scenario.to_dict().items() if name not in ("fit", "sweep", "ramp")}
     if scenario.fit and scenario.fit.spin_up is not None:
         data = with_key(data, ("time", "spin_up"), int(scenario.fit.spin_up) or None)
-    for name, catches in removals(scenario).items():
+    ratios = harvest_ratios(scenario)
+    for name, catches in (removals(scenario) | ratios).items():
         years = [min(catches) + n for n in range(round(max(catches) - min(catches)) + 1)]
-        quota = {"times": years, "values": [_catch_in(catches, year) for year in years]}
-        data = with_key(data, ("management", name), {"quota": quota, "alone": True, "first_year": years[0]})
+        quota = {"times": years, "values": [_between(catches, year) for year in years]}
+        plan = {"quota": quota, "alone": True, "first_year": years[0]}
+        data = with_key(data, ("management", name), plan | ({"per_ssb": True} if name in ratios else {}))
     return data
 
 
@@ -57,10 +59,30 @@ def removals(scenario: SpectrumScenario) -> dict[str, dict[float, float]]:
     return found
 
 
+def harvest_ratios(scenario: SpectrumScenario) -> dict[str, dict[float, float]]:
+    """Catch over observed SSB by year, for the species with `per-ssb` removals and an SSB that is no index."""
+    tables, names = list(scenario.fit.data.values()) if scenario.fit else [], scenario.species_names
+    asked = {name for data in tables if data.removals == "per-ssb" for name in data.by_species(names)[0]}
+    catches, found = removals(scenario), dict[str, dict[float, float]]()
+    for data in (one for one in tables if asked and one.quantity == "ssb" and one.units in MASSES):
+        for name, rows in data.by_species(names)[0].items():
+            stocks = {year: MASSES[data.units] * row.value for year, row in sorted(rows.items()) if row.value}
+            years = [year for year in catches.get(name, ()) if stocks and min(stocks) <= year <= max(stocks)]
+            if name in asked and years:
+                found.setdefault(name, {year: catches[name][year] / _between(stocks, year) for year in years})
+    return found
+
+
 def on_removals(scenario: SpectrumScenario, last_year: float) -> Iterator[Remark]:
     """What is assumed where the catches are not known, up to the last year of the data."""
-    found = removals(scenario)
+    found = removals(scenario) | (ratios := harvest_ratios(scenario))
     for names, sentence in (
+        (
+            list(ratios),
+            "The catches of {} are not taken as they are. Each year takes the observed ratio of catch to SSB from the"
+            " model's own SSB, so the model's catch is off by as much as its SSB is. Its F then follows from those"
+            " ratios, whose errors the intervals of F leave out.",
+        ),
         (
             [name for name, one in found.items() if len(one) <= max(one) - min(one)],
             "Years without a catch of {} get one on the line between their neighbours.",
@@ -96,10 +118,10 @@ def _require_free(scenario: SpectrumScenario, name: str, taken: bool) -> None:
         )
 
 
-def _catch_in(catches: dict[float, float], year: float) -> float:
-    if year in catches:
-        return catches[year]
-    known = list(catches)
+def _between(values: dict[float, float], year: float) -> float:
+    if year in values:
+        return values[year]
+    known = list(values)
     place = min(bisect(known, year), len(known) - 1)
     before, after = known[place - 1], known[place]
-    return catches[before] + (catches[after] - catches[before]) * (year - before) / (after - before)
+    return values[before] + (values[after] - values[before]) * (year - before) / (after - before)

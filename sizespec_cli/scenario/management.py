@@ -84,6 +84,7 @@ class Management(Table):
         "In place of `quota`: one for each of these gears.", None, min_length=1
     )
     rule: HarvestRule | None = key("In place of a quota, or after it from `first_year` on.", None)
+    per_ssb: Literal[True] | None = key("The quota is a multiple of the SSB at the start of each year.", None)
     counts_discards: Literal[True] | None = key(
         "Quotas and catch limits also count the discards that die.", None
     )
@@ -102,7 +103,9 @@ class Management(Table):
     @property
     def quotas(self) -> dict[Key, Series | float]:
         """Under their keys."""
-        by_gear: dict[Key, Series | float] = {("gear_quotas", gear): quota for gear, quota in (self.gear_quotas or {}).items()}
+        by_gear: dict[Key, Series | float] = {
+            ("gear_quotas", gear): quota for gear, quota in (self.gear_quotas or {}).items()
+        }
         return {**({} if self.quota is None else {("quota",): self.quota}), **by_gear}
 
     def quota_begins(self, quota: Series | float) -> float | None:

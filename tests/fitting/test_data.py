@@ -64,6 +64,18 @@ def test_catches_and_an_index_give_the_stock_and_its_f(truth, driven):
     assert (last["ssb"], last["f"]) == pytest.approx((perch(truth, "series/ssb")[19], true_f()), rel=0.05)
 
 
+def test_catches_that_no_start_can_bear_become_ratios_to_a_known_ssb(truth):
+    ssb, catch = perch(truth, "series/ssb")[:20], perch(truth, "yield/catch").sum(axis=1)
+    scenario = setup(landings=table("catch", catch, removals=True), assessed=table("ssb", ssb))
+    too_small = {"type": "log-uniform", "bounds": [0.2 * TRUE_CEILING, 0.3 * TRUE_CEILING]}
+    result = fit(scenario, {"fit.parameters.level.prior": too_small}, jobs=1)
+    assert "removals-by-ratio" in [one.code for one in result.warnings]
+    again = simulate(result.best_fit)
+    assert_allclose(
+        perch(again, "yield/catch")[:, 0] / perch(again, "series/ssb")[:20], catch / ssb, rtol=1e-3
+    )
+
+
 def test_the_best_fit_takes_the_catches_of_that_species_alone(truth, driven):
     again = simulate(driven.best_fit)
     assert_allclose(again["yield/catch"].sum(axis=1), truth["yield/catch"].sum(axis=1), rtol=0.02)
