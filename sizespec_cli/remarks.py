@@ -1,12 +1,29 @@
 """All that is said to the user beside an answer."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
 LOGGER = logging.getLogger("sizespec")
 _collected: ContextVar[list["Remark"] | None] = ContextVar("collected", default=None)
+
+# Codes by weight. Any other code says that the input may not be what was meant, and stands at `*`.
+_BY_WEIGHT = (
+    # The answer may be wrong altogether.
+    "wrong-units tiny-mass not-calibrated not-at-rest dies-out collapsed missed-target priors-contradicted unstable",
+    "catch-not-taken missed-level not-mixed search-unfinished members-failed failed ramp-failed",
+    # A part of it is not to be relied on.
+    "coarse-grid coarse-step outflow not-settled spin-up-unsettled no-spin-up several-fits rival-fit on-bound",
+    "outside-interval failed-draws draws-dropped poor-guide rough-draws risk-understated no-draws size-alone no-msy",
+    "missed-quota missed-f",
+    "*",
+    # It rests on an assumption.
+    "assumed-f assumed-catch assumed-noise from-link assumed-level assumed-steepness open-parameters other-doubts",
+    # How it was worked out.
+    "few-draws approximate-draws not-sampled unchecked-draws held-out fitted-now spun-up left-out note slow",
+)
+_RANKS = {code: rank for rank, code in enumerate(" ".join(_BY_WEIGHT).split())}
 
 
 class Remark(str):
@@ -34,6 +51,15 @@ class Remark(str):
     def after(self, lead: str) -> "Remark":
         """The same remark, opening with these words."""
         return Remark(self.code, f"{lead}{self}", self.subject)
+
+
+def by_weight(remarks: Iterable[str]) -> list[str]:
+    """Each once, with the gravest first. Those of equal weight keep their order."""
+
+    def rank(remark: str) -> int:
+        return _RANKS.get(remark.code if isinstance(remark, Remark) else "*", _RANKS["*"])
+
+    return sorted(dict.fromkeys(remarks), key=rank)
 
 
 def tell(remark: Remark, level: int = logging.WARNING) -> None:

@@ -56,17 +56,18 @@ def calibrate(
         told = {"notes": log.notes, "warnings": calibrated.warnings}
         print_json({"files": list(map(str, files)), **stability, **tables, **told})
     else:
-        for note in log.notes:
-            say(note)
         met = [row["met"] for row in calibrated.rows("targets")]
         eaten = [row["met"] for row in calibrated.rows("diet") if row["observed"]]
         diets = f" In the diets, {sum(eaten)} of {len(eaten)} shares are met." if eaten else ""
         say(f"{loaded.title or loaded.name}: {sum(met)} of {len(met)} targets are met.{diets}")
+        if calibrated.stable:
+            say(verdict(calibrated.stability))
+        for note in log.notes:
+            say(note)
         for section in calibrated.sections:
             if section.rows:
                 print_section(section)
         say()
-        if calibrated.stable:
-            say(verdict(calibrated.stability))
-        say(f"Wrote {', '.join(map(str, files))}. Run it with: `sizespec run {output}`")
+        say(f"Wrote {', '.join(map(str, files))}.")
+        say(f"Next: `sizespec msy {output}`, `sizespec project {output}` or `sizespec run {output}`")
     warn(*calibrated.warnings)

@@ -11,7 +11,7 @@ from contextlib import suppress
 from typing import Any, TextIO
 
 from sizespec_cli.cli.layout import Column, table_lines, wrap
-from sizespec_cli.remarks import Remark
+from sizespec_cli.remarks import Remark, by_weight
 from sizespec_cli.text import printable
 from sizespec_cli.units import is_number, number_text
 
@@ -47,8 +47,8 @@ def note(text: str) -> None:
 
 
 def warn(*remarks: str, lead: str = "") -> None:
-    """Print those that have not been told already."""
-    for remark in remarks:
+    """Print those that have not been told already, with the gravest first."""
+    for remark in by_weight(remarks):
         if remark not in TOLD.texts:
             note(f"warning: {lead}{remark}")
 

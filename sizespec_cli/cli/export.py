@@ -12,6 +12,7 @@ import typer
 from sizespec_cli.cli import console
 from sizespec_cli.cli.options import AsJson, ResultArgument
 from sizespec_cli.errors import InputError
+from sizespec_cli.remarks import by_weight
 
 if TYPE_CHECKING:
     from sizespec_cli.results.read import Result
@@ -107,7 +108,7 @@ def _explain(result: "Result", table: "TidyTable", name: str | None) -> None:
     units = table.units or {"the catch": result.attributes_of("yield/catch")["units"]}
     for text in filter(None, [units_note(units), *notes]):
         console.note(text)
-    for warning in result.warnings:
+    for warning in by_weight(result.warnings):
         console.note(f"The run warned: {warning}")
 
 

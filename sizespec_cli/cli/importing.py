@@ -47,7 +47,8 @@ def report(imported: "Imported", files: list[Path], as_json: bool, next_step: st
         print_json(written | {"species": species} | told)
     else:
         for path, columns in imported.unused.items():
-            say(f"Columns of {path} that were not used: {', '.join(columns) or 'none'}")
+            if columns:
+                say(f"Columns of {path} that were not used: {', '.join(columns)}")
         for note in log.notes:
             say(note)
         beside = f", and beside it {', '.join(file.name for file in files[1:])}" if len(files) > 1 else ""

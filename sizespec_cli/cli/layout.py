@@ -20,12 +20,14 @@ def width_of(text: str) -> int:
 
 
 def wrap(line: str, width: int) -> list[str]:
-    """Broken between words only, keeping its indent. A word that is too long has a line to itself."""
+    """Broken between words only, keeping its indent or its bullet's. A word that is too long has a line to itself."""
     if width_of(line) <= width:
         return [line]
     indent = line[: len(line) - len(line.lstrip())]
     first, *words = [word for word in _WORD.findall(line) if word] or [""]
     lines = [indent + first]
+    if first == "-":
+        indent += "  "
     for word in words:
         if width_of(f"{lines[-1]} {word}") <= width:
             lines[-1] += f" {word}"

@@ -65,5 +65,4 @@ def msy(
         print_summary(result, as_json)
         return
     print_json(stock_rows(result))
-    for warning in result.warnings:
-        warn(warning)
+    warn(*result.warnings)

@@ -124,4 +124,5 @@ def _print_template() -> None:
 def _print_species(imported: "Imported") -> None:
     rows = [[name, *(one.values.get(key) for key in _SHOWN)] for name, one in imported.species.items()]
     table(["species", *_SHOWN.values()], rows, title="The species, with what was missing filled in")
-    say()
+    if any(imported.unused.values()):
+        say()

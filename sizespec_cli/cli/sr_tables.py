@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from sizespec_cli.cli.console import note, say, table, warn
 from sizespec_cli.stock_recruitment import Fit, Stock, verdict
+from sizespec_cli.stock_recruitment.curves import formula_with
 from sizespec_cli.stock_recruitment.fit import in_plain_units
 from sizespec_cli.stock_recruitment.methods import METHODS
 from sizespec_cli.stock_recruitment.stock import STEADY
@@ -82,7 +83,7 @@ def _print_stock(stock: Stock, fits: Sequence[Fit]) -> None:
     say()
     if stock.can_show_a_curve:
         say(f"Best {'of those fitted' if len(fits) > 1 else 'fit'}, {best.label}:")
-        say(f"  R = {_formula(best)}")
+        say(f"  R = {formula_with(best.best.curve, best.parameters)}")
     say(
         f"R is median recruitment{_in(stock.recruit_units)}, and S is {_stock_in_words(stock)}{_in(stock.ssb_units)}."
     )
@@ -105,16 +106,6 @@ def _in(units: str) -> str:
 
 def _stock_in_words(stock: Stock) -> str:
     return "the spawning stock" if stock.ssb_label == Stock.ssb_label else f"'{stock.ssb_label}'"
-
-
-def _formula(fit: Fit) -> str:
-    """With the parameters' values in place of their names."""
-
-    def value(match: re.Match[str]) -> str:
-        text = number_text(fit.parameters[match[0]])
-        return f"({text})" if text.startswith("-") else text
-
-    return re.sub(r"\b[abc]\b", value, fit.best.curve.formula.replace("b c", "b × c"))
 
 
 def _parameter_rows(fit: Fit) -> list[list[str]]:

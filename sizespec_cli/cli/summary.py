@@ -11,16 +11,14 @@ if TYPE_CHECKING:
 
 
 def print_summary(result: "Result", as_json: bool, **more: Any) -> None:
-    from sizespec_cli.results.kinds import kind_of
-    from sizespec_cli.summaries.summary import facts, overview, sections
+    from sizespec_cli.summaries.summary import digest, facts, sections
 
-    found = sections(result)
     if as_json:
-        print_json(facts(result) | {section.name: section.rows for section in found} | more)
+        print_json(facts(result) | {section.name: section.rows for section in sections(result)} | more)
     else:
+        answer, found = digest(result)
         say(f"{result.path}: {result.scenario.title or result.kind}")
-        if kind_of(result).advises:
-            say(" ".join(filter(None, overview(result))))
+        say(" ".join(answer))
         if result.attributes.get("outcome") == "settled":
             say(f"Settled, and stopped early at time {result.read('time', -1):g}.")
         for section in found:

@@ -9,6 +9,7 @@ from typing import Any
 from sizespec_cli.figures.images import images
 from sizespec_cli.figures.ramps import POOLED
 from sizespec_cli.figures.subject import FigureEntry, Subject
+from sizespec_cli.remarks import by_weight
 from sizespec_cli.replacing import MARK
 from sizespec_cli.results.kinds import kind_of
 from sizespec_cli.results.read import Result
@@ -18,7 +19,7 @@ from sizespec_cli.summaries.comparison import comparison_section
 from sizespec_cli.summaries.overview import comparison_overview
 from sizespec_cli.summaries.risk import risk_section
 from sizespec_cli.summaries.section import Section
-from sizespec_cli.summaries.summary import overview, sections
+from sizespec_cli.summaries.summary import digest, overview, sections
 from sizespec_cli.text import listed, printable
 from sizespec_cli.units import is_number, number_text
 
@@ -154,7 +155,7 @@ def _warnings(subject: Subject) -> Iterator[str]:
     """One that all the results have is given once."""
     every = [result.warnings for result in subject.results]
     found = []
-    for line in dict.fromkeys(line for own in every for line in own):
+    for line in by_weight(line for own in every for line in own):
         having = [label for label, own in zip(subject.labels, every, strict=True) if line in own]
         found.append(line if len(having) == len(every) else f"{listed(having)}: {line}")
     if found := [*found, *subject.remarks]:
@@ -170,7 +171,8 @@ def _summary(subject: Subject) -> Iterator[str]:
             )
             yield from _section(risks) if risks.rows else ()
     for n, result in enumerate(subject.results):
-        own = [line for section in sections(result) for line in _section(section, _source(subject, n))]
+        tables = digest(result)[1] if len(subject.results) == 1 else sections(result)
+        own = [line for section in tables for line in _section(section, _source(subject, n))]
         yield from _folded(f"The tables of {subject.labels[n]}", own) if subject.compares else own
     if subject.chosen:
         yield '<p class="aside">A result\'s own tables are of all its species, whichever the figures show.</p>'

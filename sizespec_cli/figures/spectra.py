@@ -12,6 +12,7 @@ from sizespec_cli.figures.style import GREY
 from sizespec_cli.figures.subject import FigureEntry, Subject, evenly
 from sizespec_cli.measures.occupied import last_spectra
 from sizespec_cli.results.read import Result
+from sizespec_cli.summaries.bottlenecks import bottleneck
 
 _FEW = 4  # species, for which ranges and references do not crowd a panel
 
@@ -113,19 +114,19 @@ def regulation(subject: Subject) -> Figure:
         parts.insert(0, ("Feeding level", c.positive(level), "feeding_level_unlimited", "food"))
     w, few = result["w"], len(subject.living) <= _FEW
     figure, [panels] = c.grid(1, len(parts), 2.7)
-    for ax, (label, curves, reference, bottleneck) in zip(panels, parts, strict=True):
+    for ax, (label, curves, reference, cause) in zip(panels, parts, strict=True):
         for i in subject.living:
             size = subject.size(i, w)
             colour = ax.plot(size, subject.where_fish(i, curves[i]), **key(i))[0].get_color()
             if reference and few:
                 without = subject.where_fish(i, result.read(f"regulation/{reference}", i))
                 ax.plot(size, without, ":", color=colour, linewidth=1.1)
-            if (at := result.read(f"regulation/{bottleneck}_bottleneck_mass", i)) <= subject.largest[i]:
+            if (at := bottleneck(result, cause, subject.largest)[1][i]) <= subject.largest[i]:
                 dot = subject.size(i, at), np.interp(at, w, curves[i])
                 ax.plot(*dot, "o", color=colour, markersize=6 if few else 3)
         ax.set(xlabel=subject.size_label(), ylabel=label)
         c.size_x(ax, subject, subject.living)
-        if bottleneck == "predation":
+        if cause == "predation":
             c.fitting_y(ax, 3)
         else:  # Fish that live on other fish eat any multiple of what the resource alone gives them.
             c.from_zero(ax)

@@ -4,7 +4,8 @@ Each is `R = a · shape(x; b, c)`. The factor `a` has a closed form given the re
 searched for, each along an `Axis`.
 """
 
-from collections.abc import Callable, Iterable
+import re
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +13,7 @@ import numpy as np
 from sizespec_cli.errors import InputError, suggest
 from sizespec_cli.stock_recruitment.stock import Array
 from sizespec_cli.tables.names import match_name
+from sizespec_cli.units import number_text
 
 
 @dataclass(frozen=True)
@@ -113,6 +115,19 @@ CURVES = {curve.name: curve for curve in _CURVES}
 MODELS = tuple(CURVES)
 BASELINES = ("constant", "proportional")
 _OTHER_NAMES = {"bh": "beverton-holt", "generalized-ricker": "generalised-ricker", "segreg": "hockey-stick"}
+
+
+def formula_with(curve: Curve, parameters: Mapping[str, float]) -> str:
+    """With numbers in place of the parameters, and their signs worked out."""
+    formula, values = curve.formula, dict(parameters)
+    if curve.name == "deriso-schnute" and (c := values["c"]):
+        formula = "a S (1 − b S)^c" if c > 0 else "a S / (1 + b S)^c"
+        values |= {"b": values["b"] * abs(c), "c": 1 / abs(c)}
+    elif curve.name == "deriso-schnute":
+        formula = CURVES["ricker"].formula
+    elif values.get("b", 0) < 0:
+        formula, values["b"] = formula.replace("−b", "b"), -values["b"]
+    return re.sub(r"\b[abc]\b", lambda name: number_text(values[name[0]]), formula)
 
 
 def choose_curves(models: str | Iterable[str] | None) -> list[Curve]:

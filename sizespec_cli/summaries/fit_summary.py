@@ -9,8 +9,10 @@ from sizespec_cli.results.read import Result
 from sizespec_cli.summaries.replicates import percent
 from sizespec_cli.summaries.section import Section, rows_of
 from sizespec_cli.text import listed
+from sizespec_cli.units import mass_text
 
 MIXED = 1.05  # R-hat
+_MOST_NAMED = 4
 MEAN_PATH = (
     "The bands are those of the mean path, with no good or bad years, so the real stock often lies outside them."
     ' To allow for that, set fit.recruitment = "estimated".'
@@ -48,13 +50,23 @@ def sections(result: Result) -> list[Section]:
 
 
 def overview(result: Result) -> list[str]:
-    about = result.attributes
-    count = result.shape("parameter")[0]
-    fitted = f"{count} parameter{' was' if count == 1 else 's were'} fitted to {about['observations']} observations."
     verdicts = [
         verdict(result) for name, verdict in (("hold_out", _verdict), ("rolling", _skill)) if name in result
     ]
-    return [fitted, _error(result), _method(result), *verdicts]
+    if result.attributes["samples"] and result.attributes.get("r_hat", 1) >= MIXED:
+        verdicts.insert(0, "The chains have not mixed, so do not rely on the intervals.")
+    count = result.shape("parameter")[0]
+    fitted = f"The fit has {count} parameter{'' if count == 1 else 's'}."
+    return [*_on_stocks(result), fitted, _error(result), *verdicts]
+
+
+def _on_stocks(result: Result) -> Iterator[str]:
+    """Those with data of their own, if they are few."""
+    stocks = {name: row for name, row in last_years(result).items() if name in result["errors/species"]}
+    for name, row in stocks.items() if len(stocks) <= _MOST_NAMED else ():
+        units = result.attributes_of("stocks/ssb")["units"]
+        ssb, low, high = (mass_text(one, units, 2) for one in (row["ssb"], *row["ssb_interval"]))
+        yield f"In {row['year']:g}, the SSB of {name} was {ssb} ({low} to {high}), and F was {row['f']:.2g}."
 
 
 def by_name(result: Result) -> dict[str, dict[str, Any]]:
@@ -153,7 +165,6 @@ def _method(result: Result) -> str:
         f" {about['samples']} draws, and accepted {percent(about['accepted'])} of their moves. R-hat is at most"
         f" {about['r_hat']:.3f}, and the effective sample size is at least {about['effective_size']:.0f}."
         + (f" Pareto k is {about['pareto_k']:.2f}." if "pareto_k" in about else "")
-        + (" The chains have not mixed, so do not rely on the intervals." if about["r_hat"] >= MIXED else "")
     )
 
 
@@ -198,7 +209,9 @@ def _series(result: Result) -> Section:
         "sd": "spread",
         "autocorrelation": "autocorrelation",
     }
-    cells = _rounded(rows, "error", "ratio", "sd", "autocorrelation")
+    cells = _rounded(
+        [row | {"error": round(row["error"], 6)} for row in rows], "error", "ratio", "sd", "autocorrelation"
+    )
     cells = [row | {"ratio": None} if row["units"] == "index" else row for row in cells]
     return Section(
         "series", "How the best fit follows each series", columns, rows, {}, [_error(result)], 2, cells

@@ -73,7 +73,7 @@ def answer(result: Result, points: list[Row]) -> Section:
         "msy": unit.label("MSY"),
         "msy_ends": "95 % interval",
     }
-    notes = [" ".join([*verdicts(result), "Overfishing is an F above F at MSY."])]
+    notes = ["Overfishing is an F above F at MSY."]
     title = f"F at MSY and the chance of overfishing, from {_draws_text(result)}"
     return Section("overfishing", title, columns, rows, notes=notes, cells=cells)
 

@@ -13,13 +13,15 @@ from sizespec_cli.summaries.msy_draws import DRAWN, StockDraws
 from sizespec_cli.summaries.msy_flags import FLAGS, SIZE_LIMIT_FLAGS, TOGETHER_FLAGS, WITHHOLDING
 from sizespec_cli.summaries.section import Section, rows_of
 from sizespec_cli.text import listed
-from sizespec_cli.units import mass_text
+from sizespec_cli.units import mass_text, number_text
 
 Row = dict[str, Any]
 
 _AT_MSY = 0.02  # of F at MSY: a present F this near is neither above nor below
+_MOST_NAMED = 4
 _DEPLETED = 0.1  # of the unfished SSB
 _RECRUITMENT = ("constant recruitment", "imposed recruitment")
+_ASSUMED = ("assumed-steepness", "assumed-level")  # warnings that say what those flags would
 _STATUS = ("not settled now", "collapsed now")
 
 
@@ -75,14 +77,25 @@ def overview(result: Result) -> list[str]:
         [row["species"] for row in rows if side * (row["f_ratio"] - 1) > _AT_MSY] for side in (1, -1)
     )
     at = [row["species"] for row in rows if abs(row["f_ratio"] - 1) <= _AT_MSY]
-    sentences = ["Each species' fishing mortality was varied in turn, with the others fished as now."]
+    sentences: list[str] = []
     for where, names in (("above", over), ("below", under), (f"within {100 * _AT_MSY:g} % of", at)):
         if names and "draws" not in result:
             sentences.append(f"The present F is {where} F at MSY for {listed(names)}.")
     if "draws" in result:
         sentences += msy_doubt.verdicts(result)
+    if found := [row for row in rows if row["f_msy"] > 0]:
+        sentences.append(_on_points(result, found))
     said = (*WITHHOLDING, "collapsed now", "on the brink")
     return sentences + list(_explained(result, rows, {flag: FLAGS[flag] for flag in FLAGS if flag in said}))
+
+
+def _on_points(result: Result, rows: list[Row]) -> str:
+    digits = msy_doubt.DIGITS if _is_doubted(result) else 3
+    if len(rows) > _MOST_NAMED:
+        low, high = (number_text(end(row["f_msy"] for row in rows), digits) for end in (min, max))
+        return f"F at MSY ranges from {low} to {high} a year over {len(rows)} stocks."
+    each = [f"{number_text(row['f_msy'], digits)} for {row['species']}" for row in rows]
+    return f"F at MSY, per year, is {listed(each)}."
 
 
 def _units(result: Result) -> tuple[str, str]:
@@ -94,7 +107,7 @@ def _explained(result: Result, rows: list[Row], sentences: dict[str, str]) -> It
     max_f = f"{result.attributes_of('msy')['max_f']:g}"
     for flag, sentence in sentences.items():
         if names := [row["species"] for row in rows if flag in row["flags"]]:
-            whom = "these species" if len(names) == len(rows) > 3 else listed(names, 12)
+            whom = "these species" if len(names) == len(result["stock"]) > 3 else listed(names, 12)
             yield sentence.format(species=whom, max_f=max_f)
 
 
@@ -192,7 +205,9 @@ def _recruitment(result: Result, rows: list[Row]) -> Section:
         notes += [
             f"No F up to {about['max_f']:g} was found to hold {listed(unread, 12)} at a fifth of the unfished SSB."
         ]
-    notes += _explained(result, rows, {flag: FLAGS[flag] for flag in _RECRUITMENT})
+    warned = {name for one in result.warnings if one.code in _ASSUMED for name in one.subject.split(", ")}
+    unwarned = [row for row in rows if row["species"] not in warned]
+    notes += _explained(result, unwarned, {flag: FLAGS[flag] for flag in _RECRUITMENT})
     kept = [{key: row[key] for key in ("species", "steepness", "eggs_lost")} for row in rows]
     cells = [row | {"eggs_lost": 100 * row["eggs_lost"]} for row in kept]
     columns = {

@@ -71,7 +71,7 @@ def _what(result: Result) -> str:
     who = listed(names) if len(names) <= 4 else f"{len(names)} species"
     fished = ""
     if gears and (result["summary/yield"] > 0).any():
-        fished = f", fished by {listed(gears) if len(gears) <= 3 else f'{len(gears)} gears'}"
+        fished = ", with fishing" if len(gears) == 1 else f", fished by {len(gears)} gears"
     if axes:
         count, kind = np.prod(result.shape("members/status")), kind_of(result).members
         varied = [axis for axis in axes if axis != "replicate"]

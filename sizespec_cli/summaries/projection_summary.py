@@ -21,6 +21,7 @@ from sizespec_cli.text import listed
 from sizespec_cli.units import mass_text
 
 _MOST_NAMED = 4
+_FIRST_CALENDAR_YEAR = 1000
 _NOTICEABLE = 0.03
 _STARTS = {
     "fit": "from where the fit's data end",
@@ -46,12 +47,17 @@ def overview(result: Result) -> list[str]:
     under = "the plan" if about["planned"] else "the present fishing"
     targets = target_section(result, cases)
     return [
-        f"This projects {len(cases[0])} draws {_STARTS[about['basis']]}, from {time[0]:g} to {time[-1]:g}.",
-        *_on_status(result),
         _on_catch(result, "plan" if about["planned"] else "F at MSY"),
         *(targets.notes if targets else _on_risk(cases[0], result.species, under) if len(cases) == 1 else ()),
+        *_on_status(result),
         *_on_choke(result),
+        f"This rests on {len(cases[0])} draws, each run for {np.ptp(time):g} years {_STARTS[about['basis']]}.",
     ]
+
+
+def _year(time: float) -> str:
+    """A scenario without a calendar counts from 0."""
+    return f"{time:g}" if time >= _FIRST_CALENDAR_YEAR else f"year {time:g}"
 
 
 def _on_status(result: Result) -> Iterator[str]:
@@ -86,7 +92,7 @@ def _on_risk(case: Replicates, species: list[str], under: str) -> Iterator[str]:
     if early := [
         row["species"] for row in rows if last_risk(row) < SAFE <= np.fmax(row["short"], row["medium"])
     ]:
-        yield f"For {listed(early)} it is higher than 5 % only on the way."
+        yield f"For {listed(early)} it reaches 5 % only on the way."
 
 
 def _on_choke(result: Result) -> Iterator[str]:
@@ -128,7 +134,7 @@ def _status(result: Result) -> Section:
     notes.append("F and F at MSY are the central model's; `sizespec msy` gives their intervals.")
     masses = {("ssb", "ssb_low", "ssb_high", "limit"): result.attributes_of("status/ssb")["units"]}
     title, cells = (
-        f"The stocks at the start of {result['time'][0]:g}",
+        f"The stocks at the start of {_year(result['time'][0])}",
         [_rounded(row, "risk") for row in rows],
     )
     return Section("status", title, {"species": "species"} | columns, rows, masses, notes, cells=cells)
@@ -147,7 +153,7 @@ def _options(result: Result) -> Section:
         if has_msy[i] or (fished[i] and basis != "F at MSY")
     ]
     columns = {"species": "species", "basis": "basis", "f": "F", "catch": "catch"}
-    columns |= {"ssb_next": f"SSB in {year + 1:g}", "risk": "risk below the limit"}
+    columns |= {"ssb_next": "SSB a year later", "risk": "risk below the limit"}
     notes = [
         "Each catch is what that F takes from the central model. The SSB is the median after every draw has yielded"
         " that catch, with all stocks fished on the same basis."
@@ -156,7 +162,7 @@ def _options(result: Result) -> Section:
         {("catch", "ssb_next"): result.attributes_of("status/ssb")["units"]},
         [_rounded(row, "risk") for row in rows],
     )
-    return Section("options", f"Catch options for {year:g}", columns, rows, masses, notes, 2, cells)
+    return Section("options", f"Catch options for {_year(year)}", columns, rows, masses, notes, 2, cells)
 
 
 def _choke(result: Result) -> Section | None:

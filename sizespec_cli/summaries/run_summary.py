@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from sizespec_cli.measures.sweeps import sweep_axes
 from sizespec_cli.results.kinds import kind_of
 from sizespec_cli.results.read import Result
 from sizespec_cli.results.table_notes import ADULTS_NOTE, BASE_LEVEL_NOTE, EIGENVALUE_ERROR, size_alone_notes
+from sizespec_cli.summaries.bottlenecks import bottleneck
 from sizespec_cli.summaries.end_states import end_states, member_states, stability
 from sizespec_cli.summaries.overview import run_overview
 from sizespec_cli.summaries.replicates import (
@@ -22,9 +24,9 @@ from sizespec_cli.summaries.replicates import (
 from sizespec_cli.summaries.risk import risk_section, target_section
 from sizespec_cli.summaries.section import Section, rows_of, species_rows
 from sizespec_cli.summaries.yield_summary import yield_sections
-from sizespec_cli.units import mass_text
 
 _EIGENVALUES_SHOWN = 3
+_NEGLIGIBLE = 1e-4  # of a fish's food
 _FOOD_WEB_SPECIES = range(5, 21)  # Fewer get the table of regulation instead.
 
 
@@ -111,12 +113,10 @@ def _regulation(result: Result) -> Section | None:
         " rate times body mass, over the most that a fish can eat."
     ]
     largest = largest_fish(result) if "state/numbers" in result else np.full(len(rows), np.inf)
-    for row, top in zip(rows, largest, strict=True):
-        if 0 < top < np.fmax(row["food_bottleneck_mass"], row["predation_bottleneck_mass"]):
-            notes.append(
-                f"There are no {row['species']} above {mass_text(top)}, so a value there affects no fish."
-            )
-    if not (cells := [row for row, top in zip(rows, largest, strict=True) if top > 0]):
+    for cause in ("food", "predation"):
+        for row, harm, mass in zip(rows, *bottleneck(result, cause, largest), strict=True):
+            row |= {f"{cause}_bottleneck": float(harm), f"{cause}_bottleneck_mass": float(mass)}
+    if not (cells := [_bottleneck_cells(row) for row, top in zip(rows, largest, strict=True) if top > 0]):
         cells, notes = (
             [dict.fromkeys(row) | {"species": row["species"]} for row in rows],
             ["No fish are left."],
@@ -124,6 +124,14 @@ def _regulation(result: Result) -> Section | None:
     masses = {key: "g" for key in columns if key.endswith("_mass")}
     title = "At which sizes competition and predation act, in the last state"
     return Section("regulation", title, {"species": "species"} | columns, rows, masses, notes, cells=cells)
+
+
+def _bottleneck_cells(row: dict[str, Any]) -> dict[str, Any]:
+    """To three digits, and with no size for a loss of food that is too small to matter."""
+    cells = {key: float(f"{value:.3g}") if isinstance(value, float) else value for key, value in row.items()}
+    if row["food_bottleneck"] < _NEGLIGIBLE:
+        cells |= {"food_bottleneck": 0.0, "food_bottleneck_mass": math.nan}
+    return cells
 
 
 def _food_web(result: Result) -> Section | None:

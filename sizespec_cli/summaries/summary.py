@@ -1,5 +1,6 @@
 """A result in a few small tables and sentences, for the terminal, JSON and the report alike."""
 
+from dataclasses import replace
 from importlib import import_module
 from types import ModuleType
 
@@ -24,7 +25,17 @@ def sections(result: Result) -> list[Section]:
 
 
 def overview(result: Result) -> list[str]:
-    return list(_module(result).overview(result))
+    return list(filter(None, _module(result).overview(result)))
+
+
+def digest(result: Result) -> tuple[list[str], list[Section]]:
+    """For a person: the answer in sentences, and then the tables, without the notes that would repeat it."""
+    answer, shown = overview(result), []
+    for section in sections(result):
+        notes = [note for note in section.notes if note not in answer]
+        if section.columns or notes or not section.notes:
+            shown.append(replace(section, notes=notes))
+    return answer, shown
 
 
 def _module(result: Result) -> ModuleType:

@@ -61,7 +61,8 @@ def test_a_trend_is_found_over_replicates_and_seldom_by_chance():
 
 
 def test_replicates_are_summed_up_and_not_listed(light_and_heavy):
-    members, bands = sections(light_and_heavy[0])
+    members, bands, risks = sections(light_and_heavy[0])
+    assert risks.name == "risks"
     assert (members.name, len(members.rows), members.shown()) == ("members", 5, ([], []))
     assert "no stock collapsed" in members.title and bands.title.endswith("years 23 to 30")
 

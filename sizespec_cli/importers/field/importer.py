@@ -38,9 +38,10 @@ from sizespec_cli.scenario.base import Key
 from sizespec_cli.scenario.calibration import ADULT_TERM
 from sizespec_cli.scenario.lengths import LengthWeight
 from sizespec_cli.tables.names import fold
-from sizespec_cli.tables.records import Origin
 from sizespec_cli.tables.table import Table
+from sizespec_cli.text import listed
 
+_MOST_IN_TITLE = 4
 _YEARS = 50.0
 _DX = 0.2  # Reference points then differ from those of a fine grid by far less than their doubt.
 _SAME_F = 0.2  # a given F within this share of the one used needs no remark
@@ -115,7 +116,7 @@ def import_field_data(request: FieldRequest) -> Imported:
         ]
         for stock in steady.stocks:
             stock.one.derive("F", stock.largest_f)
-        data: dict[str, Any] = _data(source, area, steady, seen) | {
+        data: dict[str, Any] = _data(area, steady, seen) | {
             "interaction": _without_zeros(links),
             "gears": _gears(steady),
         }
@@ -239,9 +240,7 @@ def _total(catch: float | dict[str, float]) -> float:
     return sum(catch.values()) if isinstance(catch, dict) else catch
 
 
-def _data(
-    source: Origin, area: str, steady: rough.Balance, seen: dict[str, dict[str, Any]]
-) -> dict[str, Any]:
+def _data(area: str, steady: rough.Balance, seen: dict[str, dict[str, Any]]) -> dict[str, Any]:
     resource = {
         "w_min": steady.resource[0],
         "w_max": steady.resource[1],
@@ -257,9 +256,10 @@ def _data(
         food = {"resources": {name: resource | levels.get(name, {}) for name in eaten.values()}}
         for name, keys in species.items():
             keys["resource_interaction"] = {eaten[name]: 1.0}
+    whom = listed(list(species)) if len(species) <= _MOST_IN_TITLE else f"{len(species)} species"
     head = {
         "format": 1,
-        "title": f"From {source.name}",
+        "title": f"A model of {whom}",
         "per": area or None,
         "time": {"years": _YEARS},
         "grid": {"dx": _DX},

@@ -19,7 +19,7 @@ REMARKS: dict[Key, str] = {
 def frame(source: str, span: dict[str, float], dx: float) -> dict[str, Any]:
     return {
         "format": 1,
-        "title": f"Imported from {source}",
+        "title": f"The mizer model in {source}",
         "time": {"years": YEARS} | span | {"dt": STEP, "save_every": 1},
         "grid": {"dx": dx, "scheme": "upwind", "quadrature": "mizer"},
     }
