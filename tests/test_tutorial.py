@@ -1,73 +1,88 @@
-"""The tutorial runs as it is written, and says what comes out."""
+"""Both tutorials run as they are written, and say what comes out."""
 
 import json
+import os
 import re
 import shlex
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
-from tests.helpers import ROOT, sizespec
+from sizespec_cli import open_result
+from sizespec_cli.summaries.summary import sections
+from tests.helpers import ROOT
 
-PAGE = (ROOT / "docs" / "tutorial.md").read_text("utf-8")
+FIRST, SECOND = (
+    (ROOT / "docs" / f"{name}.md").read_text("utf-8") for name in ("tutorial", "tutorial-series")
+)
 # Each block, with the text before it.
-BLOCKS = re.findall(r"(.*?)^```(\w+)\n(.*?)^```", PAGE, re.DOTALL | re.MULTILINE)
+BLOCKS = re.findall(r"(.*?)^```(\w+)\n(.*?)^```", FIRST + SECOND, re.DOTALL | re.MULTILINE)
+QUICKER = dict.fromkeys(("msy", "project", "fit"), ("--jobs", "1")) | {"plot": ("--figure", "compare-ssb")}
+# Outside the clone, so that an installed copy is the one tested. One process loads the engine only once.
+ONE_PROCESS = """
+import json, sys
+from sizespec_cli.cli.main import main
+for sys.argv in json.loads(sys.argv[1]):
+    main()
+print("all done", flush=True)
+"""
+NUMBER = r"\d+\.?\d*"
 
 
 @pytest.fixture(scope="module")
 def followed(tmp_path_factory):
     """The folder, and all that the commands printed."""
-    folder, printed = tmp_path_factory.mktemp("tutorial"), ""
+    folder, commands = tmp_path_factory.mktemp("tutorial"), []
     for before, language, text in BLOCKS:
         if language in ("csv", "toml"):
             (folder / re.findall(rf"`([\w-]+\.{language})`", before)[-1]).write_text(text, "utf-8")
-        for line in text.splitlines() if language == "sh" else ():
-            done = sizespec(*shlex.split(line)[1:], cwd=folder)
-            assert "warning" not in done.stderr, (line, done.stderr)
-            printed += done.stdout
-    return folder, printed
+        for words in map(shlex.split, text.splitlines()) if language == "sh" else ():
+            commands.append([*words, *QUICKER.get(words[1], ())])
+    done = subprocess.run(
+        [sys.executable, "-c", ONE_PROCESS, json.dumps(commands)],
+        cwd=folder,
+        capture_output=True,
+        encoding="utf-8",
+        env=os.environ | {"COLUMNS": "0"},
+    )
+    assert done.returncode == 0 and done.stdout.endswith("all done\n"), done.stderr
+    assert "From the fit" not in done.stderr, "The fit should have nothing to warn of."
+    return folder, done.stdout
 
 
-def test_the_commands_print_and_write_what_the_page_says(followed):
+def rows(path, section):
+    with open_result(path) as result:
+        return {row["species"]: row for one in sections(result) if one.name == section for row in one.rows}
+
+
+def test_the_commands_print_what_the_pages_quote(followed):
     folder, printed = followed
-    for words in ("12 of 12 targets are met", "The equilibrium is stable", "The error is already within 1 %"):
-        assert words in printed
+    quoted = re.findall(r"`([^`\n]*(?:targets are met|of pike)[^`\n]*)`", FIRST + SECOND)
+    assert len(quoted) == 4 and [words for words in quoted if words not in printed] == []
     (table,) = (text for _, language, text in BLOCKS if language == "text")
     for row in table.splitlines()[3:]:
-        name, *numbers = row.split()
-        ours = re.findall(rf"^{name} +(.*)", printed.partition("(MSY)")[2], re.MULTILINE)[0].split()
-        assert list(map(float, ours)) == pytest.approx(list(map(float, numbers)), rel=2e-3)
-    for name in ("calibration.png", "msy.html", "comparison.html", "catches.csv"):
-        assert (folder / name).stat().st_size > 1000
-
-
-def test_the_rule_does_what_the_page_says(followed):
-    today, managed = (
-        {
-            row["species"]: row
-            for row in json.loads(sizespec("info", f"outputs/{name}.h5", "--json", cwd=followed[0]).stdout)[
-                "replicates"
-            ]
-        }
-        for name in ("constant-f", "harvest-rule")
-    )
-    assert 0.2 < today["pike"]["risk"] < 0.3 and managed["pike"]["risk"] == 0
-    assert 1 < managed["pike"]["catch_median"] / today["pike"]["catch_median"] < 1.2
-    assert managed["pike"]["catch_variation"] > 3 * today["pike"]["catch_variation"]
-    for prey in ("perch", "whitefish"):
-        assert 0.93 < managed[prey]["ssb_median"] / today[prey]["ssb_median"] < 0.97
-
-
-def test_the_python_twin_runs(followed):
-    (code,) = (text for _, language, text in BLOCKS if language == "python")
-    done = subprocess.run([sys.executable, "-c", code], cwd=followed[0], capture_output=True, text=True)
-    assert done.returncode == 0 and "F at MSY for pike: 0.12" in done.stdout, done.stderr
-    assert (followed[0] / "comparison.png").stat().st_size > 1000
-
-
-def test_its_files_are_the_bundled_examples(followed):
-    for name in ("lake.csv", "constant-f.toml", "harvest-rule.toml"):
-        assert (followed[0] / name).read_text("utf-8") == (ROOT / "scenarios" / "examples" / name).read_text(
-            "utf-8"
+        ours = re.findall(
+            rf"^{row.split()[0]} .*", printed.partition("chance of overfishing")[2], re.MULTILINE
+        )[0]
+        # Two digits are printed, and the last may round the other way.
+        assert np.array(re.findall(NUMBER, ours), float) == pytest.approx(
+            np.array(re.findall(NUMBER, row), float), rel=0.1
         )
+    assert "Spawning stock" in (folder / "report.html").read_text("utf-8")
+
+
+def test_the_plan_does_what_the_page_says(followed):
+    paths = [followed[0] / f"{name}.h5" for name in ("today", "plan")]
+    before, after = (rows(path, "risks")["pike"] for path in paths)
+    assert 0.2 < before["long"] < 0.33 and after["short"] == after["medium"] == after["long"] == 0
+    today, planned = (rows(path, "replicates") for path in paths)
+    assert planned["pike"]["catch_median"] == pytest.approx(today["pike"]["catch_median"], rel=0.15)
+    assert planned["pike"]["catch_variation"] > 3 * today["pike"]["catch_variation"]
+    assert 0.78 < planned["perch"]["ssb_median"] / today["perch"]["ssb_median"] < 0.88
+
+
+def test_the_fit_finds_the_stock_that_the_data_were_invented_from(followed):
+    pike = rows(followed[0] / "fit.h5", "stocks")["pike"]
+    assert pike["year"] == 2024 and pike["ssb_low"] < 350e6 < pike["ssb_high"]

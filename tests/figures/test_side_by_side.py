@@ -96,7 +96,7 @@ def test_a_comparison_has_a_report(make, tmp_path):
     many, one = make(**NOISY, sweep={"replicates": 3}), pond(0.5, time__years=12)
     sizespec_cli.plot({"<b>now": one, "later": many}, figures="compare-catch", output=tmp_path / "a.html")
     text = (tmp_path / "a.html").read_text("utf-8")
-    change = 100 * (np.median(many["summary/ssb"]) / one["summary/ssb"][0] - 1)
+    change = 100 * (np.median(many["series/ssb"][:, many["time"] >= 9]) / one["summary/ssb"][0] - 1)
     assert f"perch ({change:+.0f} %)" in re.search('"overview">(.*)</p>', text)[1]
     assert "<b>" not in text and html.escape("with the change from <b>now") in text
 
