@@ -24,8 +24,9 @@ def message(*arguments):
 def test_a_bundled_scenario_survives_resolving_and_being_copied_elsewhere(name, tmp_path):
     scenario = load(name)
     assert parse_scenario(scenario.to_toml(), "resolved") == scenario
-    is_the_lake = "vendace" in scenario.species_names  # which has no guilds
-    assert [one.code for one in scenario.cautions()] == (["size-alone"] if is_the_lake else [])
+    expected = ["risk-understated"] if name == "examples/harvest-rule" else []
+    expected += ["size-alone"] if "vendace" in scenario.species_names else []  # The lake has no guilds.
+    assert [one.code for one in scenario.cautions()] == expected
     (tmp_path / "mine.toml").write_text(portable_text(name), "utf-8")
     assert load(tmp_path / "mine.toml") == scenario
 
