@@ -296,7 +296,7 @@ def _inlined(entry: Any, folder: Path, place: str, every: Iterable[Any]) -> Any:
     species = entry.get("species")
     alone = str(species[0]) if isinstance(species, list) and len(species) == 1 else None
     beside = [
-        str(one.get("quantity")).lower()
+        (str(one.get("quantity")).lower(), one.get("column"))
         for one in every
         if isinstance(one, dict) and one.get("file") == entry["file"]
     ]

@@ -2,7 +2,8 @@
 
 import math
 import re
-from typing import NamedTuple
+from contextlib import suppress
+from typing import Any, NamedTuple
 
 from sizespec_cli.errors import InputError, suggest
 from sizespec_cli.remarks import Remark, tell
@@ -47,11 +48,16 @@ class _Layout(NamedTuple):
 
 
 def yearly_series(
-    rows: Rows, quantity: str, units: object, column: str | None, alone: str | None, beside: list[str]
+    rows: Rows,
+    quantity: str,
+    units: object,
+    column: str | None,
+    alone: str | None,
+    beside: list[tuple[str, Any]],
 ) -> dict[str, dict[str, list[float]]]:
     """Each species' `years` and `values`, without the gaps. `alone` is the species of a table that names none.
 
-    The quantities `beside` are read from the same file, so their columns are not unused.
+    The quantities and columns `beside` are read from the same file, and so are not unused.
     """
     table, (cells, labels) = rows.table, _layout(rows, quantity, column, alone)
     observed = [_checked(table, cell, cell.value) for cell in cells if cell.value is not None]
@@ -70,9 +76,9 @@ def yearly_series(
         observed, used, lambda key: f"'{key[0]}' already has another value for {key[1]:g}", lambda key: key[0]
     )
     cvs = _cvs(rows, observed, columns)
-    labels += filter(
-        None, (_value_column(table, rows.others(), other, None) for other in beside if other != quantity)
-    )
+    for other, named in beside:
+        with suppress(InputError):  # Its own table will tell of that.
+            labels += filter(None, [_value_column(table, rows.others(), other, named and str(named))])
     rows.tell_unused(
         rows.others(*labels, *columns, table.find("units", "unit"), table.find("cv") if cvs else None)
     )

@@ -5,14 +5,14 @@ import json
 import pytest
 from numpy.testing import assert_allclose
 
-from sizespec_cli import calibrate, load, open_result, plot, simulate
+from sizespec_cli import calibrate, fit, load, open_result, plot, simulate
 from tests.released.surface import ADDITIONS, FIXTURES, KINDS, PARTS, outputs
 
 RELEASES = [json.loads((folder / "interface.json").read_text("utf-8")) for folder in (FIXTURES, ADDITIONS)]
 # The numbers that must still hold, and how closely. A search stops within its own tolerance.
 HELD = {
     "msy": (["msy/f_msy", "msy/msy", "msy/ssb_msy"], 2e-3),
-    "fit": (["parameters/value", "fit/fitted"], 1e-3),
+    "fit": (["fit/observed"], 1e-12),  # Its estimates have a test of their own.
     "run": (["summary/biomass", "summary/ssb", "summary/yield"], 1e-6),
 }
 
@@ -46,6 +46,15 @@ def test_a_stored_result_opens_whole_and_its_numbers_still_hold(kind, rerun):
             assert stored[name] is not None and stored.axes(name) == again.axes(name)
         for name in names:
             assert_allclose(again[name], stored[name], rtol=tolerance)
+
+
+def test_a_stored_fit_is_repeated_but_for_the_limit_that_makes_a_series_hold_its_level(rerun, monkeypatch):
+    monkeypatch.setattr("sizespec_cli.fitting.likelihood.FADING", 1.0)
+    with open_result(ADDITIONS / "fit.h5") as stored, open_result(rerun[0] / "fit.h5") as corrected:
+        again, value = fit(stored.scenario, jobs=1), corrected["parameters/value"]
+        for name in ("parameters/value", "fit/fitted"):
+            assert_allclose(again[name], stored[name], rtol=1e-3)
+        assert ((stored["parameters/low"] < value) & (value < stored["parameters/high"])).all()
 
 
 @pytest.mark.parametrize("kind", ["fit-msy", "fit", "replicates"])
