@@ -205,6 +205,10 @@ class Output(NamedTuple):
     decisions: Floats  # [year, plan, quota or F and assessed SSB and landings and advised F]
 
 
+# Those that compiled code is given.
+BUNDLES = (Model, Causes, Forcing, Management, Integrals, Stops, Stage, Work, State, Cohorts, Output)
+
+
 class Batch(NamedTuple):
     """What one call of the loop recorded. Its arrays are overwritten by the next. See `Output`."""
 

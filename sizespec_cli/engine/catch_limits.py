@@ -3,7 +3,7 @@
 from typing import Any
 
 from sizespec_cli.engine import fields as f
-from sizespec_cli.engine.accelerate import inlined, kernel
+from sizespec_cli.engine.accelerate import Part, inlined, kernel
 from sizespec_cli.engine.arrays import Causes, Floats, Management, Model, Stage, State
 from sizespec_cli.engine.management import advised_f, own_effort
 
@@ -13,7 +13,7 @@ _STEPS = 8  # in a year
 _SEARCHES = 6  # for the F that took a known catch
 
 
-@kernel
+@Part
 def set_catch_limits(
     model: Model,
     causes: Causes,

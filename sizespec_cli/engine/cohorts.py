@@ -3,11 +3,11 @@
 import math
 
 from sizespec_cli.engine import fields as f
-from sizespec_cli.engine.accelerate import inlined, kernel
+from sizespec_cli.engine.accelerate import Part, inlined
 from sizespec_cli.engine.arrays import Causes, Cohorts, Floats, Model, State
 
 
-@kernel
+@Part
 def follow_cohorts(
     model: Model, causes: Causes, state: State, cohorts: Cohorts, rates: Floats, begin: float, end: float
 ) -> None:

@@ -5,7 +5,7 @@ import numpy as np
 from sizespec_cli.engine import arrays as a
 from sizespec_cli.engine import fields as f
 from sizespec_cli.engine.arrays import Floats, aligned_zeros
-from sizespec_cli.engine.loop import find_rates
+from sizespec_cli.engine.rates import evaluate
 
 
 class Rates:
@@ -28,7 +28,7 @@ class Rates:
         fields = self.stage.fields
         fields[f.NUMBERS], fields[f.FISHING] = numbers, fishing
         self.stage.resources[f.DENSITY] = resource
-        find_rates(self.model, self.stage, self.alive, self.work, float(at))
+        evaluate(self.model, self.stage, self.alive, self.work, float(at))
         return self.stage
 
 

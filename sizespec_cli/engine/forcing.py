@@ -4,11 +4,11 @@ from typing import Any
 
 from sizespec_cli.engine import arrays as a
 from sizespec_cli.engine import fields as f
-from sizespec_cli.engine.accelerate import inlined, kernel, span, zeros
+from sizespec_cli.engine.accelerate import Part, inlined, span, zeros
 from sizespec_cli.engine.arrays import LANES, Causes, Floats, Forcing, Ints, Model
 
 
-@kernel
+@Part
 def force(model: Model, causes: Causes, forcing: Forcing, weight: Floats, shape: Ints) -> None:
     for number in range(len(forcing.targets)):
         target = forcing.targets[number]

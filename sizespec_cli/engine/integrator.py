@@ -11,8 +11,13 @@ import numpy as np
 from sizespec_cli.engine import arrays as a
 from sizespec_cli.engine import fields as f
 from sizespec_cli.engine.arrays import TRACED_INTEGRALS, Batch, Floats, aligned_zeros
+from sizespec_cli.engine.catch_limits import set_catch_limits
+from sizespec_cli.engine.cohorts import follow_cohorts
 from sizespec_cli.engine.evaluation import Rates, new_stage
+from sizespec_cli.engine.forcing import force
 from sizespec_cli.engine.loop import advance
+from sizespec_cli.engine.management import correct_efforts, review_plans, steer
+from sizespec_cli.engine.rates import evaluate
 
 TRACE_SAMPLES = 4096  # in the span that the trace is meant to cover
 _BUFFER_VALUES = 1_500_000
@@ -67,13 +72,13 @@ class Integrator:
         budget, out = 8, None
         for stops in islice(windows, int(self._window[0]), None):
             out = out or self._new_output(stops)
+            arguments = (*self._inputs, stops, self.state, self._cohorts, self.now, self._later, self._work, out)
+            advance.prepare(*arguments, budget, self._spare)
+            self._prepare_parts()
             while (first := int(self.clock["stop"])) < len(stops.time):
                 out.filled[:] = 0
                 steps, began = int(self.clock["steps"]), time.perf_counter()
-                outcome = advance(
-                    *self._inputs, stops, self.state, self._cohorts, self.now, self._later, self._work, out,
-                    budget, self._spare,
-                )  # fmt: skip
+                outcome = advance(*arguments, budget, self._spare)
                 pace = (int(self.clock["steps"]) - steps) / (time.perf_counter() - began)
                 budget = max(1, min(int(pace * _SECONDS_A_CALL), 32 * budget, 10**7))
                 passed = stops.rows(slice(first, self.clock["stop"]))
@@ -116,6 +121,24 @@ class Integrator:
         arrays = {f"{group}_{name}": array for group, parts in named.items() for name, array in parts.items()}
         arrays |= self.state._asdict() | {"window": self._window}
         return {name: array.view(np.uint8) if array.dtype.names else array for name, array in arrays.items()}
+
+    def _prepare_parts(self) -> None:
+        """Those that the loop will call for this model. Only the types of the arguments matter."""
+        model, causes, forcing, management, _ = self._inputs
+        settings, state, now, later, work = model.settings[0], self.state, self.now, self._later, self._work
+        managed, weight = (model, causes, management, state), np.zeros(0)
+        evaluate.prepare(model, now, state.alive, work, 0.0)
+        if len(forcing.targets):
+            force.prepare(model, causes, forcing, weight, np.zeros(0, np.int64))
+        if len(self._cohorts.track):
+            follow_cohorts.prepare(model, causes, state, self._cohorts, now.fields, 0.0, 0.0)
+        if len(management.plans):
+            review_plans.prepare(*managed, now.fields, weight, 0)
+            steer.prepare(*managed, now.fields, later.fields)
+        if settings["has_quota"]:
+            correct_efforts.prepare(*managed, later, work, 0.0)
+        if settings["sets_catches"]:
+            set_catch_limits.prepare(*managed, now, work.rows, weight)
 
     def _new_output(self, stops: a.Stops) -> a.Output:
         """Buffers for windows no longer than this one, which is the first that the run meets."""

@@ -1,7 +1,7 @@
 """The Jacobian of the dynamics in continuous time, by pushing one class at a time."""
 
 from sizespec_cli.engine import fields as f
-from sizespec_cli.engine.accelerate import CalledFromPython, inlined, unfolded
+from sizespec_cli.engine.accelerate import CalledFromPython, inlined, kernel
 from sizespec_cli.engine.arrays import Floats, Ints, Model, Stage, Work
 from sizespec_cli.engine.rates import evaluate
 from sizespec_cli.engine.renewal import supply_and_loss
@@ -16,6 +16,7 @@ def find_jacobian(
     """out[j, i] = ∂(ln unknown i)′ / ∂(ln unknown j), per year, at an equilibrium that the stage holds.
 
     The unknowns are `fish` and then `food`, as pairs [species or resource, class]. `spare` is two rows to work in.
+    Python must have found the rates of a stage before, which prepares `evaluate`.
     """
     at_rest, scale = spare[0], spare[1]
     _find_changes(model, stage, alive, work, time, fish, food, at_rest)
@@ -39,7 +40,7 @@ def _place(stage: Stage, fish: Ints, food: Ints, j: int) -> tuple[Floats, int]:
     return stage.resources[f.DENSITY, food[j - len(fish), 0]], food[j - len(fish), 1]
 
 
-@unfolded
+@kernel
 def _find_changes(
     model: Model, stage: Stage, alive: Ints, work: Work, time: float, fish: Ints, food: Ints, out: Floats
 ) -> None:

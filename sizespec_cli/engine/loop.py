@@ -1,4 +1,4 @@
-"""The time loop, and the functions through which Python enters the compiled engine."""
+"""The time loop."""
 
 import math
 
@@ -12,10 +12,8 @@ from sizespec_cli.engine.arrays import (
     YEAR,
     Causes,
     Cohorts,
-    Floats,
     Forcing,
     Integrals,
-    Ints,
     Management,
     Model,
     Output,
@@ -27,9 +25,8 @@ from sizespec_cli.engine.arrays import (
 from sizespec_cli.engine.catch_limits import set_catch_limits
 from sizespec_cli.engine.cohorts import follow_cohorts
 from sizespec_cli.engine.fishing import count_catch
-from sizespec_cli.engine.forcing import force
 from sizespec_cli.engine.management import finish_quotas, is_a_quota_due, steer
-from sizespec_cli.engine.rates import evaluate, evaluate_inline
+from sizespec_cli.engine.rates import evaluate
 from sizespec_cli.engine.recording import record, sample
 from sizespec_cli.engine.step_control import chosen_step, count_step, given_step
 from sizespec_cli.engine.stepping import accept
@@ -53,7 +50,7 @@ def advance(
         if settings.has_quota:
             count_catch(model, causes, management, state)
             steer(model, causes, management, state, now.fields, later.fields)
-        evaluate_inline(model, now, state.alive, work, clock.time)
+        evaluate(model, now, state.alive, work, clock.time)
         if settings.sets_catches and arrived and stops.flags[clock.stop] & YEAR:
             set_catch_limits(model, causes, management, state, now, work.rows, stops.weight[clock.stop])
             steer(model, causes, management, state, now.fields, later.fields)
@@ -100,15 +97,3 @@ def _check_and_note_peaks(state: State, now: Stage) -> bool:
             return False
         state.peak[i] = max(state.peak[i], stock)
     return True
-
-
-@CalledFromPython
-def find_rates(model: Model, stage: Stage, alive: Ints, work: Work, time: float) -> None:
-    """The rates of one state, without a step."""
-    evaluate_inline(model, stage, alive, work, time)
-
-
-@CalledFromPython
-def set_forcing(model: Model, causes: Causes, forcing: Forcing, weight: Floats, shape: Ints) -> None:
-    """One stop's forcing, without a run."""
-    force(model, causes, forcing, weight, shape)

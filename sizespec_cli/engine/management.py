@@ -4,8 +4,8 @@ import math
 from typing import Any
 
 from sizespec_cli.engine import fields as f
-from sizespec_cli.engine.accelerate import inlined, kernel, largest, span, total, unfolded, zeros
-from sizespec_cli.engine.arrays import LANES, Causes, Floats, Management, Model, Stage, State, Work
+from sizespec_cli.engine.accelerate import Part, inlined, largest, span, total, zeros
+from sizespec_cli.engine.arrays import EFFORT, LANES, YEAR, Causes, Floats, Management, Model, Stage, State, Work
 from sizespec_cli.engine.fishing import landings, set_fishing
 from sizespec_cli.engine.rates import evaluate
 from sizespec_cli.engine.stepping import attempt, exposed
@@ -20,8 +20,20 @@ def own_effort(management: Management, state: State, plan: int, gear: int) -> fl
     return management.gears[plan, gear] * state.scheduled[gear] + management.reopened[plan, gear]
 
 
+@Part
+def review_plans(
+    model: Model, causes: Causes, management: Management, state: State, now: Floats, weight: Floats, flags: int
+) -> None:
+    """At a stop where a year begins or the gears' own efforts change."""
+    if flags & EFFORT:
+        _measure_pressure(model, causes, management, state)
+    if flags & YEAR:
+        _decide_year(model, management, state, weight, now)
+    _note_closures(management, state, weight)
+
+
 @inlined
-def note_closures(management: Management, state: State, weight: Floats) -> None:
+def _note_closures(management: Management, state: State, weight: Floats) -> None:
     for number in range(len(management.plans)):
         state.decisions[number].deadline = (
             state.clock[0].year_end - weight[management.plans[number].closed_column]
@@ -29,7 +41,7 @@ def note_closures(management: Management, state: State, weight: Floats) -> None:
 
 
 @inlined
-def measure_pressure(model: Model, causes: Causes, management: Management, state: State) -> None:
+def _measure_pressure(model: Model, causes: Causes, management: Management, state: State) -> None:
     """Each plan's `peak`: the highest fishing mortality that its gears' own efforts give its species."""
     for plan in range(len(management.plans)):
         i, peak = management.plans[plan].species, 0.0
@@ -42,8 +54,7 @@ def measure_pressure(model: Model, causes: Causes, management: Management, state
 
 
 @inlined
-def decide_year(model: Model, management: Management, state: State, weight: Floats, now: Floats) -> None:
-    state.clock[0].year_end = state.clock[0].time + 1.0
+def _decide_year(model: Model, management: Management, state: State, weight: Floats, now: Floats) -> None:
     for number in range(len(management.plans)):
         plan, decision = management.plans[number], state.decisions[number]
         decision.last_f = (
@@ -84,7 +95,7 @@ def advised_f(plan: Any, ssb: float, last_f: float) -> float:
     return plan.target
 
 
-@kernel
+@Part
 def steer(
     model: Model, causes: Causes, management: Management, state: State, now: Floats, later: Floats
 ) -> float:
@@ -155,7 +166,7 @@ def _is_due(management: Management, state: State, number: int, time: float) -> b
     return management.plans[number].has_quota != 0 and abs(state.decisions[number].deadline - time) < 1e-8
 
 
-@unfolded
+@inlined
 def finish_quotas(
     model: Model,
     causes: Causes,
@@ -168,7 +179,7 @@ def finish_quotas(
 ) -> None:
     """Repeat the season's last step until it lands just what is left of each quota, or effort can change no more."""
     for _ in range(_MOST_CORRECTIONS):
-        _correct_efforts(model, causes, management, state, later, work, dt)
+        correct_efforts(model, causes, management, state, later, work, dt)
         change = steer(model, causes, management, state, now.fields, later.fields)
         evaluate(model, now, state.alive, work, state.clock[0].time)
         attempt(model, state, now, later, work, dt, model.settings[0].two_stage != 0)
@@ -176,8 +187,8 @@ def finish_quotas(
             return
 
 
-@kernel
-def _correct_efforts(
+@Part
+def correct_efforts(
     model: Model, causes: Causes, management: Management, state: State, later: Stage, work: Work, dt: float
 ) -> None:
     """By what is left of each quota over what the attempted step landed."""

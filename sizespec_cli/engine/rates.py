@@ -3,7 +3,7 @@
 from typing import Any
 
 from sizespec_cli.engine import fields as f
-from sizespec_cli.engine.accelerate import inlined, kernel, larger, span, total, zeros
+from sizespec_cli.engine.accelerate import Part, inlined, larger, span, total, zeros
 from sizespec_cli.engine.arrays import FIXED, LANES, Floats, Ints, Model, Stage, Work
 from sizespec_cli.engine.eggs import hatching
 from sizespec_cli.engine.guilds import add_guild_grazing, find_guild_food
@@ -12,14 +12,8 @@ from sizespec_cli.engine.sums import list_present, sum_over_kernel, sum_over_spe
 TINY = 1e-250  # Fewer fish than this are none: it keeps products clear of slow subnormal numbers.
 
 
-@kernel
+@Part
 def evaluate(model: Model, stage: Stage, alive: Ints, work: Work, time: float) -> None:
-    """`evaluate_inline` as a call, for all places but the loop's own: each further copy takes seconds to compile."""
-    evaluate_inline(model, stage, alive, work, time)
-
-
-@inlined
-def evaluate_inline(model: Model, stage: Stage, alive: Ints, work: Work, time: float) -> None:
     """All rates of the living species, from the stage's NUMBERS, FISHING and resources."""
     settings, traits, now, totals = model.settings[0], model.traits, stage.fields, stage.totals
     for i in range(len(alive)):

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from sizespec_cli.engine.accelerate import inlined, unfolded
+from sizespec_cli.engine.accelerate import inlined
 from sizespec_cli.engine.arrays import RUNNING, TOO_STIFF, Model, Stage, State, Work
 from sizespec_cli.engine.stepping import attempt
 
@@ -11,7 +11,7 @@ _SHORTEST_DT = 1e-14
 _MOST_CHOSEN_STEPS_A_YEAR = 1_000_000
 
 
-@unfolded
+@inlined
 def given_step(model: Model, state: State, now: Stage, later: Stage, work: Work, until: float) -> float:
     """Equal steps of at most the given dt. Now and then one is probed, to learn its error. Returns its length."""
     settings, clock = model.settings[0], state.clock[0]
@@ -26,7 +26,7 @@ def given_step(model: Model, state: State, now: Stage, later: Stage, work: Work,
     return dt
 
 
-@unfolded
+@inlined
 def chosen_step(
     model: Model, state: State, now: Stage, later: Stage, work: Work, until: float
 ) -> tuple[float, int]:

@@ -8,7 +8,7 @@ state until the step is accepted.
 from typing import Any
 
 from sizespec_cli.engine import fields as f
-from sizespec_cli.engine.accelerate import inlined, kernel, larger, span, total, unfolded, zeros
+from sizespec_cli.engine.accelerate import inlined, kernel, larger, span, total, zeros
 from sizespec_cli.engine.arrays import EGG_DENSITY, FIXED, LANES, Floats, Model, Stage, State, Work
 from sizespec_cli.engine.rates import TINY, evaluate
 from sizespec_cli.engine.renewal import renew_resource
@@ -18,17 +18,16 @@ from sizespec_cli.engine.transport import blend_rates, move_fish
 _NEGLIGIBLE = 1e-9
 
 
-@unfolded
+@inlined
 def attempt(
     model: Model, state: State, now: Stage, later: Stage, work: Work, dt: float, both_stages: bool
 ) -> float:
     """From a stage whose rates are fresh. Returns the first stage's error, or 0 if there was no second."""
-    _solve(model, state, now, later, work, dt, False)
-    if not both_stages:
-        return 0.0
-    evaluate(model, later, state.alive, work, state.clock[0].time + dt)
-    _solve(model, state, now, later, work, dt, True)
-    return _error(model, state, later.fields, work.rows)
+    for stage in range(2 if both_stages else 1):  # With a constant in each call, `_solve` would be compiled twice.
+        if stage:
+            evaluate(model, later, state.alive, work, state.clock[0].time + dt)
+        _solve(model, state, now, later, work, dt, stage > 0)
+    return _error(model, state, later.fields, work.rows) if both_stages else 0.0
 
 
 @inlined

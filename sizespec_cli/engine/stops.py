@@ -18,9 +18,9 @@ from sizespec_cli.engine.arrays import (
     State,
     Stops,
 )
-from sizespec_cli.engine.fishing import count_catch
+from sizespec_cli.engine.fishing import count_catch, set_fishing
 from sizespec_cli.engine.forcing import force
-from sizespec_cli.engine.management import decide_year, measure_pressure, note_closures, steer
+from sizespec_cli.engine.management import review_plans, steer
 
 
 @kernel
@@ -39,21 +39,26 @@ def apply_stop(
     if flags & (YEAR | EFFORT):
         count_catch(model, causes, management, state)
     if flags & FORCING:
-        force(model, causes, forcing, weight, stops.shape[stop])
+        if len(forcing.targets):
+            force(model, causes, forcing, weight, stops.shape[stop])
         _fill_fixed_resources(model, now.resources, later.resources)
     if flags & EVENT:
         _scale(model, state, stops.scale[stop], now)
     if flags & EFFORT:
         for gear in range(len(state.scheduled)):
             state.scheduled[gear] = weight[gear]
-        measure_pressure(model, causes, management, state)
     if flags & YEAR:
         state.clock[0].steps_this_year = 0
+        state.clock[0].year_end = state.clock[0].time + 1.0
         _remove_extinct(model, state, now)
-        decide_year(model, management, state, weight, now.fields)
-    if flags & EFFORT or (flags & YEAR and len(management.plans)):
-        note_closures(management, state, weight)
+    if flags & (YEAR | EFFORT) and len(management.plans):
+        review_plans(model, causes, management, state, now.fields, weight, flags)
         steer(model, causes, management, state, now.fields, later.fields)
+    elif flags & EFFORT:
+        for gear in range(len(state.scheduled)):
+            for i in range(len(state.alive)):
+                state.effort[gear, i] = state.scheduled[gear]
+        set_fishing(model, causes, state, now.fields, later.fields)
 
 
 @inlined

@@ -1,13 +1,14 @@
 """Compiling the engine once, and keeping it for every later process."""
 
 import hashlib
+import logging
 import os
 import tempfile
 import threading
 import zlib
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
-from contextlib import nullcontext, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
@@ -41,14 +42,6 @@ def inlined(function: F) -> F:
     return numba.njit(function, no_cpython_wrapper=True, forceinline=True, **_OPTIONS)
 
 
-def unfolded(function: F) -> F:
-    """The same for a small function that calls large ones. Its text is merged into its caller's before compiling.
-
-    numba optimises a function anew with everything that it calls, so each such layer would add seconds.
-    """
-    return numba.njit(function, no_cpython_wrapper=True, inline="always", **_OPTIONS)
-
-
 class CalledFromPython:
     """A compiled function that Python calls, always with arguments of the same types."""
 
@@ -57,9 +50,16 @@ class CalledFromPython:
         self._compiled: Callable[..., Any] | None = None
 
     def __call__(self, *arguments: Any) -> Any:
+        return (self._compiled or self.prepare(*arguments))(*arguments)
+
+    def prepare(self, *arguments: Any) -> Callable[..., Any]:
+        """Load or compile it for arguments like these."""
         if self._compiled is None:
-            self._compiled = _in_a_thread(lambda: _compile(self._function, arguments))
-        return self._compiled(*arguments)
+            self._compiled = self._load(arguments)
+        return self._compiled
+
+    def _load(self, arguments: tuple[Any, ...]) -> Callable[..., Any]:
+        return _in_a_thread(lambda: _compile(self._function, arguments))
 
 
 def _in_a_thread(work: Callable[[], F]) -> F:
@@ -91,14 +91,15 @@ def _compile(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Callab
             numba.config.CACHE_DIR = previous
         signature = tuple(map(numba.typeof, arguments))
         if folder is None:
-            _load_or_compile(dispatcher, signature, announce=True)
+            with _keeping_the_user_waiting():
+                _load_or_compile(dispatcher, signature, announce=True)
         else:
             sealed = _sealed_at_first(folder)
             files = _CacheFiles(Path(dispatcher.stats.cache_path), function.__name__)
             if files.are_intact():
                 load_quickly(dispatcher, signature)
     if folder is not None and not dispatcher.signatures:
-        with locked(folder / "lock", wait=True), _USING_NUMBA:
+        with _keeping_the_user_waiting(), locked(folder / "lock", wait=True), _USING_NUMBA:
             if not files.are_intact():
                 files.remove()
             # Workers take turns, and whichever compiled first has said so for all.
@@ -107,6 +108,16 @@ def _compile(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Callab
             files.seal()
     dispatcher.disable_compile()
     return dispatcher
+
+
+@contextmanager
+def _keeping_the_user_waiting() -> Iterator[None]:
+    """For a terminal, which shows the wait while it lasts."""
+    tell(Remark("compiler-busy", "Compiling"), logging.DEBUG)
+    try:
+        yield
+    finally:
+        tell(Remark("compiler-idle", "Compiled"), logging.DEBUG)
 
 
 def _sealed(folder: Path) -> set[Path]:
@@ -161,7 +172,7 @@ class _Announcer(event.Listener):
 
 @cache
 def _announce() -> None:
-    tell(Remark("compiling", "Compiling the engine. This is done once; later runs start at once."))
+    tell(Remark("compiling", "Compiling the engine. Each part is compiled once, when it is first needed."))
 
 
 @cache

@@ -9,8 +9,8 @@ from scipy.linalg.lapack import dgtsv
 from sizespec_cli.engine import fields as f
 from sizespec_cli.engine.arrays import FIXED, LOGISTIC, Floats, Stage
 from sizespec_cli.engine.evaluation import Rates
+from sizespec_cli.engine.forcing import force
 from sizespec_cli.engine.jacobian import find_jacobian
-from sizespec_cli.engine.loop import set_forcing
 from sizespec_cli.model.build import Built
 
 
@@ -33,7 +33,7 @@ class System:
         self._rates = Rates(model)
         weight, shape = built.forcing_table.calm(built.scenario.time.start)
         if len(built.forcing.targets):
-            set_forcing(model, built.causes, built.forcing, weight[0], shape[0])
+            force(model, built.causes, built.forcing, weight[0], shape[0])
         self.efforts = weight[0, : len(built.causes.gears)]
         self.fishing = np.tensordot(self.efforts, built.causes.gears, 1)
         self._resource = model.resource_traits[f.CAPACITY].copy()
