@@ -3,6 +3,7 @@
 import atexit
 import gc
 import io
+import logging
 import os
 import signal
 import sys
@@ -23,6 +24,7 @@ from sizespec_cli.cli.import_mizer import import_mizer
 from sizespec_cli.cli.msy import msy
 from sizespec_cli.cli.new import new
 from sizespec_cli.cli.plot import plot
+from sizespec_cli.cli.progress import compiling_shown
 from sizespec_cli.cli.project import project
 from sizespec_cli.cli.run import run
 from sizespec_cli.cli.scenarios import check, scenarios
@@ -109,6 +111,7 @@ def main() -> None:
     succeeded = threading.Event()
     atexit.register(_leave, succeeded)  # The first to be registered is the last to run.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    TOLD.setLevel(logging.WARNING)
     LOGGER.addHandler(TOLD)
     try:
         _command()
@@ -130,7 +133,8 @@ def _command() -> None:
     # Typer takes a millisecond over each command's options, so it is given only the one that is asked for.
     asked = [command for command in _COMMANDS if [_name(command)] == sys.argv[1:2]]
     try:
-        (_app(asked) if asked else app)(prog_name="sizespec")
+        with compiling_shown():
+            (_app(asked) if asked else app)(prog_name="sizespec")
     except SystemExit as leaving:
         if leaving.code == 130:  # The compiler may still be at work, and would not survive an orderly exit.
             sys.stdout.flush()

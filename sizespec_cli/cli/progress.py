@@ -1,13 +1,15 @@
-"""A progress bar on stderr, where that is a terminal."""
+"""A progress bar and a spinner on stderr, where that is a terminal."""
 
+import logging
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
 import typer
 
 from sizespec_cli.cli.console import note
+from sizespec_cli.remarks import LOGGER
 
 
 @contextmanager
@@ -33,8 +35,54 @@ def progress_bar() -> Iterator[Callable[[float, float, str], None]]:
 
     def update(done: float, total: float, unit: str) -> None:
         if unit not in tasks:
+            _SPINNER.bar_is_shown = True
+            bar.start()
             tasks[unit] = bar.add_task(unit, total=total, completed=int(done))
         bar.update(tasks[unit], completed=done, total=total)
 
-    with bar:
+    try:
         yield update
+    finally:
+        if tasks:
+            bar.stop()
+            _SPINNER.bar_is_shown = False
+
+
+class _Spinner(logging.Handler):
+    """Turns while the compiler works, unless a bar has the terminal's last line."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.bar_is_shown = False
+        self._shown = ExitStack()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        code = getattr(record.msg, "code", None)
+        if code == "compiler-idle":
+            self.stop()
+        elif code == "compiler-busy" and not self.bar_is_shown:
+            from rich.console import Console
+            from rich.progress import Progress, SpinnerColumn, TimeElapsedColumn
+
+            columns = (SpinnerColumn("line"), "{task.description}", TimeElapsedColumn())
+            spinner = Progress(*columns, console=Console(stderr=True), transient=True)
+            spinner.add_task(record.getMessage(), total=None)
+            self._shown.enter_context(spinner)
+
+    def stop(self) -> None:
+        self._shown.close()
+
+
+_SPINNER = _Spinner()
+
+
+@contextmanager
+def compiling_shown() -> Iterator[None]:
+    if sys.stderr.isatty():
+        LOGGER.setLevel(logging.DEBUG)
+        LOGGER.addHandler(_SPINNER)
+    try:
+        yield
+    finally:
+        LOGGER.removeHandler(_SPINNER)
+        _SPINNER.stop()

@@ -1,13 +1,15 @@
 """Finding the settings and the axes of a sweep that make no difference to the model that is built."""
 
+import pickle
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import zip_longest
 from typing import Any
 
 import numpy as np
 
 from sizespec_cli.errors import InputError
-from sizespec_cli.model.build import build
+from sizespec_cli.model.build import Built, build, keep_for_next_build
 from sizespec_cli.model.integrals import make_integrals
 from sizespec_cli.model.timeline import timeline
 from sizespec_cli.remarks import Remark
@@ -19,17 +21,27 @@ from sizespec_cli.scenario.spectrum import SpectrumScenario
 from sizespec_cli.scenario.usage import Command, is_read, why_idle
 
 
+# The last model that a change was compared with, by its keys. Calls in a loop often change one key of one scenario.
+_last: dict[bytes, "_Fingerprint"] = {}
+
+
 def with_effects_tried(scenario: SpectrumScenario) -> SpectrumScenario:
     """The same scenario, which now knows which of its changed keys leave the model as it would be without them."""
     data, model = scenario.to_dict(), _Fingerprint(scenario)
     for key, value in scenario._earlier.items():
-        try:
-            without = validate(put(data, key, value), {(): scenario.source}, scenario.name)
-            if without != scenario and model.matches(without):
+        keys = pickle.dumps(undone := put(data, key, value))
+        # The scenario may need this key, or fail anyway when it is run.
+        with suppress(InputError):
+            without = _last.pop(keys, None) or _Fingerprint(
+                validate(undone, {(): scenario.source}, scenario.name)
+            )
+            if model.matches(without) and without.scenario != scenario:
                 scenario._idle += (key,)
-        except InputError:
-            pass  # The scenario needs this key, or fails anyway when it is run.
+            _last.clear()
+            _last[keys] = without
     scenario._earlier = {}
+    if model.built:
+        keep_for_next_build(scenario, model.built)
     return scenario
 
 
@@ -55,7 +67,7 @@ def _is_idle_along(members: Members, name: str, corner: dict[str, list[Any]]) ->
     first, *_ = along = [corner | {name: axis.point(index)} for index in range(axis.size)]
     try:
         model = _Fingerprint(members.at(first))
-        return all(model.matches(members.at(point)) for point in reversed(along[1:]))
+        return all(model.matches(_Fingerprint(members.at(point))) for point in reversed(along[1:]))
     except InputError:
         return False
 
@@ -64,25 +76,30 @@ class _Fingerprint:
     """All that the engine would be given. It is compared piece by piece, since most differences show at once."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self._pieces, self._seen = _pieces(scenario), list[Any]()
+        self.scenario = scenario
+        self.built: Built | None = None
+        self._unseen: Iterator[Any] | None = None
+        self._seen: list[Any] = []
 
-    def matches(self, other: Scenario) -> bool:
-        return all(np.array_equal(one, two) for one, two in zip_longest(self._replay(), _pieces(other)))
+    def matches(self, other: "_Fingerprint") -> bool:
+        return all(np.array_equal(one, two) for one, two in zip_longest(self._replay(), other._replay()))
 
     def _replay(self) -> Iterator[Any]:
+        if not isinstance(self.scenario, SpectrumScenario):
+            yield np.array(self.scenario.model_dump_json())
+            return
+        if self._unseen is None:
+            self.built = build(self.scenario)
+            self._unseen = _pieces(self.built)
         yield from self._seen
-        for piece in self._pieces:
+        for piece in self._unseen:
             self._seen.append(piece)
             yield piece
 
 
-def _pieces(scenario: Scenario) -> Iterator[Any]:
-    if not isinstance(scenario, SpectrumScenario):
-        yield np.array(scenario.model_dump_json())
-        return
-    built = build(scenario)
+def _pieces(built: Built) -> Iterator[Any]:
     for arrays in (built.model, built.causes, built.forcing, built.management, built.initial):
         yield from arrays
-    yield from make_integrals(built, False, False).arrays
     for stops in timeline(built, False, None):
         yield from stops
+    yield from make_integrals(built, False, False).arrays

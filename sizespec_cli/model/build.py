@@ -68,7 +68,18 @@ class Built:
         return [cause for cause, possible in enumerate(emergent) if possible] + list(terms) or [f.CANNIBALISM]
 
 
+_unused: dict[int, tuple[SpectrumScenario, Built]] = {}  # by the id of the scenario, which it keeps alive
+
+
+def keep_for_next_build(scenario: SpectrumScenario, built: Built) -> None:
+    """A model that has only been looked at can serve the next `build` of the very same scenario."""
+    _unused.clear()
+    _unused[id(scenario)] = scenario, built
+
+
 def build(scenario: SpectrumScenario) -> Built:
+    if kept := _unused.pop(id(scenario), None):
+        return kept[1]
     scenario = with_changed_gears(with_community_drawn(scenario))
     grid, names = make_grid(scenario), list(scenario.species)
     interaction = np.array(
@@ -214,6 +225,9 @@ def _settings(scenario: SpectrumScenario, grid: Grid, resources: Resources) -> a
 
 def _require_finite(built: Built) -> None:
     model, suspects = built.model, {}
+    wholes = (model.traits, built.causes.gears, model.resource_traits, model.table, *built.initial)
+    if all(np.isfinite(whole).all() for whole in wholes):
+        return
     for i, name in enumerate(built.scenario.species):
         parts = (model.traits[:, i], built.causes.gears[:, i], built.initial[0][i])
         suspects[dotted(("species", name))] = parts

@@ -60,7 +60,7 @@ class Classes(Cells):
     numbers_per_density: Floats  # n / u
     second_order: bool
 
-    @property
+    @cached_property
     def where(self) -> slice:
         return slice(self.first, self.first + len(self.x))
 

@@ -25,7 +25,7 @@ def traits_of(
     w = classes.w
     crowding = species.crowding
     crowded = np.maximum(1, (w / crowding.w_fill) ** -crowding.exponent) if crowding else 1.0
-    movement = _movement(classes, dx)
+    movement, searched = _movement(classes, dx), value_of(search, w)
     return (
         movement
         | _from_outside(species, classes, movement, dx)
@@ -33,8 +33,8 @@ def traits_of(
             f.MASS: w,
             f.PER_MASS: 1 / w,
             f.LOG_MASS: classes.x,
-            f.SEARCH: value_of(search, w),
-            f.CROWDED_SEARCH: value_of(search, w) * crowded,
+            f.SEARCH: searched,
+            f.CROWDED_SEARCH: searched * crowded,
             f.PER_INTAKE: 1 / value_of(species.max_intake, w) if species.max_intake else np.zeros_like(w),
             f.METABOLISM: value_of(species.metabolism, w) + value_of(species.activity, species.w_inf) * w,
             f.ALLOCATION: allocation(species, classes),

@@ -91,7 +91,7 @@ def _compile(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Callab
             numba.config.CACHE_DIR = previous
         signature = tuple(map(numba.typeof, arguments))
         if folder is None:
-            with _keeping_the_user_waiting():
+            with _keeping_the_user_waiting(function):
                 _load_or_compile(dispatcher, signature, announce=True)
         else:
             sealed = _sealed_at_first(folder)
@@ -99,7 +99,7 @@ def _compile(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Callab
             if files.are_intact():
                 load_quickly(dispatcher, signature)
     if folder is not None and not dispatcher.signatures:
-        with _keeping_the_user_waiting(), locked(folder / "lock", wait=True), _USING_NUMBA:
+        with _keeping_the_user_waiting(function), locked(folder / "lock", wait=True), _USING_NUMBA:
             if not files.are_intact():
                 files.remove()
             # Workers take turns, and whichever compiled first has said so for all.
@@ -111,9 +111,10 @@ def _compile(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Callab
 
 
 @contextmanager
-def _keeping_the_user_waiting() -> Iterator[None]:
+def _keeping_the_user_waiting(function: Callable[..., Any]) -> Iterator[None]:
     """For a terminal, which shows the wait while it lasts."""
-    tell(Remark("compiler-busy", "Compiling"), logging.DEBUG)
+    part = function.__module__.rpartition(".")[2].replace("_", " ")
+    tell(Remark("compiler-busy", f"Compiling: {part}"), logging.DEBUG)
     try:
         yield
     finally:

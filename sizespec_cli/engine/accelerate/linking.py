@@ -9,6 +9,10 @@ from typing import Any
 from llvmlite import binding
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
+from numba.core.typed_passes import NopythonRewrites
+from numba.core.untyped_passes import InlineClosureLikes
+
+_NEEDLESS = (InlineClosureLikes, NopythonRewrites)  # The engine has no closures, and no arithmetic on whole arrays.
 
 
 class LinkingOnce(Compiler):
@@ -17,7 +21,10 @@ class LinkingOnce(Compiler):
         kind = _Piece if state.flags.no_cpython_wrapper else _Whole
         state.library = kind(state.targetctx.codegen(), state.func_id.func_qualname)
         state.library.enable_object_caching()
-        return super().define_pipelines()
+        (pipeline,) = super().define_pipelines()
+        pipeline.passes = [step for step in pipeline.passes if step[0] not in _NEEDLESS]
+        pipeline.finalize()
+        return [pipeline]
 
 
 class _Library(JITCodeLibrary):
