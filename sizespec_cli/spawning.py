@@ -16,6 +16,7 @@ from typing import Any
 import loky
 import psutil
 
+from sizespec_cli.allocator import keep_freed_memory
 from sizespec_cli.threads import fork_safe_lock
 
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -32,14 +33,6 @@ def cores() -> int:
 def may_start_processes() -> bool:
     """The workers of a `multiprocessing.Pool` may not."""
     return not multiprocessing.current_process().daemon
-
-
-def keep_freed_memory() -> None:
-    """Linux's allocator keeps up to twice the largest block that it has freed, so free a large one.
-
-    Otherwise each run's arrays go back to the system, and fetching them again takes a fifth of a short run.
-    """
-    bytes(16 << 20)
 
 
 class Executor(loky.ProcessPoolExecutor):

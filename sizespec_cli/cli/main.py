@@ -101,6 +101,7 @@ def main() -> None:
     """Run the command line. Exit status 2 means bad input, 1 a failed run, 130 an interruption."""
     # The engine uses one thread, and idle BLAS threads only slow the start and fight with other workers.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # It would read every installed package's list.
     for stream in (sys.stdout, sys.stderr):
         # On Windows a pipe or a file would get the local code page, which has no Greek letters.
         if isinstance(stream, io.TextIOWrapper):

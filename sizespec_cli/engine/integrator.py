@@ -72,7 +72,16 @@ class Integrator:
         budget, out = 8, None
         for stops in islice(windows, int(self._window[0]), None):
             out = out or self._new_output(stops)
-            arguments = (*self._inputs, stops, self.state, self._cohorts, self.now, self._later, self._work, out)
+            arguments = (
+                *self._inputs,
+                stops,
+                self.state,
+                self._cohorts,
+                self.now,
+                self._later,
+                self._work,
+                out,
+            )
             advance.prepare(*arguments, budget, self._spare)
             self._prepare_parts()
             while (first := int(self.clock["stop"])) < len(stops.time):

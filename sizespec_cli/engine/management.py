@@ -5,7 +5,18 @@ from typing import Any
 
 from sizespec_cli.engine import fields as f
 from sizespec_cli.engine.accelerate import Part, inlined, largest, span, total, zeros
-from sizespec_cli.engine.arrays import EFFORT, LANES, YEAR, Causes, Floats, Management, Model, Stage, State, Work
+from sizespec_cli.engine.arrays import (
+    EFFORT,
+    LANES,
+    YEAR,
+    Causes,
+    Floats,
+    Management,
+    Model,
+    Stage,
+    State,
+    Work,
+)
 from sizespec_cli.engine.fishing import landings, set_fishing
 from sizespec_cli.engine.rates import evaluate
 from sizespec_cli.engine.stepping import attempt, exposed
@@ -22,7 +33,13 @@ def own_effort(management: Management, state: State, plan: int, gear: int) -> fl
 
 @Part
 def review_plans(
-    model: Model, causes: Causes, management: Management, state: State, now: Floats, weight: Floats, flags: int
+    model: Model,
+    causes: Causes,
+    management: Management,
+    state: State,
+    now: Floats,
+    weight: Floats,
+    flags: int,
 ) -> None:
     """At a stop where a year begins or the gears' own efforts change."""
     if flags & EFFORT:

@@ -23,7 +23,9 @@ def attempt(
     model: Model, state: State, now: Stage, later: Stage, work: Work, dt: float, both_stages: bool
 ) -> float:
     """From a stage whose rates are fresh. Returns the first stage's error, or 0 if there was no second."""
-    for stage in range(2 if both_stages else 1):  # With a constant in each call, `_solve` would be compiled twice.
+    for stage in range(
+        2 if both_stages else 1
+    ):  # With a constant in each call, `_solve` would be compiled twice.
         if stage:
             evaluate(model, later, state.alive, work, state.clock[0].time + dt)
         _solve(model, state, now, later, work, dt, stage > 0)

@@ -20,7 +20,6 @@ from sizespec_cli.scenario.members import Members
 from sizespec_cli.scenario.spectrum import SpectrumScenario
 from sizespec_cli.scenario.usage import Command, is_read, why_idle
 
-
 # The last model that a change was compared with, by its keys. Calls in a loop often change one key of one scenario.
 _last: dict[bytes, "_Fingerprint"] = {}
 

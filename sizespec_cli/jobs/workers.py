@@ -91,9 +91,8 @@ class Workers:
         """The same in this process, for short tasks that spend their time in the engine, which frees the GIL."""
         if len(items) < 2 or self.jobs == 1:
             return list(map(task, items))
-        from sizespec_cli.spawning import cores, keep_freed_memory
+        from sizespec_cli.spawning import cores
 
-        keep_freed_memory()
         with ThreadPoolExecutor(min(self.jobs or cores(), _MOST_THREADS)) as threads:
             return list(threads.map(task, items))  # On Ctrl-C, those not yet begun are dropped.
 

@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from sizespec_cli.allocator import keep_freed_memory
 from sizespec_cli.engine import arrays as a
 from sizespec_cli.engine import fields as f
 from sizespec_cli.engine.arrays import Floats, aligned_zeros
@@ -80,6 +81,7 @@ def keep_for_next_build(scenario: SpectrumScenario, built: Built) -> None:
 def build(scenario: SpectrumScenario) -> Built:
     if kept := _unused.pop(id(scenario), None):
         return kept[1]
+    keep_freed_memory()
     scenario = with_changed_gears(with_community_drawn(scenario))
     grid, names = make_grid(scenario), list(scenario.species)
     interaction = np.array(

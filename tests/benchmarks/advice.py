@@ -42,11 +42,13 @@ def _row(label, ours, theirs=None):
 
 
 def _under_rules(scenario, points):
-    """A rule for each species that has an F at MSY, with assessment errors and noise in all recruitment."""
+    """A catch for each species that has an F at MSY, from an erring assessment a year old; noise in recruitment."""
     rules = {
         name: {
             "alone": True,
             "rule": {
+                "control": "catch",
+                "lag": 1,
                 "target": f,
                 "trigger": ssb,
                 "limit": 0.3 * ssb,
@@ -96,5 +98,6 @@ def advice():
     (text := SCRATCH / "rules.toml").write_text(_under_rules(scenario, points).to_toml(), "utf-8")
     seconds = command("run", text, "--jobs", 2, "-o", SCRATCH / "rules.h5")[0]
     yield _row(
-        "1,000 replicates of 50 years under harvest rules, with noise in recruitment, on two cores", seconds
+        "1,000 replicates of 50 years under rules that set catches, with noise in recruitment, on two cores",
+        seconds,
     )

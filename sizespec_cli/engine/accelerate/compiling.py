@@ -9,9 +9,9 @@ import zlib
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
 from contextlib import contextmanager, nullcontext, suppress
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
@@ -34,12 +34,27 @@ _USING_NUMBA = fork_safe_lock()  # Its settings are global, and a child cannot g
 
 def kernel(function: F) -> F:
     """Compile a function that only other compiled code calls."""
-    return numba.njit(function, no_cpython_wrapper=True, **_OPTIONS)
+    return function if numba.config.DISABLE_JIT else cast(F, _Kernel(function, inline=False))
 
 
 def inlined(function: F) -> F:
     """The same for a small function, which is always merged into its caller."""
-    return numba.njit(function, no_cpython_wrapper=True, forceinline=True, **_OPTIONS)
+    return function if numba.config.DISABLE_JIT else cast(F, _Kernel(function, inline=True))
+
+
+class _Kernel:
+    """numba hears of it only when a caller is compiled, which most processes never do."""
+
+    def __init__(self, function: Callable[..., Any], inline: bool) -> None:
+        self.py_func, self._inline = function, inline
+
+    @cached_property
+    def _dispatcher(self) -> Any:
+        return numba.njit(self.py_func, no_cpython_wrapper=True, forceinline=self._inline, **_OPTIONS)
+
+    @property
+    def _numba_type_(self) -> Any:
+        return numba.typeof(self._dispatcher)
 
 
 class CalledFromPython:

@@ -12,7 +12,10 @@ from numba.core.compiler import Compiler
 from numba.core.typed_passes import NopythonRewrites
 from numba.core.untyped_passes import InlineClosureLikes
 
-_NEEDLESS = (InlineClosureLikes, NopythonRewrites)  # The engine has no closures, and no arithmetic on whole arrays.
+_NEEDLESS = (
+    InlineClosureLikes,
+    NopythonRewrites,
+)  # The engine has no closures, and no arithmetic on whole arrays.
 
 
 class LinkingOnce(Compiler):

@@ -45,10 +45,14 @@ class Part(CalledFromPython):
 
     def _emit_call(self, context: Any, builder: Any, called: Any, values: Sequence[Any]) -> Any:
         module, calls = builder.module, context.call_conv
-        slot = module.globals.get(self._symbol) or ir.GlobalVariable(module, ir.ArrayType(_WORD, 2), self._symbol)
+        slot = module.globals.get(self._symbol) or ir.GlobalVariable(
+            module, ir.ArrayType(_WORD, 2), self._symbol
+        )
         address, checksum = (builder.load(cgutils.gep_inbounds(builder, slot, 0, n)) for n in range(2))
         with cgutils.if_unlikely(builder, builder.icmp_unsigned("!=", checksum, _WORD(_checksum(called)))):
-            calls.return_user_exc(builder, RuntimeError, (f"{self._symbol} is not prepared for these types.",))
+            calls.return_user_exc(
+                builder, RuntimeError, (f"{self._symbol} is not prepared for these types.",)
+            )
         kind = calls.get_function_type(called.return_type, called.args)
         function = builder.inttoptr(address, kind.as_pointer())
         status, result = calls.call_function(builder, function, called.return_type, called.args, values)
