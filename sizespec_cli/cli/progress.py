@@ -35,7 +35,7 @@ def progress_bar() -> Iterator[Callable[[float, float, str], None]]:
 
     def update(done: float, total: float, unit: str) -> None:
         if unit not in tasks:
-            _SPINNER.bar_is_shown = True
+            _SPINNER.bar = bar
             bar.start()
             tasks[unit] = bar.add_task(unit, total=total, completed=int(done))
         bar.update(tasks[unit], completed=done, total=total)
@@ -43,27 +43,32 @@ def progress_bar() -> Iterator[Callable[[float, float, str], None]]:
     try:
         yield update
     finally:
+        _SPINNER.bar = None
+        _SPINNER.stop()
         if tasks:
             bar.stop()
-            _SPINNER.bar_is_shown = False
 
 
 class _Spinner(logging.Handler):
-    """Turns while the compiler works, unless a bar has the terminal's last line."""
+    """Turns while the compiler works, in the place of any bar."""
 
     def __init__(self) -> None:
         super().__init__()
-        self.bar_is_shown = False
+        self.bar: Any = None
         self._shown = ExitStack()
 
     def emit(self, record: logging.LogRecord) -> None:
         code = getattr(record.msg, "code", None)
         if code == "compiler-idle":
             self.stop()
-        elif code == "compiler-busy" and not self.bar_is_shown:
+            if self.bar:
+                self.bar.start()
+        elif code == "compiler-busy":
             from rich.console import Console
             from rich.progress import Progress, SpinnerColumn, TimeElapsedColumn
 
+            if self.bar:
+                self.bar.stop()
             columns = (SpinnerColumn("line"), "{task.description}", TimeElapsedColumn())
             spinner = Progress(*columns, console=Console(stderr=True), transient=True)
             spinner.add_task(record.getMessage(), total=None)

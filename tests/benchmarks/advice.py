@@ -42,24 +42,18 @@ def _row(label, ours, theirs=None):
 
 
 def _under_rules(scenario, points):
-    """A catch for each species that has an F at MSY, from an erring assessment a year old; noise in recruitment."""
+    """Each species' catch is set from an erring assessment a year old, and all recruitment is noisy.
+
+    One that has no F at MSY aims at a fixed F, down to half of its present spawning stock.
+    """
+    present = sizespec_cli.simulate(scenario)["series/ssb"][-1].tolist()
+    aims = {name: (_EFFORT, ssb / 2) for name, ssb in zip(scenario.species, present, strict=True)}
+    found = zip(points["stock"], points["msy/f_msy"].tolist(), points["msy/ssb_msy"].tolist(), strict=True)
+    aims |= {name: (f, ssb) for name, f, ssb in found if f > 0}
+    shared = {"control": "catch", "lag": 1, "assessment_sd": 0.2, "max_change": 0.2}
     rules = {
-        name: {
-            "alone": True,
-            "rule": {
-                "control": "catch",
-                "lag": 1,
-                "target": f,
-                "trigger": ssb,
-                "limit": 0.3 * ssb,
-                "assessment_sd": 0.2,
-                "max_change": 0.2,
-            },
-        }
-        for name, f, ssb in zip(
-            points["stock"], points["msy/f_msy"].tolist(), points["msy/ssb_msy"].tolist(), strict=True
-        )
-        if f > 0
+        name: {"alone": True, "rule": shared | {"target": f, "trigger": ssb, "limit": 0.3 * ssb}}
+        for name, (f, ssb) in aims.items()
     }
     noise = {"sd": 0.5, "autocorrelation": 0.3}
     settings = {"management": rules, "recruitment_noise": noise, "time.years": 50, "sweep.replicates": 1000}

@@ -40,7 +40,8 @@ STEPPING = [
 ]
 
 
-@given(st.sampled_from(STEPPING), st.lists(st.floats(0, 1.5), min_size=3, max_size=3))
+# The engine takes fewer than 1e-250 fish for none, so it cannot land the very smallest floats.
+@given(st.sampled_from(STEPPING), st.lists(st.just(0.0) | st.floats(1e-100, 1.5), min_size=3, max_size=3))
 @settings(max_examples=25)
 def test_a_series_of_quotas_is_met(stepping, quotas):
     result = simulate(LAKE, False, management__perch__quota=steps([0, 4, 8], quotas), **stepping)
