@@ -47,6 +47,6 @@ def test_a_model_that_was_kept_is_used_once_and_for_its_own_scenario():
         fresh = sizespec_cli.simulate(sizespec_cli.load(scenario, settings))
         assert_array_equal(kept["series/biomass"], fresh["series/biomass"])
         assert not settings.keys() & {one.subject for one in kept.warnings}
-    for seed in (1, 2):
+    for seed in (2, 3):
         warnings = sizespec_cli.simulate(scenario, {"seed": seed}).warnings
         assert ("no-effect", "seed") in [(one.code, one.subject) for one in warnings]
