@@ -1,10 +1,13 @@
 """Rules that set a catch, quotas by gear and with discards, and size limits that change."""
 
+from itertools import takewhile
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
 from sizespec_cli import InputError, load, simulate, steady
+from sizespec_cli.simulation.spectrum.run import SpectrumRun
 from tests.skill.rules import lone_stock
 
 BY_CATCH = {"target": 0.6, "control": "catch"}
@@ -85,6 +88,23 @@ def test_a_size_limit_changes_in_its_year(stock):
 def test_recruitment_noise_can_begin_late(stock):
     ssb = simulate(stock, {"recruitment_noise": {"sd": 1, "since": 5}})["series/ssb"][:, 0]
     assert np.ptp(ssb[:6]) < 1e-3 * ssb[0] < 0.01 * np.ptp(ssb)
+
+
+def test_a_run_that_is_resumed_keeps_its_past_assessments(stock):
+    rule = BY_CATCH | {
+        "lag": 2,
+        "assessment_sd": 0.3,
+        "assessment_autocorrelation": 0.5,
+        "max_catch_change": 0.2,
+    }
+    model = load(stock, {"management.gadoid.rule": rule, "time.years": 60})
+    first, second = SpectrumRun(model, False), SpectrumRun(model, False)
+    before = list(takewhile(lambda _: first.years_done < 3, first.pieces()))
+    assert before and 3 <= first.years_done < 55
+    for name, array in second.memory().items():
+        array[...] = first.memory()[name]
+    rest = np.concatenate([piece["management/quota"] for piece in second.pieces()])
+    assert (rest == simulate(model)["management/quota"][-len(rest) :]).all() and len(rest) > 4
 
 
 def test_a_lag_needs_a_rule_that_sets_a_catch(stock):

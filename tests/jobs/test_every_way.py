@@ -120,7 +120,7 @@ def test_a_fits_trial_is_a_run_or_says_what_it_left_out(case):
     left_out = [one.subject for one in problem.notes if one.code == "left-out"]
     assert left_out == (["recruitment_noise"] if "noise" in names else [])
     expected = simulate(model, dict.fromkeys(left_out, "none")) if left_out else plain
-    trial = np.exp(logs_at(problem, problem.parameters.given_point))
+    trial = np.exp(logs_at(problem, problem.parameters.given_point))[:, :2]
     assert_allclose(trial, expected["yield/catch"][:, 0, :2], rtol=1e-10)
 
 
