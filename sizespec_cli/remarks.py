@@ -16,7 +16,7 @@ _BY_WEIGHT = (
     # A part of it is not to be relied on.
     "coarse-grid coarse-step outflow not-settled spin-up-unsettled no-spin-up several-fits rival-fit on-bound",
     "outside-interval failed-draws draws-dropped poor-guide rough-draws risk-understated no-draws size-alone no-msy",
-    "missed-quota missed-f",
+    "far-from-prior missed-quota missed-f",
     "*",
     # It rests on an assumption.
     "assumed-f assumed-catch assumed-noise from-link assumed-level assumed-steepness open-parameters other-doubts",

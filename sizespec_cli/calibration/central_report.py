@@ -4,10 +4,13 @@ import math
 from collections.abc import Iterator
 
 from sizespec_cli.calibration.central import Stock
+from sizespec_cli.calibration.doubts import log_odds
 from sizespec_cli.remarks import Remark
 from sizespec_cli.summaries.section import Section
+from sizespec_cli.text import listed
 
 _MET = 0.05
+_FAR = 2.6  # standard deviations: beyond the middle 99 % of a prior
 
 
 def centre_section(stocks: list[Stock]) -> Section:
@@ -46,9 +49,24 @@ def centre_section(stocks: list[Stock]) -> Section:
     ]
     note = (
         "Guesses are moved as little as they can be to give a known F at MSY, or else the middle of the priors"
-        " when those are weighted by the link between F at MSY and M. `sizespec msy` gives the intervals."
+        " when those are weighted by the link between F at MSY and M. `sizespec msy` gives the intervals. Its own"
+        " steepness includes predation and competition, and so may differ."
     )
     return Section("priors", "What was moved within its prior", columns, rows, notes=[note], cells=cells)
+
+
+def _far_from_priors(stock: Stock) -> Iterator[str]:
+    doubts, choice = stock.doubts, stock.choice
+    assert choice is not None
+    for doubt, value, text in (
+        (doubts.mortality, choice.mortality, "an M of {:.2g}"),
+        (doubts.capture, choice.capture, "a length at capture of {:.3g} cm"),
+    ):
+        if doubt and doubt.movable and abs(math.log(value / doubt.median)) > _FAR * doubt.sd > 0:
+            yield text.format(value)
+    prior = doubts.steepness
+    if prior and abs(log_odds(choice.steepness) - log_odds(prior.median)) > _FAR * prior.sd > 0:
+        yield f"a steepness of {choice.steepness:.2g}"
 
 
 def centre_warnings(stocks: list[Stock]) -> Iterator[Remark]:
@@ -59,6 +77,13 @@ def centre_warnings(stocks: list[Stock]) -> Iterator[Remark]:
                 "priors-contradicted",
                 f"No steepness and selectivity within the priors let '{name}' bear its catch, so it is left as it was."
                 " Check its stock, catch and M.",
+                name,
+            )
+        elif far := list(_far_from_priors(stock)):
+            yield Remark(
+                "far-from-prior",
+                f"To suit its fishing and its M, '{name}' needs {listed(far)}, which its priors make unlikely."
+                " Check its M, stock and catch, and give its length at capture as `Lc`.",
                 name,
             )
         for label, known, found in (

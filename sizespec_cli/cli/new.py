@@ -105,9 +105,10 @@ def new(
     if not as_json:
         _print_species(imported)
     calibrated = output.with_name("calibrated.toml")
-    report(
-        imported, files, as_json, f"Match it to the data with: `sizespec calibrate {output} -o {calibrated}`"
-    )
+    step = f"Match it to the data with: `sizespec calibrate {output} -o {calibrated}`"
+    if any(imported.unused.values()):
+        step += '\nTo read a column that was not used, name it, as in `--column "SSB (t)=HEADER"`.'
+    report(imported, files, as_json, step)
 
 
 def _print_template() -> None:

@@ -132,6 +132,12 @@ def _status(result: Result) -> Section:
         for source, names in sources.items()
     ]
     notes.append("F and F at MSY are the central model's; `sizespec msy` gives their intervals.")
+    if result.attributes_of("status")["basis"] != "fit":
+        notes.append(
+            "The observed stocks are taken as exact, so the risks of the first years are too near 0 or 100 %."
+        )
+        if np.allclose(result["status/ssb_low"], result["status/ssb_high"], rtol=1e-3):
+            del columns["ssb_low"], columns["ssb_high"]
     masses = {("ssb", "ssb_low", "ssb_high", "limit"): result.attributes_of("status/ssb")["units"]}
     title, cells = (
         f"The stocks at the start of {_year(result['time'][0])}",

@@ -83,6 +83,12 @@ def test_what_the_user_sets_holds_and_a_target_beyond_it_is_named():
     assert [one.subject for one in own.warnings if one.code == "missed-target"] == ["pike"]
 
 
+def test_a_central_model_at_the_edge_of_its_priors_is_named(central):
+    strained = pond(POND.assign(M=[0.7, 0.08], **{"catch (t)": [600, 50]}))
+    assert [one.subject for one in strained.warnings if one.code == "far-from-prior"] == ["pike"]
+    assert not central.warnings
+
+
 def test_an_edited_guess_becomes_the_users_own(central):
     edited = {"gears.fishery.species_selectivity.pike": {"type": "sigmoid-length", "l25": 36, "l50": 40}}
     assert capture(calibrate(central.scenario, edited, stability=False).scenario, "pike") == 40
