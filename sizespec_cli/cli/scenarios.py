@@ -43,7 +43,8 @@ def check(
 
         problem = problem_of(loaded)
         cautions += problem.notes
-        fit = f", a fit of {len(problem.parameters)} of its numbers to {len(problem.observations.series)} series"
+        count = sum(bool(one.data) for one in problem.observations.series)
+        fit = f", a fit of {len(problem.parameters)} of its numbers to {count} series"
     cautions = list(dict.fromkeys(cautions))
     warn(*cautions, lead=f"{loaded.source}: ")
     runs = loaded.sweep.count if loaded.sweep else 1

@@ -98,14 +98,19 @@ def _cvs(
     header = rows.table.find("cv")
     if header is None or len(columns) > 1 or header in columns:
         return {}
-    given, parts = rows.values(header), dict[tuple[str, float], list[tuple[float, float]]]()
+    try:
+        given = [cv or 0.0 for cv in rows.values(header)]
+    except InputError:
+        given = [math.nan]
+    if not all(0 <= cv <= _HIGHEST_CV for cv in given):
+        sentence = (
+            f"{rows.table.path}: '{header}' must hold numbers from 0 to {_HIGHEST_CV}. Write 20 % as 0.2."
+        )
+        tell(Remark("unused-cv", sentence, header))
+        return {}
+    parts: dict[tuple[str, float], list[tuple[float, float]]] = {}
     for row, key, value in observed:
-        if not 0 <= (cv := given[row] or 0.0) <= _HIGHEST_CV:
-            raise InputError(
-                f"{rows.table.path}, line {rows.table.lines[row]}, column '{header}': {cv:g} is no coefficient of"
-                " variation. Write 20 % as 0.2, and NA where it is not known."
-            )
-        parts.setdefault(key, []).append((value, cv))
+        parts.setdefault(key, []).append((value, given[row]))
     return {
         key: math.hypot(*(value * cv for value, cv in own)) / (sum(value for value, _ in own) or 1)
         if all(cv for value, cv in own if value)

@@ -55,7 +55,9 @@ def test_a_workbook(tmp_path):
         book.active.append(row)
     book.save(tmp_path / "catch.xlsx")
     data = small(fit__data__landings__file=tmp_path / "catch.xlsx").fit.data["landings"]
-    assert {name: one.model_dump() for name, one in data.series.items()} == {"herring": HERRING}
+    assert {name: one.model_dump(exclude_none=True) for name, one in data.series.items()} == {
+        "herring": HERRING
+    }
 
 
 @pytest.mark.parametrize(

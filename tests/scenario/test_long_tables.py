@@ -92,12 +92,14 @@ def test_equal_parts_all_count_and_missing_ones_are_told(observed):
         observed(text + "2000,a,5\n", sum_over=["fleet"])
 
 
-def test_a_survey_is_chosen_and_its_cv_is_said_to_be_unused(observed):
+def test_a_survey_is_chosen_and_its_cv_is_read_unless_it_is_no_share(observed):
     keys = {"quantity": "biomass", "units": "index"}
     with pytest.raises(InputError, match=re.escape('where = { survey = "spring" }')):
         observed(SURVEY, **keys)
     series, said = observed(SURVEY, **keys, where={"survey": "fall"})
-    assert series["herring"]["values"] == [400, 401] and said["unused-column"].subject == "cv"
+    assert series["herring"]["values"] == [400, 401] and len(series["herring"]["cv"]) == 2 and not said
+    series, said = observed("year,herring,cv\n2000,3,20\n", **keys)
+    assert "cv" not in series["herring"] and said["unused-cv"].subject == "cv"
 
 
 @pytest.mark.parametrize(
@@ -111,7 +113,7 @@ def test_a_survey_is_chosen_and_its_cv_is_said_to_be_unused(observed):
         ("fleet,taxon,2000\na,herring,1\nb,herring,2\n", {"sum_over": "fleet"}),
         ("date,herring\n31.01.2000,1\n01.02.2000,2\n", {"sum_over": "date"}),
         ("year,fleet,species,catch\n2000,a,herring,1\n2000,b,HERRING,2\n", {"sum_over": "fleet"}),
-        ("year,herring,cv\n2000,3,0.2\n", {}),
+        ("year,herring,cv\n2000,3,20\n", {}),
     ],
 )
 def test_layouts_of_fit_data(observed, text, keys):
