@@ -111,7 +111,9 @@ def _converted(value: Any, measure: Measure, place: Key) -> Any:
     if not isinstance(value, dict):
         return value
     if not isinstance(values := value.get("values"), list):
-        amounts = {name: item for name, item in value.items() if str(item)[:1].isdigit()}
+        amounts = {
+            name: item for name, item in value.items() if isinstance(item, list) or str(item)[:1].isdigit()
+        }
         return value | {name: _converted(item, measure, (*place, name)) for name, item in amounts.items()}
     if (unit := value.get("units")) is not None:
         if measure.of(Decimal(1), str(unit)) is None:

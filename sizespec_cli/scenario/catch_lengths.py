@@ -1,8 +1,11 @@
 """The lengths of the fish in a catch."""
 
+from typing import Annotated
+
 from pydantic import model_validator
 
 from sizespec_cli.scenario.base import BrokenRule, Length, NonNegative, Table, key
+from sizespec_cli.scenario.quantities import Measure
 
 MOST_CLASSES = 5000
 
@@ -10,7 +13,7 @@ MOST_CLASSES = 5000
 class CatchLengths(Table):
     """Numbers landed, in adjoining length classes of one width. Only their proportions count."""
 
-    first: NonNegative = key("The lower edge of the first class, cm.", le=1e5)
+    first: Annotated[NonNegative, Measure.LENGTH] = key("The lower edge of the first class, cm.", le=1e5)
     dl: Length = key("The width of a class, cm.", 1.0)
     catch: list[NonNegative] = key("The number of fish in each class.", max_length=MOST_CLASSES)
 

@@ -33,10 +33,11 @@ def refusal(imported, *tables, **options):
 
 def test_a_renamed_column_warns_and_ignoring_it_gives_mizers_answer(imported):
     table = "species,w_inf,w_mat,k_vb,mat_age,beta,R_max\nGlimmer,60,6,0.9,2,400,2e11\nSnapjaw,4000,300,0.15,2,100,2e9"
-    (warning,) = imported(table).log.warnings
+    (warning,) = (one for one in imported(table).log.warnings if one.code != "size-alone")
     assert "mizer would not read it" in warning and "--ignore 'mat_age'" in warning
     found = imported(table, ignored=["mat_age"], years=20)
-    assert not found.log.warnings and last_biomass(found) == pytest.approx([5.104e11, 4.970e11], rel=2e-4)
+    assert [one.code for one in found.log.warnings] == ["size-alone"]
+    assert last_biomass(found) == pytest.approx([5.104e11, 4.970e11], rel=2e-4)
 
 
 @pytest.mark.parametrize(

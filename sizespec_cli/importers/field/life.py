@@ -48,11 +48,13 @@ def life_history(row: Row, name: str, log: Log) -> Parameters:
     except (OverflowError, ZeroDivisionError):
         raise InputError(f"{row.place()}: no fish has these sizes and rates. Check them.") from None
     if not one.read("M") and one.read("max_age"):
-        if one["max_age"] <= one["age_mat"]:
-            raise InputError(
-                f"{row.place()}: {one.told('max_age')} is not after {one.told('age_mat')}. Check them."
+        if one["max_age"] > one["age_mat"]:
+            one.derive("M", 5.4 / one["max_age"])
+        else:
+            sentence = (
+                f"{row.place()}: {one.told('max_age')} is not after {one.told('age_mat')}, so it is not used."
             )
-        one.derive("M", 5.4 / one["max_age"])
+            log.warnings.append(Remark("doubtful-value", sentence))
     _assume(one, "M", 1.5 * one["k_vb"])
     if not (1 < one["beta"] <= 1e12 and 0.1 <= one["sigma"] <= 5):
         raise InputError(

@@ -50,6 +50,4 @@ def priors_of(
 
 def reference_points(one: Parameters) -> dict[str, float]:
     """Those that an assessment has given, as keys of `observed`."""
-    return {
-        key: value for column, key in _KNOWN.items() if (value := one.row.number(column, zero=column == "F"))
-    }
+    return {key: value for column, key in _KNOWN.items() if (value := one.row.number(column, zero=True))}
