@@ -143,7 +143,7 @@ def _opening(community: Community, chosen: list[int], question: Question) -> Rec
         "present/yield": known * now.landings,
         "present/ssb": known * now.ssb,
     }
-    seen = [community.scenario.species[community.names[i]].observed for i in chosen]
+    seen = [community.built.scenario.species[community.names[i]].observed for i in chosen]
     for name, key in _KNOWN.items():
         if any(given := [one and getattr(one, key) for one in seen]):
             variables[f"msy/{name}"] = np.array(given, float)

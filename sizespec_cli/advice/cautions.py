@@ -35,7 +35,7 @@ def _left_out(scenario: SpectrumScenario) -> Iterator[Remark]:
 
 
 def _assumed_level(community: Community, chosen: list[int]) -> Iterator[Remark]:
-    scenario = community.scenario
+    scenario = community.built.scenario
     fished = [community.names[i] for i in chosen if community.fishing.dead[i].any()]
     doubts = [Doubts.of(scenario, name) for name in fished if scenario.species[name].reproduction.limit]
     names = [one.name for one in doubts if one.level and not one.steepness]

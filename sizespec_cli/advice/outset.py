@@ -86,6 +86,7 @@ def outset_of(
         with open_result(given) as result:
             return _of_fit(result, settings, count)
     scenario = spectrum_of(load(given, settings), "project")
+    _require_named_species(scenario)
     notes = [
         Remark("left-out", f"The projection leaves out the scenario's [{name}].", name)
         for name in ("sweep", "ramp")
@@ -102,6 +103,7 @@ def outset_of(
 
 def _of_fit(result: Result, settings: Settings, count: int) -> Outset:
     best, drawn, notes = fitted_scenarios(result, count)
+    _require_named_species(best)
     noise = None
     if "year_classes/sd" in result:
         sd, memory = (result[f"year_classes/{name}"] for name in ("sd", "autocorrelation"))
@@ -112,6 +114,14 @@ def _of_fit(result: Result, settings: Settings, count: int) -> Outset:
         }
     opening = Opening(last_year(result), settings)
     return Outset(best, drawn, count, opening, notes, noise, None if result.in_memory else result.path)
+
+
+def _require_named_species(scenario: SpectrumScenario) -> None:
+    if scenario.community:
+        raise InputError(
+            f"{scenario.source}: has a random [community], which is another in each draw. To project one of them,"
+            " calibrate it first, which writes out its species."
+        )
 
 
 def _on_one_model(scenario: SpectrumScenario) -> Iterator[Remark]:

@@ -57,18 +57,18 @@ def test_every_quantity_is_what_a_run_of_the_best_fit_reports():
     data["large"] = data["biomass"] | {"above": 1000}
     result = fitted(small(fit__data=data))
     best = fitted_scenarios(result, 0).best
-    run = simulate(best, {"diagnostics.size_windows.large": [1000, 1e6]}, details=True)
+    run = simulate(best, {"diagnostics.size_windows.large": [1000, 1e6], "time.years": 31}, details=True)
     model = result["fit/fitted"] / np.nan_to_num(result["errors/scale"], nan=1)
     expected = {
         "survey": run["series/ssb"][:, 3],
         "biomass": run["series/biomass"][:, 3],
         "recruits": run["stock_recruitment/recruits"][:, 3],
         "large": run["series/window_biomass"][:, 0, 3],
-        "landings": np.append(run["yield/catch"].sum(axis=1)[:, 3], np.nan),
+        "landings": run["yield/catch"].sum(axis=1)[:, 3],
     }
     for name, values in expected.items():
         column = list(result["data_series"]).index(f"gadoid in {name}")
-        assert model[:, column] == pytest.approx(values, rel=1e-9, nan_ok=True), name
+        assert model[:, column] == pytest.approx(values[:31], rel=1e-9, nan_ok=True), name
 
 
 def test_parameters_that_are_open_or_on_a_bound_or_trade_off_are_flagged():

@@ -89,8 +89,8 @@ def test_a_hint_gives_the_name_the_meaning_and_the_option(read, warned, header, 
 
 
 def test_no_hint_leads_to_another_quantity(read, warned, caplog):
-    others = "m50,m95,SE_K,K_sd,F_M,M_K,biomass_cv,biomass0,catch rate,min length,Lm95,Wb,LmLoo,SSB lim"
-    read(f"species,Linf,{others}\ncod,100{',3' * 14}\n")
+    others = "m50,m95,SE_K,K_sd,F_M,M_K,biomass_cv,biomass0,catch rate,min length,Lm95,Wb,LmLoo"
+    read(f"species,Linf,{others}\ncod,100{',3' * 13}\n")
     assert not warned("unused-column") and others.replace(",", ", ") in caplog.text
 
 

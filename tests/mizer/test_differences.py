@@ -36,7 +36,7 @@ def test_a_renamed_column_warns_and_ignoring_it_gives_mizers_answer(imported):
     (warning,) = (one for one in imported(table).log.warnings if one.code != "size-alone")
     assert "mizer would not read it" in warning and "--ignore 'mat_age'" in warning
     found = imported(table, ignored=["mat_age"], years=20)
-    assert [one.code for one in found.log.warnings] == ["size-alone"]
+    assert not found.log.warnings
     assert last_biomass(found) == pytest.approx([5.104e11, 4.970e11], rel=2e-4)
 
 
