@@ -31,7 +31,7 @@ FCSR_PAPER := $(addprefix fcsr-community/,ramps ramps-2 ramps-3)
 FCSR_WIDE := $(addprefix fcsr-community/,wide wide-2 wide-3)
 FCSR_TAIL := $(addprefix fcsr-community/,tail tail-2 tail-3)
 
-.PHONY: run test lint bench skill twins noisy-twins posterior installs docs validate all help clean \
+.PHONY: run test slow-tests lint bench skill twins noisy-twins posterior installs docs validate all help clean \
 	anchovy-plankton anchovy-sardine spatial-dispersal fcsr-community fcsr-paper fcsr-wide fcsr-tail \
 	anchovy-sardine-brake maccall-cannibal
 .SECONDEXPANSION:
@@ -43,7 +43,10 @@ run: $(READY) ## Run anchovy-plankton, fit its stock and recruits, and draw its 
 	$(SIZESPEC) plot outputs/anchovy-plankton.h5 -o outputs/anchovy-plankton-figures
 
 test: $(READY_TO_DEVELOP) ## Run the tests
-	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadfile
+	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadfile -m "not slow"
+
+slow-tests: $(READY_TO_DEVELOP) ## Run the tests that take longest: Dask, the wheel, long fits and the like
+	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadfile -m slow
 
 lint: $(READY_TO_DEVELOP) ## Check style, types and the import contracts
 	$(BIN)/ruff check .

@@ -3,6 +3,8 @@
 import subprocess
 import sys
 
+import pytest
+
 SCRIPT = """
 from sizespec_cli.engine.accelerate.compiling import CalledFromPython
 @CalledFromPython
@@ -12,6 +14,7 @@ print(twice(21))
 """
 
 
+@pytest.mark.slow
 def test_a_damaged_cache_is_rebuilt(tmp_path, monkeypatch):
     monkeypatch.setenv("SIZESPEC_CACHE_DIR", str(tmp_path))
     (tmp_path / "script.py").write_text(SCRIPT)

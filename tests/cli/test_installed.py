@@ -5,10 +5,13 @@ import subprocess
 import sys
 import zipfile
 
+import pytest
+
 from sizespec_cli import open_result
 from tests.helpers import ROOT
 
 
+@pytest.mark.slow
 def test_a_wheel_runs_a_bundled_sweep_compiling_once_and_writing_nothing_into_itself(tmp_path):
     subprocess.run(
         [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True

@@ -163,6 +163,7 @@ def test_years_held_out_do_not_reach_the_fit_and_are_scored():
     assert one["fit/forecast"][-4:, 3] == pytest.approx(one["fit/fitted"][-4:, 3] * np.exp(lingering))
 
 
+@pytest.mark.slow
 def test_the_north_sea_by_least_squares(shared_data, tmp_path):
     result = fitted(
         north_sea(shared_data, tmp_path), settings={"fit.errors": "least-squares", "fit.starts": 1}

@@ -64,6 +64,7 @@ def test_the_summary_says_so_too(sampled, monkeypatch):
     assert "not mixed" in " ".join(overview(sampled))
 
 
+@pytest.mark.slow
 def test_an_interrupted_fit_goes_on_with_other_workers_to_the_same_numbers(tmp_path):
     scenario, path = small(**FEW), tmp_path / "fit.h5"
 

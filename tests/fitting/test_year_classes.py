@@ -103,6 +103,7 @@ def test_the_best_fit_carries_them_to_its_last_fitted_year(result):
         assert_allclose(simulate(best)["series/ssb"][:20], result["stocks/ssb"], rtol=1e-6)
 
 
+@pytest.mark.slow
 def test_the_draws_take_the_catches_and_fill_the_bands(truth, result):
     swept = simulate(result.best_fit, {"sweep": {"replicates": 200, "draws": {"result": result}}}, jobs=1)
     ssb, catches = perch(swept, "series/ssb")[:, :18], perch(swept, "yield/catch").sum(axis=2)[:, :18]
@@ -132,6 +133,7 @@ def test_what_cannot_be_estimated_is_refused(scenario, settings, words):
         problem_of(load(scenario, settings))
 
 
+@pytest.mark.slow
 def test_rolling_scores_and_mohns_rho_are_those_of_separate_fits():
     rolled = fitted(small(fit__cut_offs=2), hold_out=2)
     whole, cuts = fitted(small()), [(rolled, -3), (fitted(small(fit__cut_offs=1), hold_out=3), -4)]

@@ -26,6 +26,7 @@ def test_it_finds_the_limit_and_settings_that_reach_the_tolerance():
     assert 0.005 < abs(advised["summary/biomass"][0] / rows["biomass"].limit - 1) < 0.02
 
 
+@pytest.mark.slow
 def test_on_a_cycle_it_compares_means_and_ranges_and_both_schemes_agree():
     cycling = {
         "species__anchovy__mortality__larval__rate": 10,

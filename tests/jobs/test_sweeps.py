@@ -81,6 +81,7 @@ def test_a_failing_member_is_recorded_and_the_rest_go_on(tmp_path):
         run(load(sweep, {"sweep.axes.food.values": ["fixed"]}), tmp_path / "a.h5")
 
 
+@pytest.mark.slow
 def test_an_axis_may_have_any_name_that_results_use_or_is_refused_at_once(tmp_path):
     """The refusals are those of the first release, so a variable added since cannot take a name away."""
     words = {word for path, variable in VARIABLES.items() for word in (*path.split("/"), *variable.axes)}
@@ -140,6 +141,7 @@ def test_after_a_kill_only_the_rest_is_run_and_no_worker_lingers(slow, tmp_path,
     assert_same_numbers(result, slow)
 
 
+@pytest.mark.slow
 def test_a_local_worker_that_dies_costs_only_a_retry(slow, tmp_path):
     process = started("run", *SLOW, "-o", tmp_path / "a.h5", "--jobs", 2)
     wait_until(lambda: finished(tmp_path / "a.h5") >= 3, process)
@@ -189,6 +191,7 @@ def set_release(address, version):
     return worker
 
 
+@pytest.mark.slow
 def test_dask_gives_the_same_numbers_through_a_stale_worker_a_dead_one_and_a_lost_scheduler(
     serial, slow, cluster, tmp_path
 ):

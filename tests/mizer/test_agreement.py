@@ -108,6 +108,7 @@ def test_the_bundled_example_is_the_imported_shelf(imported):
 
 
 @pytest.mark.parametrize("imported", ["north-sea"], indirect=True)
+@pytest.mark.slow
 def test_the_second_order_scheme_is_within_3_percent_at_100_classes(imported):
     scenario = imported[2].scenario
 

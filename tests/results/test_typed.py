@@ -4,6 +4,8 @@ import re
 import subprocess
 import sys
 
+import pytest
+
 from tests.helpers import ROOT
 from tests.test_docs import blocks
 
@@ -22,6 +24,7 @@ result.warnings[0].cod  # wrong
 PRELUDE = "from typing import Any\nimport sizespec_cli\nframe: Any\nssb: Any\nrecruits: Any\n"
 
 
+@pytest.mark.slow
 def test_mypy_finds_only_the_misspelt_names(tmp_path):
     (tmp_path / "user.py").write_text(USER)
     for page in (ROOT / "docs").glob("*.md"):

@@ -63,6 +63,7 @@ def test_a_ramp_that_reaches_its_time_limit_says_so(ramps, tmp_path):
         run(load(ramps.scenario, doomed), tmp_path / "a.h5")
 
 
+@pytest.mark.slow
 def test_ramps_run_in_parallel_and_resume_after_a_kill(ramps, tmp_path):
     output = tmp_path / "a.h5"
     arguments = [

@@ -138,6 +138,7 @@ def test_a_run_goes_on_from_its_memory():
     )
 
 
+@pytest.mark.slow
 def test_it_goes_through_run_sweeps_sr_fit_plot_and_export(tmp_path):
     printed = json.loads(sizespec("run", BASE, "--json", cwd=tmp_path).stdout)
     assert printed["stomachs"][0]["share"] == pytest.approx(0.28, abs=0.005)
