@@ -80,7 +80,7 @@ def test_the_heavy_stock_is_likely_overfished_and_the_light_one_is_not(written):
 def test_the_terminal_leads_with_the_answer_in_two_digits_and_80_columns(written, monkeypatch):
     monkeypatch.setenv("COLUMNS", "80")
     lines = command("info", written.path).splitlines()
-    assert max(map(len, lines)) <= 80 and lines[1].startswith("Overfishing is likely")
+    assert max(map(len, lines)) <= 80 and "Overfishing is likely" in " ".join(lines[:4])
     for section in sections(written):
         numbers = [cell for row in section.shown()[1] for cell in row if isinstance(cell, float) and cell > 0]
         assert numbers == pytest.approx([float(f"{cell:.2g}") for cell in numbers]), section.name

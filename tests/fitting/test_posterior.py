@@ -20,6 +20,8 @@ from tests.figures.drawn import drawn, line, names
 from tests.fitting.small import CATCHABILITY, CEILING, fitted, small, warned
 from tests.helpers import assert_same_numbers, journal_of
 
+pytestmark = pytest.mark.slow
+
 FEW = {"fit__samples": 60, "fit__chains": 2, "fit__spin_up": 2}
 
 

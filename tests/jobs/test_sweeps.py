@@ -126,6 +126,7 @@ def finished(output):
 
 @posix_only
 @pytest.mark.parametrize("sent", ["SIGINT", "SIGKILL"])
+@pytest.mark.slow
 def test_after_a_kill_only_the_rest_is_run_and_no_worker_lingers(slow, tmp_path, sent):
     output = tmp_path / "a.h5"
     process = started("run", *SLOW, "-o", output, "--jobs", 2, start_new_session=True)

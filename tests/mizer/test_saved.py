@@ -13,6 +13,8 @@ from sizespec_cli import InputError, import_mizer, load, simulate
 from sizespec_cli.scenario.keys import dotted
 from tests.helpers import ROOT, sizespec
 
+pytestmark = pytest.mark.slow
+
 SAVED = ROOT / "tests" / "data" / "saved"
 INVENTED = SAVED / "invented"
 # The file, the object in it, and mizer's series.

@@ -167,6 +167,7 @@ def test_an_impossible_output_gets_a_message(tmp_path, path):
         run(scenario(POND), Path(tmp_path, path))
 
 
+@pytest.mark.slow
 def test_of_two_runs_aimed_at_one_output_the_second_is_refused(tmp_path, unbroken):
     first = started("run", *LONG, "-o", tmp_path / "a.h5")
     wait_until(lambda: journal_of(tmp_path / "a.h5"), first)

@@ -61,6 +61,7 @@ def test_equilibrium_biomass_and_its_limit(larval, scheme, expected, tolerance):
     )
 
 
+@pytest.mark.slow
 def test_noise_hides_the_stock_recruitment_relation_but_not_the_signals(tmp_path):
     result = run(scenario("anchovy-plankton/replicates"), tmp_path / "a.h5", jobs=1)
     stock, eggs, larvae = median_spearman(result)

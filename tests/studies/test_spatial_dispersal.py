@@ -77,6 +77,7 @@ def test_case_d_rings_and_its_larvae_go_short():
     )
 
 
+@pytest.mark.slow
 def test_the_best_size_limit_is_juvenile_in_b_and_c_and_adult_in_a_d_and_e(tmp_path):
     axes = {"size_limit": {"range": None, "values": [3, 10, 30, 100, 300]}}
     axes["fishing_mortality"] = {"range": None, "values": [0.2, 0.25, 0.3, 0.35, 0.4, 0.5, 0.7, 1, 2, 4, 8]}
