@@ -1,7 +1,6 @@
 """From a table of field data to a scenario that is ready to calibrate."""
 
-import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -14,42 +13,30 @@ from sizespec_cli.importers.catch_lengths import read_lengths
 from sizespec_cli.importers.diets import Diet, read_diets
 from sizespec_cli.importers.field import balance as rough
 from sizespec_cli.importers.field import priors, rows
+from sizespec_cli.importers.field.assumptions import assumptions, doubts
 from sizespec_cli.importers.field.choices import Choices
 from sizespec_cli.importers.field.columns import area_of, headers_among, sheets_of
 from sizespec_cli.importers.field.fishery import AT_MATURITY, contradicted_catches, field_catches
 from sizespec_cli.importers.field.guilds import (
-    FISH_EATERS_FEEDING_LEVEL,
-    GUILDS,
-    NO_GUILDS_RESOURCE,
-    TROPHIC_LEVELS,
     guild_of,
     ratio_for,
 )
-from sizespec_cli.importers.field.life import ASSUMED, life_history
+from sizespec_cli.importers.field.keys import gear_keys, scenario_keys, without_zeros
+from sizespec_cli.importers.field.life import life_history
 from sizespec_cli.importers.field.odd_rows import usable_species
 from sizespec_cli.importers.field.priors import priors_of, reference_points
 from sizespec_cli.importers.imported import Imported, Parameters, cell_origins, corrections_told, validated
-from sizespec_cli.importers.mizer.gears import Catch, gear_origins, gear_tables
+from sizespec_cli.importers.mizer.gears import Catch, gear_origins
 from sizespec_cli.importers.mizer.interaction import read_interaction
 from sizespec_cli.importers.shapes import rounded
 from sizespec_cli.importers.sheet import Log, Sheet, read_tables, unused_columns
 from sizespec_cli.remarks import Remark
 from sizespec_cli.scenario.base import Key
-from sizespec_cli.scenario.calibration import ADULT_TERM
 from sizespec_cli.scenario.lengths import LengthWeight
 from sizespec_cli.tables.names import fold
 from sizespec_cli.tables.table import Table
-from sizespec_cli.text import listed
 
-_MOST_IN_TITLE = 4
-_YEARS = 50.0
-_DX = 0.2  # Reference points then differ from those of a fine grid by far less than their doubt.
-_SAME_F = 0.2  # a given F within this share of the one used needs no remark
-_REPRODUCTION_LEVEL = (
-    0.75  # recruits over their ceiling: high, so that rough rates still give a stock that lasts
-)
 _UNTIL_FITTED = "the selectivity is a first guess, which `calibrate` fits to the lengths"
-_FROM_AGE = "natural mortality at maturity is 5.4 over the greatest age"
 _KEYS = {
     "steepness": "observed.steepness",
     "f_msy": "observed.f_msy",
@@ -112,13 +99,13 @@ def import_field_data(request: FieldRequest) -> Imported:
         steady = rough.balance(list(fish.values()), catches, landed, matrix)
         log.warnings += [
             Remark("doubtful-value", text)
-            for text in (*contradicted_catches(fish, catches, area), *_doubts(steady))
+            for text in (*contradicted_catches(fish, catches, area), *doubts(steady))
         ]
         for stock in steady.stocks:
             stock.one.derive("F", stock.largest_f)
-        data: dict[str, Any] = _data(area, steady, seen) | {
-            "interaction": _without_zeros(links),
-            "gears": _gears(steady),
+        data: dict[str, Any] = scenario_keys(area, steady, seen) | {
+            "interaction": without_zeros(links),
+            "gears": gear_keys(steady),
         }
         data["priors"] = priors_of(data["species"], fish, catches, assumed.get(AT_MATURITY, []))
         origins: dict[Key, str] = {(): str(source)} | gear_origins(catches)
@@ -130,7 +117,7 @@ def import_field_data(request: FieldRequest) -> Imported:
                 data["species"][name]["observed"]["lengths"] = lengths
                 assumed.setdefault(_UNTIL_FITTED, []).append(name)
         data, scenario = validated(data, origins, source.stem, log)
-    said = "\n".join(["Assumed:", *(f"- {line}" for line in _assumptions(steady, assumed, diets))])
+    said = "\n".join(["Assumed:", *(f"- {line}" for line in assumptions(steady, assumed, diets))])
     log.notes += ["", *said.splitlines()]
     command = " ".join(["sizespec new", *request.choices.spelt()])
     header = (
@@ -238,168 +225,3 @@ def _links(
 
 def _total(catch: float | dict[str, float]) -> float:
     return sum(catch.values()) if isinstance(catch, dict) else catch
-
-
-def _data(area: str, steady: rough.Balance, seen: dict[str, dict[str, Any]]) -> dict[str, Any]:
-    resource = {
-        "w_min": steady.resource[0],
-        "w_max": steady.resource[1],
-        "capacity": {"value": rounded(steady.capacity, 3), "exponent": rough.RESOURCE_EXPONENT},
-        "turnover": {name: rounded(value, 4) for name, value in rough.TURNOVER.items()},
-    }
-    species = {s.one.name: _species(s, seen[s.one.name]) for s in steady.stocks}
-    guilds = {s.one.name: guild_of(s.one.row) for s in steady.stocks}
-    food: dict[str, Any] = {"resource": resource}
-    if any(guilds.values()):
-        eaten = {name: guild.resource if guild else NO_GUILDS_RESOURCE for name, guild in guilds.items()}
-        levels = {name: {"trophic_level": level} for name, level in TROPHIC_LEVELS.items()}
-        food = {"resources": {name: resource | levels.get(name, {}) for name in eaten.values()}}
-        for name, keys in species.items():
-            keys["resource_interaction"] = {eaten[name]: 1.0}
-    whom = listed(list(species)) if len(species) <= _MOST_IN_TITLE else f"{len(species)} species"
-    head = {
-        "format": 1,
-        "title": f"A model of {whom}",
-        "per": area or None,
-        "time": {"years": _YEARS},
-        "grid": {"dx": _DX},
-    }
-    return head | food | {"species": species}
-
-
-def _without_zeros(links: dict[str, dict[str, float]]) -> dict[str, dict[str, float]]:
-    return {predator: row if any(row.values()) else {} for predator, row in links.items()}
-
-
-def _law(value: float, exponent: float) -> dict[str, float]:
-    return {"value": rounded(value, 4), "exponent": round(exponent, 4)}
-
-
-def _size(one: Parameters, size: str, length: str, mass: str) -> dict[str, float]:
-    """As a length, unless the table gave a mass."""
-    in_mass = f"w_{size}" not in one.derived
-    return {mass: one[f"w_{size}"]} if in_mass else {length: rounded(one[f"l_{size}"], 6)}
-
-
-def _species(stock: rough.AdultStock, seen: dict[str, Any]) -> dict[str, Any]:
-    one, n = stock.one, stock.n
-    # A power law through the young, as the steady spectrum nearly is, that holds the whole biomass.
-    slope = 1 - n - stock.background * one["w_mat"] ** (1 - n) / stock.energy
-    slope = max(slope - stock.largest_f / (3 * one["k_vb"]) / 4, -0.9)
-    held = (one["w_inf"] ** (1 + slope) - one["w_min"] ** (1 + slope)) / (1 + slope)
-    background = {"type": "power-law"} | _law(stock.background, n - 1) | {"at": rounded(one["w_mat"], 4)}
-    sizes = [rounded(one["w_mat"], 4), float(f"{one['w_inf']:.4g}")]
-    adults = {"type": "table", "w": sizes, "values": [0.0, 1.0], "scale": rounded(1e-3 * one["M"], 3)}
-    egg = {"l_egg": one["l_egg"]} if "l_egg" in one.values else {"w_egg": one["w_min"]}
-    curve, guild = observed.growth_curve(one.row, one["l_inf"]), guild_of(one.row)
-    # Nearer to satiation, with the same intake, a fish-eater can do without some of its prey.
-    eats_fish = guild.fish_share if guild else seen.get("diet")
-    level = FISH_EATERS_FEEDING_LEVEL if eats_fish else rough.FEEDING_LEVEL
-    return (
-        _size(one, "inf", "l_inf", "w_inf")
-        | egg
-        | {
-            "length_weight": {"a": one["a"], "b": one["b"]},
-            "von_bertalanffy": curve and curve | {"t0": one["t0"] or None},
-            "maturity": {"type": "mass"} | _size(one, "mat", "l50", "w50"),
-            "kernel": {"type": "lognormal", "ratio": one["beta"], "width": one["sigma"]},
-            "assimilation": rough.ASSIMILATION,
-            "search": {
-                "feeding_level": level,
-                "exponent": round(n - 1 - rough.RESOURCE_EXPONENT, 4),
-            },
-            "max_intake": _law(stock.intake * rough.FEEDING_LEVEL / level, n),
-            "metabolism": _law(rough.ASSIMILATION * rough.CRITICAL_LEVEL * stock.intake, n),
-            "activity": _law(rough.ACTIVITY_SHARE * stock.energy, n - 1),
-            "reproduction": {
-                "efficiency": rounded(min(stock.egg_mass_per_energy / (1 - _REPRODUCTION_LEVEL), 1), 3),
-                "exponent": round(1 - n, 4),
-                "activity_share": rough.ACTIVITY_SHARE,
-                "limit": {
-                    "type": "beverton-holt",
-                    "maximum": rounded(stock.recruits / _REPRODUCTION_LEVEL, 3),
-                },
-            },
-            "mortality": {"background": background, ADULT_TERM: adults},
-            "initial": _law(stock.biomass / held, slope),
-            "observed": seen,
-        }
-    )
-
-
-def _gears(steady: rough.Balance) -> dict[str, Any] | None:
-    catches = [
-        catch._replace(catchability=rounded(catch.catchability * stock.effort, 3))
-        for stock in steady.stocks
-        for catch in stock.catches
-    ]
-    return gear_tables(catches, {catch.gear: 1.0 for catch in catches}) or None
-
-
-def _doubts(steady: rough.Balance) -> Iterator[str]:
-    for stock in steady.stocks:
-        place, name = stock.one.row.place(), stock.one.name
-        if not 0 < stock.egg_mass_per_energy < math.inf:
-            raise InputError(
-                f"{place}: hardly any '{name}' would live to spawn. Check its growth and mortality."
-            )
-        if stock.catch and stock.size and not 1e-6 < stock.largest_f < rough.LARGEST_F * 0.999:
-            yield (
-                f"{place}: the catch of '{name}' is {stock.catch / stock.size:.3g} times its stock, which needs an F"
-                f" above {rough.LARGEST_F:g} with this gear, so its F is held at {stock.largest_f:.3g}. Check the"
-                " units, and that the stock is no survey index."
-            )
-        given = stock.one.row.number("F", zero=True)
-        if given is not None and not math.isclose(given, stock.largest_f, rel_tol=_SAME_F):
-            basis = "the gear table" if given or not stock.catch else "its being caught"
-            basis = "its catch and its stock size" if stock.catch and stock.size else basis
-            yield (
-                f"{place}: the F of '{name}' is given as {given:g}, but {stock.largest_f:.3g} is used, which follows"
-                f" from {basis}. F here is that of the most heavily fished size."
-            )
-        if stock.egg_mass_per_energy > 1 - _REPRODUCTION_LEVEL:
-            yield f"{place}: '{name}' can hardly lay enough eggs for its mortality, and may die out. Check M, F and K."
-
-
-def _assumptions(
-    steady: rough.Balance, assumed: dict[str, list[str]], diets: dict[str, Diet]
-) -> Iterator[str]:
-    everyone = [stock.one.name for stock in steady.stocks]
-    made = {
-        text: [s.one.name for s in steady.stocks if name in s.one.defaulted] for name, text in ASSUMED.items()
-    }
-    made[ASSUMED["biomass_observed"]] = [s.one.name for s in steady.stocks if not (s.size or s.catch)]
-    made[_FROM_AGE] = [s.one.name for s in steady.stocks if "M" in s.one.derived]
-    by_whom: dict[str, list[str]] = {}
-    kept = set(everyone)
-    for text, some in (made | assumed).items():
-        if names := [name for name in some if name in kept]:
-            whom = "all" if set(names) == kept else ", ".join(dict.fromkeys(names))
-            by_whom.setdefault(whom, []).append(text)
-    for whom, texts in sorted(by_whom.items(), key=lambda item: item[0] != "all"):
-        yield f"For {whom}: {'; '.join(texts)}."
-    if any(guild_of(stock.one.row) for stock in steady.stocks):
-        yield (
-            "Each guild has a resource of its own food. On that alone, fish eat"
-            f" {rough.FEEDING_LEVEL:.0%} of the most that they can, and fish-eaters {FISH_EATERS_FEEDING_LEVEL:.0%}."
-            f" `calibrate` makes these species {GUILDS['piscivore'].fish_share:.0%} of an adult piscivore's diet and"
-            f" {GUILDS['mixed'].fish_share:.0%} of a mixed one, as far as their M allows."
-        )
-    elif diets:
-        yield (
-            f"One resource stands for all other food. On that alone, fish eat {rough.FEEDING_LEVEL:.0%} of the most"
-            f" that they can, and those with fish in their diet {FISH_EATERS_FEEDING_LEVEL:.0%}."
-        )
-    else:
-        yield _on_one_resource(steady, everyone)
-    if diets:
-        yield f"For {', '.join(diets)}: the diet table gives the shares of fish, in place of a guild's."
-    yield "Recruitment follows Beverton-Holt's curve. Its steepness and what else is uncertain are under [priors]."
-
-
-def _on_one_resource(steady: rough.Balance, everyone: list[str]) -> str:
-    share, name = max(zip(steady.fish_in_diet, everyone, strict=True))
-    return (
-        f"Fish eat about {rough.FEEDING_LEVEL:.0%} of the most that they can, mainly from a resource that stands"
-        f" for all other food. Of the diet at maturity, the model's own fish make up at most {share:.0%} ({name})."
-    )
