@@ -61,10 +61,7 @@ def sharers(scenario: SpectrumScenario) -> Any:
     """[managed, other]: whether the management of one species acts on another's catch."""
     names, found = scenario.species_names, np.zeros((len(scenario.species),) * 2, bool)
     for name, plan in scenario.management.items():
-        gears = [] if plan.alone else [scenario.gears[gear] for gear in scenario.managed_gears(name)]
-        found[names.index(name)] = [
-            one != name and any(gear.catchability_of(one) for gear in gears) for one in names
-        ]
+        found[names.index(name)] = not plan.alone and np.isin(names, scenario.caught_with(name))
     return found
 
 

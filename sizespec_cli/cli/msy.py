@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from sizespec_cli.cli.console import print_json, warn
-from sizespec_cli.cli.options import AsJson, Settings, result_option
+from sizespec_cli.cli.options import AdviceJobs, AdviceScheduler, AsJson, Settings, result_option
 from sizespec_cli.cli.progress import progress_bar
 
 
@@ -36,15 +36,8 @@ def msy(
     ] = None,
     output: Annotated[Path | None, result_option("outputs/NAME-msy.h5")] = None,
     settings: Settings = None,
-    jobs: Annotated[
-        int | None,
-        typer.Option(
-            "--jobs", "-j", metavar="N", help="Processes. [default: all cores, if the work is long]"
-        ),
-    ] = None,
-    scheduler: Annotated[
-        str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Work on this Dask cluster.")
-    ] = None,
+    jobs: AdviceJobs = None,
+    scheduler: AdviceScheduler = None,
     as_json: AsJson = False,
 ) -> None:
     """Find each species' maximum sustainable yield and other reference points."""

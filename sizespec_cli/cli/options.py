@@ -36,3 +36,10 @@ Jobs = Annotated[
 Scheduler = Annotated[
     str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run a sweep on this Dask cluster.")
 ]
+AdviceJobs = Annotated[
+    int | None,
+    typer.Option("--jobs", "-j", metavar="N", help="Processes. [default: all cores, if the work is long]"),
+]
+AdviceScheduler = Annotated[
+    str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Work on this Dask cluster.")
+]

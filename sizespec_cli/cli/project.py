@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from sizespec_cli.cli.console import say
-from sizespec_cli.cli.options import AsJson, Settings, result_option
+from sizespec_cli.cli.options import AdviceJobs, AdviceScheduler, AsJson, Settings, result_option
 from sizespec_cli.cli.progress import progress_bar
 
 
@@ -27,15 +27,8 @@ def project(
     ] = None,
     output: Annotated[Path | None, result_option("outputs/NAME-projection.h5")] = None,
     settings: Settings = None,
-    jobs: Annotated[
-        int | None,
-        typer.Option(
-            "--jobs", "-j", metavar="N", help="Processes. [default: all cores, if the work is long]"
-        ),
-    ] = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Work on this Dask cluster.")
-    ] = None,
+    jobs: AdviceJobs = None,
+    scheduler: AdviceScheduler = None,
     as_json: AsJson = False,
 ) -> None:
     """Give next year's catch options, and the risks of a plan."""

@@ -139,12 +139,7 @@ def _shared_gears(scenario: SpectrumKeys) -> Iterator[Remark]:
         if is_dotted(key)
     ]
     sharing = {
-        name: [
-            other
-            for other in scenario.species_names
-            if other != name
-            and any(scenario.gears[gear].catchability_of(other) for gear in scenario.managed_gears(name))
-        ]
+        name: scenario.caught_with(name)
         for name, plan in scenario.management.items()
         if not (plan.alone or ("management", name, "alone") in swept)
     }

@@ -117,6 +117,13 @@ class SpectrumKeys(Scenario):
             return self._with_changed(named)
         return [name for name, gear in self.gears.items() if gear.catchability_of(species)]
 
+    def caught_with(self, species: str) -> list[str]:
+        """The other species that the managed gears of this one catch."""
+        gears = [self.gears[gear] for gear in self.managed_gears(species)]
+        return [
+            one for one in self.species_names if one != species and any(g.catchability_of(one) for g in gears)
+        ]
+
     def controls(self) -> list[Control]:
         """Each quota and each rule of the management."""
         found = []
