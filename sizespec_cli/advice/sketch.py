@@ -12,9 +12,9 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from sizespec_cli.advice.community import Community
-from sizespec_cli.advice.rough import TOLERANCE, roughly
 from sizespec_cli.engine import fields
 from sizespec_cli.engine.arrays import Floats
+from sizespec_cli.simulation.steady.rough import TOLERANCE, roughly
 from sizespec_cli.simulation.steady.solve import Equilibrium, continue_from, find_equilibrium
 from sizespec_cli.simulation.steady.system import System
 

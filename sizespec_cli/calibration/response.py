@@ -7,6 +7,7 @@ import numpy as np
 
 from sizespec_cli.engine import fields as f
 from sizespec_cli.model.integrals import make_integrals
+from sizespec_cli.simulation.steady.rough import roughly
 from sizespec_cli.simulation.steady.solve import Equilibrium, continue_from
 from sizespec_cli.simulation.steady.system import System
 
@@ -91,7 +92,11 @@ class Response:
             fishing = self._system.fishing.copy()
             fishing[self._i] *= mortality / self._f
             system = self._system.with_fishing(fishing)
-            if found := continue_from(system, self._guess(system, living[near]), _TOLERANCE):
+            guess = self._guess(system, living[near])
+            found = roughly(system, guess, self._found[self._f])
+            if not found and not (halvings and guess.present.all()):
+                found = continue_from(system, guess, _TOLERANCE)
+            if found:
                 self._found[mortality] = found
             elif halvings and self._at((near + mortality) / 2, halvings - 1):
                 return self._at(mortality, halvings - 1)

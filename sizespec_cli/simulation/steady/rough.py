@@ -15,10 +15,8 @@ TOLERANCE = 1e-3
 _STEPS = 40
 _LONGEST_MOVE = 1.0  # in the logarithm of a stock
 _FOOD_WEIGHT = 0.3
-_FLOOR, _TRACE = (
-    0.05,
-    1e-7,
-)  # of a usual stock: below the first it is treated linearly, and so can reach the second
+# Shares of a usual stock: below the first it is treated linearly, and so can reach the second.
+_FLOOR, _TRACE = 0.05, 1e-7
 _INVADES = 1.02  # eggs per egg
 
 
