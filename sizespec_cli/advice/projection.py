@@ -18,6 +18,7 @@ from sizespec_cli.engine.arrays import Floats
 from sizespec_cli.errors import InputError, RunError
 from sizespec_cli.jobs.workers import Workers
 from sizespec_cli.measures.community import ratio
+from sizespec_cli.measures.intervals import middle_95
 from sizespec_cli.paths import user_path
 from sizespec_cli.remarks import Remark, collected
 from sizespec_cli.results.journal import Entry
@@ -217,9 +218,9 @@ def _next_year(drawn: list[Drawn], options: list[Option], limit: Floats) -> Vari
     ran = [next((one.record for one in each.entries if not one.failure), None) for each in drawn]
     now = np.array([record["series/ssb"][0] for record in ran if record])
     after = np.array([one.ssb_next for one in drawn if one.ssb_next is not None])
-    median, low, high = np.quantile(now, [0.5, 0.025, 0.975], axis=0)
+    low, high = middle_95(now)
     variables = {
-        "status/ssb": median,
+        "status/ssb": np.median(now, axis=0),
         "status/ssb_low": low,
         "status/ssb_high": high,
         "status/limit": limit,

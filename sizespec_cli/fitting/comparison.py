@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from sizespec_cli.engine.arrays import Floats
-from sizespec_cli.fitting.estimates import ENDS
 from sizespec_cli.fitting.likelihood import Errors
 from sizespec_cli.fitting.observations import SIZES, Series
 from sizespec_cli.fitting.posterior import Posterior
+from sizespec_cli.measures.intervals import middle_95
 from sizespec_cli.remarks import Remark
 from sizespec_cli.results.record import ROOT, Record, Variables
 from sizespec_cli.scenario.fit import COUNTS, MASSES
@@ -102,10 +102,7 @@ class Comparison:
             # All years share one score, so that the band's edge is smooth.
             scores = random.standard_normal((_SIMULATED // max(len(drawn), 1), 1, len(self._series)))
             simulated += list(mean + sd * scores)
-        model_band, data_band = (
-            np.quantile(logs, ENDS, axis=0, method="nearest") for logs in (fitted, simulated)
-        )
-        return model_band, data_band
+        return middle_95(fitted), middle_95(simulated)
 
     def _forecast(self, low: Floats, high: Floats) -> Record:
         held, forecast = self._held, self.forecast()

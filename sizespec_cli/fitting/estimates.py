@@ -8,12 +8,12 @@ import numpy as np
 from sizespec_cli.engine.arrays import Floats
 from sizespec_cli.fitting.parameters import Parameters
 from sizespec_cli.fitting.sampling import ChainPart
+from sizespec_cli.measures.intervals import middle_95
 from sizespec_cli.remarks import Remark
 from sizespec_cli.results.record import ROOT, Record
 from sizespec_cli.summaries.fit_summary import MIXED
 from sizespec_cli.text import listed
 
-ENDS = (0.025, 0.975)
 _ENOUGH = 400  # effective draws, for the ends of an interval
 _HEAVY = 0.7  # Pareto k
 STORED_DRAWS = 4000
@@ -24,7 +24,7 @@ _SURPRISING = 3  # standard deviations of a prior
 
 def estimates(parameters: Parameters, best: Floats, draws: Floats, rough: Any) -> Record:
     """`draws` [draw, parameter] are in random order. An interval is stretched, if need be, to hold the best fit."""
-    low, high = np.quantile(draws, ENDS, axis=0)
+    low, high = middle_95(draws)
     low, high = np.minimum(low, best), np.maximum(high, best)
     on_bound = np.minimum(best - parameters.low, parameters.high - best) < np.maximum(
         0.02 * (high - low), 1e-3 * parameters.unit

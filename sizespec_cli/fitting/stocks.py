@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from sizespec_cli.engine.arrays import Floats
-from sizespec_cli.fitting.estimates import ENDS
 from sizespec_cli.fitting.observations import STOCK_QUANTITIES
 from sizespec_cli.fitting.posterior import Posterior
+from sizespec_cli.measures.intervals import middle_95
 from sizespec_cli.results.record import Record, Variables
 
 
@@ -15,7 +15,7 @@ def stock_record(posterior: Posterior, logs: Floats, drawn: Sequence[Floats]) ->
     """From the model's logs [year, series] at the best fit, and in each draw."""
     observed, scenario = posterior.problem.observations, posterior.problem.scenario
     with np.errstate(over="ignore"):
-        best, ends = np.exp(logs), np.exp(np.quantile(drawn or [logs], ENDS, axis=0, method="nearest"))
+        best, ends = np.exp(logs), np.exp(middle_95(drawn or [logs]))
     tables = {"": best, "_low": np.fmin(ends[0], best), "_high": np.fmax(ends[1], best)}
     variables: Variables = {"stocks/year": observed.years}
     for quantity in STOCK_QUANTITIES:

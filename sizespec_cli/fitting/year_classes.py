@@ -8,13 +8,14 @@ import numpy as np
 from sizespec_cli.engine.arrays import Floats
 from sizespec_cli.errors import RunError
 from sizespec_cli.fitting.comparison import Comparison
-from sizespec_cli.fitting.estimates import ENDS, STORED_DRAWS, estimates
+from sizespec_cli.fitting.estimates import STORED_DRAWS, estimates
 from sizespec_cli.fitting.joint import Joint, Linear, Weights
 from sizespec_cli.fitting.likelihood import REMOVAL_SD
 from sizespec_cli.fitting.posterior import Posterior
 from sizespec_cli.fitting.search import Peak, measured_slopes
 from sizespec_cli.fitting.stocks import stock_record
 from sizespec_cli.fitting.trials import Trials
+from sizespec_cli.measures.intervals import middle_95
 from sizespec_cli.remarks import Remark
 from sizespec_cli.results.record import ROOT, Record
 from sizespec_cli.simulation.protocol import Progress, no_progress
@@ -208,7 +209,7 @@ def _variables(posterior: Posterior, best: Floats, drawn: _Drawn) -> dict[str, A
     deviations = points[:, len(problem.parameters) :].reshape(len(points), len(own), -1)
     factors[..., own], spreads[own] = np.exp(deviations.swapaxes(1, 2)), drawn.spreads
     factors[:, posterior.fitted_years :] = 1
-    low, high = np.quantile(factors[1:], ENDS, axis=0)
+    low, high = middle_95(factors[1:])
     return {
         "year_classes/sd": spreads[:, 0],
         "year_classes/autocorrelation": spreads[:, 1],

@@ -15,6 +15,7 @@ _FADED = 0.05  # and so is a fading oscillation below this
 _FAINT = 0.01  # or below this, if it has no single period
 _VANISHED = 1e-6  # of its peak: a falling stock below this has collapsed
 _REPEATS = 0.2  # a series repeats where it differs from itself by less than this many standard deviations
+_NEARLY = 0.8
 _SAMPLES = 4096
 
 
@@ -38,7 +39,9 @@ def classify(time: Array, biomass: Array, peak: float, collapsed: bool = False) 
         return EndState("equilibrium")
     even = np.linspace(time[0], time[-1], _SAMPLES)
     values = np.interp(even, time, biomass / highest)
-    lag = _period(values)
+    # Few series come near to repeating, and four points for each of their own show which.
+    stride = _SAMPLES // (4 * len(time))
+    lag = None if stride > 1 and _period(values[::stride], _NEARLY) is None else _period(values, _REPEATS)
     if lag is None:
         return _without_period(values, time[-1] - time[0])
     period, width = lag * (even[1] - even[0]), math.ceil(lag)
@@ -91,13 +94,14 @@ def summary_of(time: Array, series: Mapping[str, Array], states: list[EndState])
     return summary
 
 
-def _period(values: Array) -> float | None:
+def _period(values: Array, within: float) -> float | None:
     """The shortest shift, in samples, after which the series has the same shape. It must fit twice."""
     count = len(values)
     centred = values - values.mean()
     lags = np.arange(count // 2)
-    products = np.fft.irfft(np.abs(np.fft.rfft(centred, 2 * count)) ** 2)[lags]
-    sums, squares = (np.append(0, np.cumsum(centred**power)) for power in (1, 2))
+    spectrum = np.fft.rfft(centred, 1 << (2 * count - 1).bit_length())
+    products = np.fft.irfft(spectrum.real**2 + spectrum.imag**2)[: len(lags)]
+    sums, squares = (np.append(0, np.cumsum(part)) for part in (centred, centred**2))
     overlap = count - lags
     early, late = sums[overlap], sums[-1] - sums[lags]
     variances = (squares[overlap] - early**2 / overlap) * (squares[-1] - squares[lags] - late**2 / overlap)
@@ -105,7 +109,7 @@ def _period(values: Array) -> float | None:
     distance = 1 - (products - early * late / overlap) / np.sqrt(np.maximum(variances, 1e-300))
     before, here, after = distance[:-2], distance[1:-1], distance[2:]
     apart_before = np.maximum.accumulate(here) > 0.5
-    dips = np.flatnonzero((here < before) & (here <= after) & apart_before & (here < _REPEATS**2 / 2))
+    dips = np.flatnonzero((here < before) & (here <= after) & apart_before & (here < within**2 / 2))
     if not len(dips):
         return None
     k = dips[0]

@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from sizespec_cli.measures.intervals import TAIL, middle_95
 from sizespec_cli.summaries.msy_flags import withholding
 
 Floats = NDArray[np.floating[Any]]
 
 DRAWN = ("f_msy", "msy", "ssb_msy", "ssb_unfished", "f_ratio", "ssb_ratio")
 UNMATCHED, SKETCHED = "not calibrated", "unchecked"  # flags that only draws from priors have
-_TAIL = 0.025
 _FEWEST_COUNTED = 0.5  # of the draws
 _MOST_UNDECIDED = 0.1  # of the draws: with more, the probability of overfishing is not given
 _BEYOND_CHANCE = 10  # n r² of an unrelated doubt is above this about once in 600 times
@@ -78,7 +78,7 @@ def _upper_end(values: Floats) -> Floats:
     finite = np.where(np.isfinite(values), values, math.nan)
     above = ~(values < math.inf)
     filled = np.where(above, np.fmax.reduce(finite), np.fmax(finite, np.fmin.reduce(finite)))
-    return np.where(above.mean(axis=0) > _TAIL, math.nan, np.quantile(filled, 1 - _TAIL, axis=0))
+    return np.where(above.mean(axis=0) > TAIL, math.nan, middle_95(filled)[1])
 
 
 def main_doubt(outcome: Floats, doubts: Mapping[str, Floats]) -> tuple[str, float]:

@@ -229,7 +229,7 @@ def test_a_fits_draws_give_intervals(tmp_path):
     with fit(model, output=(path := tmp_path / "fit.h5"), jobs=1) as fitted:
         drawn = fitted["posterior/value"][:20, 0]
     (row,) = json.loads(command("msy", path, "--draws", 20, "-j", 1, "--json", "-o", tmp_path / "msy.h5"))
-    expected = np.percentile(drawn, [2.5, 97.5]) / 100 * truth["msy/msy"][0]
+    expected = np.percentile(drawn, [2.5, 97.5], method="weibull") / 100 * truth["msy/msy"][0]
     assert row["intervals"]["msy"] == pytest.approx(expected, rel=1e-3) and expected[1] > 1.1 * expected[0]
     assert row["intervals"]["f_msy"] == pytest.approx([truth["msy/f_msy"][0]] * 2, rel=5e-3)
     assert row["p_overfishing"] == (truth["msy/f_ratio"][0] > 1)

@@ -59,7 +59,7 @@ def test_the_intervals_are_those_of_the_whole_search_on_each_draw(model, written
             assert written[f"draws/{name}"][n] == pytest.approx(whole[f"msy/{name}"], rel=0.03), name
     for n, row in enumerate(stock_rows(written)):
         assert row["intervals"]["f_msy"] == pytest.approx(
-            np.nanpercentile(written["draws/f_msy"][:, n], [2.5, 97.5])
+            np.nanpercentile(written["draws/f_msy"][:, n], [2.5, 97.5], method="weibull")
         )
         low, high = row["intervals"]["f_msy"]
         said = [one.subject for one in written.warnings if one.code == "outside-interval"]
@@ -121,7 +121,7 @@ def test_draws_that_fail_are_counted_with_the_first_reason(model, written, monke
     lost = np.count_nonzero((np.arange(20) % 4 == 0) | (written["draws/reason"] != ""))
     assert f"{lost} of the 20" in warning and warning.endswith("no match in 0")
     rest = written["draws/f_msy"][np.arange(20) % 4 > 0, 1]
-    assert stock_rows(result)[0]["intervals"]["f_msy"] == pytest.approx(np.nanpercentile(rest, [2.5, 97.5]))
+    assert stock_rows(result)[0]["intervals"]["f_msy"] == pytest.approx(np.nanpercentile(rest, [2.5, 97.5], method="weibull"))
     assert f"{20 - lost} of 20 draws" in sections(result)[0].title
 
 
