@@ -55,9 +55,11 @@ TARGET = _record("kind row index first stop first_column stop_column")
 
 # A species' quota, or its harvest rule, which has a quota too if it `sets_catch`. The `_column`s are those of the
 # stops. The largest changes are 0 for none, and `last_f` and `last_catch` are −1.
-# `closed_column` holds the time for which the plan's gears will still be idle this year.
+# `closed_column` holds the time for which the plan's gears will still be idle this year. The gears' mean efforts
+# over the year begin at `mean_column`, which is 0 where no effort changes within a year.
 PLAN = _record(
-    "species alone has_quota per_ssb sets_catch lag active_column quota_column error_column closed_column",
+    "species alone has_quota per_ssb sets_catch lag active_column quota_column error_column closed_column"
+    " mean_column",
     "target trigger limit max_change last_f max_catch_change last_catch max_effort highest_f",
 )
 # A plan's state. `wanted` is the year's quota or F, and `peak` the F that the gears' own efforts would give.

@@ -5,7 +5,7 @@ from typing import Any
 from sizespec_cli.engine import fields as f
 from sizespec_cli.engine.accelerate import Part, inlined, kernel
 from sizespec_cli.engine.arrays import Causes, Floats, Management, Model, Stage, State
-from sizespec_cli.engine.management import advised_f, own_effort
+from sizespec_cli.engine.management import advised_f
 
 # Working rows. The pattern of fishing and the biomass that it counts are for an F of 1.
 _ONWARD, _OTHER, _PATTERN, _COUNTED, _STOCK, _TRIAL = range(6)
@@ -36,7 +36,7 @@ def set_catch_limits(
             state.perceived[number, year % slots, k] = weight[plan.error_column] * now.fields[f.NUMBERS, i, k]
         if not decision.active:
             continue
-        _note_rates(fish, causes, management, state, number, now.fields, rows)
+        _note_rates(fish, causes, management, state, number, now.fields, rows, weight[plan.mean_column :])
         recruits = now.totals[f.HATCHING, i] / fish.recruit_factor if fish.recruit_factor > 0.0 else 0.0
         seen = max(year - plan.lag, 0)
         for k in range(fish.first, fish.stop):
@@ -64,13 +64,21 @@ def set_catch_limits(
 
 @inlined
 def _note_rates(
-    fish: Any, causes: Causes, management: Management, state: State, number: int, now: Floats, rows: Floats
+    fish: Any,
+    causes: Causes,
+    management: Management,
+    state: State,
+    number: int,
+    now: Floats,
+    rows: Floats,
+    efforts: Floats,
 ) -> None:
-    i, per_peak = management.plans[number].species, 1.0 / (state.decisions[number].peak + 1e-280)
+    """The pattern of fishing is that of the gears' mean `efforts` in the coming year."""
+    i, peak = management.plans[number].species, 1e-280
     for k in range(fish.first, fish.stop):
         managed, pattern, counted = 0.0, 0.0, 0.0
         for gear in range(len(causes.gears)):
-            own = per_peak * own_effort(management, state, number, gear)
+            own = management.gears[number, gear] * efforts[gear] + management.reopened[number, gear]
             managed += management.gears[number, gear] * state.effort[gear, i] * causes.gears[gear, i, k]
             pattern += own * causes.gears[gear, i, k]
             counted += own * management.counted[number, gear, k]
@@ -78,7 +86,10 @@ def _note_rates(
         if fish.diffuses:
             onward -= now[f.DOWN, i, k + 1] * now[f.NUMBERS, i, k + 1] / (now[f.NUMBERS, i, k] + 1e-280)
         rows[_ONWARD, i, k], rows[_OTHER, i, k] = max(onward, 0.0), now[f.MORTALITY, i, k] - managed
-        rows[_PATTERN, i, k], rows[_COUNTED, i, k] = pattern, counted
+        rows[_PATTERN, i, k], rows[_COUNTED, i, k], peak = pattern, counted, max(peak, pattern)
+    for k in range(fish.first, fish.stop):
+        rows[_PATTERN, i, k] /= peak
+        rows[_COUNTED, i, k] /= peak
 
 
 @inlined

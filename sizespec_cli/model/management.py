@@ -31,6 +31,8 @@ def make_management(
         aligned_zeros(count, grid.size),
         aligned_zeros(count, gears, grid.size),
     )
+    if any(one.rule and one.limits_catch for one in controls):
+        management.plans["mean_column"] = _add_mean_efforts(scenario, forcing)
     for number, control in enumerate(controls):
         i, plan = scenario.species_names.index(name := control.species), scenario.management[name]
         classes = grid.species[i]
@@ -93,6 +95,27 @@ def _inputs(scenario: SpectrumScenario, control: Control) -> dict[str, drivers.D
     }
 
 
+def _add_mean_efforts(scenario: SpectrumScenario, forcing: ForcingTable) -> int:
+    """A column for each gear's mean effort in each year, unless those are its own. Returns the first."""
+    if not (scenario.forcing or any(isinstance(gear.effort, Series) for gear in scenario.gears.values())):
+        return 0
+    years = _years(scenario)
+    times, efforts = _efforts_through_time(forcing, list(range(len(scenario.gears))), years)
+    if len(times) < len(years):
+        return 0
+    worked = efforts * np.diff(times, append=years[-1])[:, None]
+    columns = []
+    for gear, means in enumerate(np.add.reduceat(worked, np.searchsorted(times, years[:-1])).T.tolist()):
+        driver = drivers.series_driver(_steps(list(zip(years.tolist(), means, strict=False))))
+        columns.append(forcing.add_column(Column([Factor(forcing.driver(("mean effort", gear), driver))])))
+    return columns[0]
+
+
+def _years(scenario: SpectrumScenario) -> Floats:
+    """The start of each year of the run, and of the two after it."""
+    return np.round(scenario.time.start + np.arange(math.ceil(scenario.time.years) + 2), 10)
+
+
 def _steps(rows: list[tuple[float, float]]) -> Series:
     times, values = zip(*rows, strict=True)
     return Series.model_construct(times=list(times), values=list(values), repeat_every=None)
@@ -109,13 +132,12 @@ class _Seasons:
         managed = [gear for gear in control.gears if gears[gear].catchability_of(control.species)]
         columns = [list(gears).index(gear) for gear in managed]
         self.reopened = np.zeros(len(gears))
-        self._closed: list[
-            tuple[float, float]
-        ] = []  # each closure's beginning and end, split at the years' ends
+        # Each closure's beginning and end, split at the years' ends.
+        self._closed: list[tuple[float, float]] = []
         series = [one for place, one in scenario.forcing_series() if place[0] in ("gears", "forcing")]
         if not any(0 in one.values for one in series):
             return
-        self._years = years = np.round(start + np.arange(math.ceil(scenario.time.years) + 2), 10)
+        self._years = years = _years(scenario)
         times, efforts = _efforts_through_time(forcing, columns, years)
         working = efforts.sum(axis=1) > 0
         begun = times >= (start if control.first is None else control.first)

@@ -37,6 +37,20 @@ def test_without_error_a_catch_rule_delivers_its_f(stock, target, lag):
     assert_allclose(run["catch"].sum(axis=1), run["quota"], rtol=1e-3)
 
 
+@pytest.mark.parametrize(("change", "efforts"), [(0.25, [0, 1]), (0.75, [1, 0]), (0.25, [0.1, 1])])
+def test_it_nearly_does_so_whichever_quarter_is_closed(stock, change, efforts):
+    seasons = {"gears.fishery.effort": {"times": [0, change], "values": efforts, "repeat_every": 1}}
+    run = managed(stock, seasons, rule={"target": 0.1, "control": "catch"})
+    assert_allclose(run["fishing_mortality"], 0.1, rtol=0.05)
+
+
+def test_a_year_in_which_the_gear_is_idle_is_said(stock):
+    run = managed(
+        stock, {"gears.fishery.effort": {"times": [0, 3, 4, 12], "values": [1, 0, 1, 1]}}, rule=BY_CATCH
+    )
+    assert np.flatnonzero(run["fishing_mortality"] == 0).tolist() == [3] and "missed-quota" in run["codes"]
+
+
 def test_an_error_in_the_stock_becomes_one_in_the_catch(stock):
     exact, run = (managed(stock, rule=BY_CATCH | {"assessment_sd": sd}) for sd in (0, 0.3))
     error = run["assessed_ssb"][0] / run["ssb"][0]

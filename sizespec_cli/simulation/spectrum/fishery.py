@@ -72,6 +72,7 @@ class FisheryRecorder:
         own = effort[:, :, plans["species"]] * managed.T
         delivered = np.einsum("ygp,gpk->ypk", own, causes.gears[:, plans["species"]]).max(axis=2)
         missed = np.abs(np.where(is_quota, landed, delivered) - wanted) > QUOTA_MET * wanted
+        missed |= is_rule & (advised > 0) & (delivered == 0)
         if len(years):
             self.missed[2] = np.where(self.missed[1] > 0, self.missed[2], years[missed.argmax(axis=0)])
             self.missed[:2] += np.isfinite(wanted).sum(axis=0), missed.sum(axis=0)
