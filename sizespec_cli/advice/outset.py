@@ -20,6 +20,7 @@ from sizespec_cli.scenario.common import Scenario
 from sizespec_cli.scenario.keys import dotted
 from sizespec_cli.scenario.load import Settings, changed
 from sizespec_cli.scenario.spectrum import SpectrumScenario
+from sizespec_cli.scenario.usage import unheeded
 from sizespec_cli.simulation.history import last_year_of
 from sizespec_cli.simulation.trajectory import State
 from sizespec_cli.text import listed
@@ -87,7 +88,7 @@ def outset_of(
             return _of_fit(result, settings, count)
     scenario = spectrum_of(load(given, settings), "project")
     _require_named_species(scenario)
-    notes = [
+    notes = unheeded(scenario, "project") + [
         Remark("left-out", f"The projection leaves out the scenario's [{name}].", name)
         for name in ("sweep", "ramp")
         if getattr(scenario, name)
@@ -113,6 +114,7 @@ def _of_fit(result: Result, settings: Settings, count: int) -> Outset:
             "autocorrelation": float(np.nanmean(memory)),
         }
     opening = Opening(last_year(result), settings)
+    notes += tuple(unheeded(load(best, settings), "project") if settings else ())
     return Outset(best, drawn, count, opening, notes, noise, None if result.in_memory else result.path)
 
 

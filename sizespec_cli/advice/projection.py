@@ -9,7 +9,7 @@ import numpy as np
 
 from sizespec_cli.advice.api import Question, require_other_file, run_msy
 from sizespec_cli.advice.options import Option, choking, options_of, sharers, ssb_after
-from sizespec_cli.advice.outset import USUAL_NOISE, Opening, Outset, outset_of
+from sizespec_cli.advice.outset import USUAL_NOISE, Opening, Outset, Start, outset_of
 from sizespec_cli.advice.plan import Plan, plan_of
 from sizespec_cli.advice.sources import Source
 from sizespec_cli.blas import one_thread
@@ -28,7 +28,7 @@ from sizespec_cli.results.read import Result
 from sizespec_cli.results.record import Record, Variables
 from sizespec_cli.scenario.common import Scenario
 from sizespec_cli.scenario.fit_model import without_noise
-from sizespec_cli.scenario.load import Settings
+from sizespec_cli.scenario.load import Settings, changed
 from sizespec_cli.scenario.members import Members
 from sizespec_cli.scenario.spectrum import SpectrumScenario
 from sizespec_cli.simulation.protocol import Progress, no_progress, run_in_memory
@@ -91,13 +91,13 @@ def run_projection(
         raise InputError(f"--years {years}: give a whole number from 1 to {_MOST_YEARS}.")
     require_other_file(path, outset.fit_file)
     opening = outset.opening._replace(future={"time.years": years})
-    present = opening.of(outset.central).scenario
+    present, state = opening.of(outset.central)
     planned = plan.on(present)
     noise, assumed = _noise(outset, plan, planned)
     points = _reference_points(present, workers, progress)
     limits, sources = _limits(planned, points["msy/ssb_msy"])
-    opening = opening._replace(future={"time.years": years, **noise, "diagnostics.ssb_limit": limits})
-    central = opening.of(outset.central)
+    future = {"time.years": years, **noise, "diagnostics.ssb_limit": limits}
+    opening, central = opening._replace(future=future), Start(changed(present, future), state)
     sweep = plan.keys.get("sweep", {}) | {"replicates": outset.size}
     whole = plan.checked(plan.on(central.scenario).to_dict() | {"sweep": sweep}, present)
     Members.of(whole).check()
@@ -106,7 +106,13 @@ def run_projection(
         drawn = _all_draws(outset, Job(opening, plan, whole, options, None), workers, progress)
         entries = [entry for case in zip(*(one.entries for one in drawn), strict=True) for entry in case]
         size = sum(np.asarray(array).nbytes for entry in entries for array in entry.record.variables.values())
-        remarks = [*assumed, *outset.notes, *whole.cautions(), *_on_msy(points)]
+        remarks = [
+            *assumed,
+            *outset.notes,
+            *plan.cautions(central.scenario),
+            *whole.cautions(),
+            *_on_msy(points),
+        ]
         with output.publishing() as writer:
             remarks = [one for one in remarks if one.code != "shared-gear"]  # A table tells of that.
             write_members(writer, whole, entries.__getitem__, size + 1, remarks)

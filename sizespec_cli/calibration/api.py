@@ -107,7 +107,7 @@ def calibration_of(given: Scenario, stability: bool = True, said: Iterable[Remar
         names, targets = result.species_names, report.targets_section(result, matching.targets, modelled)
         warnings += [*found.warnings, *report.warnings_of(matching, rewriting, targets)]
         warnings += diet_warnings(web, np.exp(web.start().borne), names)
-        warnings += [*unused, *lengths.warnings, *centre_warnings(stocks)]
+        warnings += [*unused, *lengths.warnings, *centre_warnings(stocks), *report.overwritten(given, result)]
     if stability and not verdict.growth_rate < 0:
         warnings.append(
             Remark("unstable" if verdict.growth_rate >= 0 else "stability-unknown", report.verdict(verdict))

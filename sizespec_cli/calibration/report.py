@@ -11,6 +11,8 @@ from sizespec_cli.calibration.rewriting import Rewriting
 from sizespec_cli.calibration.targets import AGE, CATCH, STOCK, Target
 from sizespec_cli.remarks import Remark
 from sizespec_cli.scenario.calibration import REPRODUCTION_LEVEL
+from sizespec_cli.scenario.common import Scenario
+from sizespec_cli.scenario.keys import dotted, value_at
 from sizespec_cli.scenario.spectrum import SpectrumScenario
 from sizespec_cli.simulation.steady.stability import Stability
 from sizespec_cli.summaries.section import Section, rows_of
@@ -189,3 +191,16 @@ def verdict(stability: Stability) -> str:
         f" years{cycle}, so a run will leave it. A higher calibration.reproduction_level or"
         " calibration.resource_level often steadies it."
     )
+
+
+def overwritten(given: Scenario, result: Scenario) -> Iterator[Remark]:
+    """The numbers that were set for this calibration, and that it then had to move."""
+    before, after = given.to_dict(), result.to_dict()
+    for key in given._changed:
+        old, new = value_at(before, key), value_at(after, key)
+        if isinstance(old, float) and isinstance(new, float) and not math.isclose(old, new, rel_tol=1e-3):
+            yield Remark(
+                "overwritten",
+                f"{dotted(key)} = {old:.4g} was only a start: matching the observations made it {new:.4g}.",
+                dotted(key),
+            )

@@ -37,7 +37,7 @@ def check(
         from sizespec_cli.inputs.effects import idle_axes
 
         Members.of(loaded).check()
-        cautions = [*idle_axes(Members.of(loaded), "run"), *cautions]
+        cautions = [*idle_axes(Members.of(loaded)), *cautions]
     if getattr(loaded, "fit", None):
         from sizespec_cli.fitting.problem import problem_of
 

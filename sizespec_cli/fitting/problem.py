@@ -123,6 +123,12 @@ def problem_of(scenario: Scenario) -> Problem:
                 "fit.errors",
             )
         )
+    for key, needed, flag in (
+        ("chains", options.samples, "--samples"),
+        ("cut_offs", options.hold_out, "--hold-out"),
+    ):
+        if not needed and getattr(options, key) != getattr(Fit(), key):
+            notes.append(Remark("no-effect", f"fit.{key} has no effect without {flag}.", f"fit.{key}"))
     outside = (parameters.given_point < parameters.low) | (parameters.given_point > parameters.high)
     notes += [
         Remark(

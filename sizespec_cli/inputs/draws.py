@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from sizespec_cli.errors import InputError
 from sizespec_cli.importers.writing import write_scenario
-from sizespec_cli.inputs.effects import with_effects_tried
+from sizespec_cli.inputs.loading import load
 from sizespec_cli.remarks import Remark, tell
 from sizespec_cli.results.best_fit import best_fit, model_of, with_values, with_year_classes, year_classes_of
 from sizespec_cli.results.read import Result, open_result
@@ -39,7 +39,7 @@ def fitted_scenarios(
     notes = [*_on_fit(result), *(_on_draws(result) if count else ())]
     if settings:
         before = best.to_dict()
-        best, draws = with_effects_tried(changed(best, settings)), [changed(one, settings) for one in draws]
+        best, draws = load(best, settings), [changed(one, settings) for one in draws]
         if fixed := [
             dotted(key) for key in changed_keys(before, best.to_dict()) if dotted(key) in result["parameter"]
         ]:

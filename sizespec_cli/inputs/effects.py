@@ -13,21 +13,22 @@ from sizespec_cli.model.build import Built, build, keep_for_next_build
 from sizespec_cli.model.integrals import make_integrals
 from sizespec_cli.model.timeline import timeline
 from sizespec_cli.remarks import Remark
+from sizespec_cli.scenario.base import Key
 from sizespec_cli.scenario.common import Scenario
 from sizespec_cli.scenario.keys import put, split_key
 from sizespec_cli.scenario.load import validate
 from sizespec_cli.scenario.members import Members
 from sizespec_cli.scenario.spectrum import SpectrumScenario
-from sizespec_cli.scenario.usage import Command, is_read, why_idle
+from sizespec_cli.scenario.usage import idle_axis, is_read
 
 # The last model that a change was compared with, by its keys. Calls in a loop often change one key of one scenario.
 _last: dict[bytes, "_Fingerprint"] = {}
 
 
-def with_effects_tried(scenario: SpectrumScenario) -> SpectrumScenario:
-    """The same scenario, which now knows which of its changed keys leave the model as it would be without them."""
+def with_effects_tried(scenario: SpectrumScenario, earlier: dict[Key, Any]) -> SpectrumScenario:
+    """The same scenario, which now knows which keys leave the model as it was with their `earlier` values."""
     data, model = scenario.to_dict(), _Fingerprint(scenario)
-    for key, value in scenario._earlier.items():
+    for key, value in earlier.items():
         keys = pickle.dumps(undone := put(data, key, value))
         # The scenario may need this key, or fail anyway when it is run.
         with suppress(InputError):
@@ -38,26 +39,21 @@ def with_effects_tried(scenario: SpectrumScenario) -> SpectrumScenario:
                 scenario._idle += (key,)
             _last.clear()
             _last[keys] = without
-    scenario._earlier = {}
     if model.built:
         keep_for_next_build(scenario, model.built)
     return scenario
 
 
-def idle_axes(members: Members, command: Command) -> Iterator[Remark]:
-    """Each is tried with the other axes at their first points, and at their last."""
-    sweep = members.scenario.sweep
+def idle_axes(members: Members) -> Iterator[Remark]:
+    """Before any member is run. Each is tried with the other axes at their first points, and at their last."""
+    scenario, sweep = members.scenario, members.scenario.sweep
     assert sweep is not None
     for name, axis in sweep.axes.items():
-        keys = [split_key(text) for text in axis.keys]
-        if axis.size < 2 or any(is_read(key, command) for key in keys):
+        if axis.size < 2 or any(is_read(split_key(text), "run", scenario) for text in axis.keys):
             continue
         corners = [{other: one.point(end % one.size) for other, one in sweep.axes.items()} for end in (0, -1)]
         if all(_is_idle_along(members, name, corner) for corner in corners[: len(sweep.axes)]):
-            reason = why_idle(keys[0], members.at(corners[0]))
-            yield Remark(
-                "idle-axis", f"sweep.axes.{name} has no effect, so its members are all alike: {reason}", name
-            )
+            yield idle_axis(name, scenario)
 
 
 def _is_idle_along(members: Members, name: str, corner: dict[str, list[Any]]) -> bool:

@@ -17,13 +17,11 @@ from sizespec_cli.scenario.keys import dotted
 from sizespec_cli.scenario.load import Settings, changed, read_scenario, settled, since_calibration
 from sizespec_cli.scenario.spectrum import SpectrumScenario
 from sizespec_cli.scenario.sweep import USUAL_DRAWS
-from sizespec_cli.scenario.usage import is_outside_the_model
+from sizespec_cli.scenario.usage import is_outside_the_model, is_tried
 from sizespec_cli.text import listed
 
 if TYPE_CHECKING:
     from sizespec_cli.results.read import Result
-
-_NOT_TRIED = ("time", "grid", "start")
 
 
 def load(scenario: str | os.PathLike[str] | Scenario, settings: Settings = ()) -> AnyScenario:
@@ -63,13 +61,12 @@ def _loaded(
         loaded = _with_calibration_noted(loaded)
     # Keys outside the model need no trial, which spares `check` and most calls of `simulate` a build.
     loaded._idle += tuple(key for key in earlier if is_outside_the_model(key))
-    loaded._earlier = {
-        key: value for key, value in earlier.items() if key[0] not in _NOT_TRIED and key not in loaded._idle
-    }
-    if loaded._earlier and isinstance(loaded, SpectrumScenario):
+    tried = {key: value for key, value in earlier.items() if is_tried(key)}
+    loaded._earlier, loaded._changed = {}, (*loaded._changed, *tried)
+    if tried and isinstance(loaded, SpectrumScenario):
         from sizespec_cli.inputs.effects import with_effects_tried
 
-        return with_effects_tried(loaded)
+        return with_effects_tried(loaded, tried)
     return loaded
 
 

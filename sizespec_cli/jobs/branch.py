@@ -11,7 +11,6 @@ import numpy as np
 from scipy.optimize import brentq
 
 from sizespec_cli.errors import InputError, RunError
-from sizespec_cli.inputs.effects import idle_axes
 from sizespec_cli.inputs.loading import load
 from sizespec_cli.model.holding import hold
 from sizespec_cli.paths import user_path
@@ -83,7 +82,7 @@ def _run_branch(scenario: SpectrumScenario, path: Path | None, progress: Progres
     members.check()
     with output_for(scenario, "branch", path) as output:
         records, points = _follow(members, sweep.count, progress)
-        remarks = [*idle_axes(members, "steady"), *scenario.cautions("steady"), *hold(scenario).remarks]
+        remarks = [*scenario.cautions("steady"), *hold(scenario).remarks]
         crossings = list(_crossings(members, points))
         with output.publishing() as writer:
             write_members(writer, scenario, records.__getitem__, 1, remarks)

@@ -11,6 +11,7 @@ from sizespec_cli.errors import InputError, RunError
 from sizespec_cli.inputs.loading import load
 from sizespec_cli.jobs.workers import Workers
 from sizespec_cli.measures.extrapolation import extrapolate, rounded_down
+from sizespec_cli.remarks import Remark
 from sizespec_cli.results.record import Record
 from sizespec_cli.scenario.common import Scenario
 from sizespec_cli.scenario.load import Settings, changed, parse_scenario
@@ -47,7 +48,7 @@ class Convergence:
     tolerance: float
     settings: dict[str, float]  # those that should meet the tolerance
     end_states: dict[str, list[dict[str, Any]]]
-    warnings: list[str]
+    warnings: list[Remark]
     basis: str  # what the estimates rest on
 
     def __repr__(self) -> str:
@@ -97,16 +98,17 @@ def estimate_errors(
         name: [_refined(base, *level) | {"state": runs[level]["summary/state"][i]} for level in sorted(runs)]
         for i, name in enumerate(base.species_names)
     }
-    warnings = list(_warnings(estimates, states, tolerance))
+    warnings = [*_warnings(estimates, states, tolerance), *scenario.cautions()]
     if scenario.sweep or scenario.ramp:
-        warnings.append("Only the base run was refined, not the members of its sweep or ramp.")
+        warnings.append(
+            Remark("left-out", "Only the base run was refined, not the members of its sweep or ramp.")
+        )
     return Convergence(
         estimates, tolerance, _sufficient(base, estimates, tolerance), states, warnings, _basis(base)
     )
 
 
 def _basis(scenario: SpectrumScenario) -> str:
-
     return (
         f"Each value is that of the run's summary: the last one if the species has settled, and otherwise the mean"
         f" of the last {scenario.summary_years:g} years. The limit is"
@@ -169,7 +171,7 @@ def _sufficient(scenario: SpectrumScenario, estimates: list[Estimate], tolerance
 
 def _warnings(
     estimates: list[Estimate], states: dict[str, list[dict[str, Any]]], tolerance: float
-) -> Iterator[str]:
+) -> Iterator[Remark]:
     unsettled, collapsed = [], []
     changes: dict[tuple[str, str, str], list[str]] = {}
     for species, levels in states.items():
@@ -183,24 +185,32 @@ def _warnings(
             collapsed.append(species)
     for (given, finer, where), names in changes.items():
         still_moving = "drifting" in (given, finer)
-        yield (
+        yield Remark(
+            "coarse-grid",
             f"The {'end state' if still_moving else 'kind of attractor'} changes with resolution: {', '.join(names)}"
-            f" end{'s' * (len(names) == 1)} as {given} as given, but as {finer} with {where}."
-            f" The limits are unreliable; {'raise time.years' if still_moving else 'try `sizespec steady`'}."
+            f" {'ends' if len(names) == 1 else 'end'} as {given} as given, but as {finer} with {where}."
+            f" The limits are unreliable; {'raise time.years' if still_moving else 'try `sizespec steady`'}.",
         )
     if clipped := [f"{one.species} {one.quantity}" for one in estimates if one.limit == 0 < one.value]:
-        yield (
+        yield Remark(
+            "coarse-grid",
             f"These extrapolate to zero or below, so their limit of 0 is no estimate: {', '.join(clipped)}. Start"
-            " from a finer grid."
+            " from a finer grid.",
         )
     if collapsed:
-        yield f"Left out, having collapsed at every resolution: {', '.join(collapsed)}."
+        yield Remark("collapsed", f"Left out, having collapsed at every resolution: {', '.join(collapsed)}.")
     if unsettled:
-        yield f"Drifting or irregular at the end, so their means also depend on time.years: {', '.join(unsettled)}."
+        yield Remark(
+            "not-settled",
+            f"Drifting or irregular at the end, so their means also depend on time.years: {', '.join(unsettled)}.",
+        )
     rough = [
         f"{one.species} {one.quantity}"
         for one in estimates
         if not one.regular and np.hypot(one.size_error, one.time_error) > tolerance
     ]
     if rough:
-        yield f"Not yet converging at the scheme's order, so only rough estimates: {', '.join(rough)}."
+        yield Remark(
+            "rough-estimates",
+            f"Not yet converging at the scheme's order, so only rough estimates: {', '.join(rough)}.",
+        )

@@ -3,7 +3,6 @@
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
-from sizespec_cli.inputs.effects import idle_axes
 from sizespec_cli.jobs.tasks import run_tasks
 from sizespec_cli.jobs.workers import Workers
 from sizespec_cli.results.members import write_members
@@ -24,11 +23,7 @@ def run_sweep(scenario: Scenario, output: Output, workers: Workers, progress: Pr
     journal, count, text = output.journal, scenario.sweep.count, scenario.to_toml()
     draws = _draws(text) if scenario.sweep.draws and scenario.sweep.draws.priors else None
     starts = run_tasks(run_member, text, count, output, workers, progress, "members")
-    remarks = [
-        *idle_axes(Members.of(scenario), "run"),
-        *scenario.cautions(),
-        *(draws.remarks if draws else ()),
-    ]
+    remarks = [*scenario.cautions(), *(draws.remarks if draws else ())]
     with output.publishing() as writer:
         write_members(
             writer, scenario, lambda number: journal.read(int(starts[number])), journal.size, remarks
@@ -49,14 +44,21 @@ def _draws(text: str) -> "PriorDraws":
     return prior_draws(scenario, scenario.sweep.replicates)
 
 
+@lru_cache(maxsize=1)
+def _said_of_all(text: str) -> set[tuple[str, str]]:
+    return {(one.code, one.subject) for one in _members(text).scenario.cautions()}
+
+
 def run_member(text: str, number: int) -> Record:
     members = _members(text)
     if (sweep := members.scenario.sweep) and sweep.draws and sweep.draws.priors:
         drawn = _draws(text)[members.position(number).get("replicate", 0)]
         members = Members(members.scenario, Members.of(drawn).data)
     member = members[number]
+    cautions = member.cautions() if sweep and sweep.axes else ()
+    own = Record(warnings=tuple(one for one in cautions if (one.code, one.subject) not in _said_of_all(text)))
     if isinstance(member, SpectrumScenario) and member.sweep and member.sweep.use_steady:
         from sizespec_cli.simulation.steady.records import member_by_equilibrium
 
-        return member_by_equilibrium(member)
-    return run_in_memory(simulation_of(member, details=False))
+        return own | member_by_equilibrium(member)
+    return own | run_in_memory(simulation_of(member, details=False))

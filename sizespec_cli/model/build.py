@@ -214,7 +214,7 @@ def _settings(scenario: SpectrumScenario, grid: Grid, resources: Resources) -> a
         "start": round(time.start, 10),
         "dt": min(time.dt or 0.0, time.save_every, 1.0),
         "longest_dt": min(time.dt or _LONGEST_CHOSEN_DT, time.save_every, 1.0),
-        "tolerance": time.tolerance,
+        "tolerance": 0.0 if time.dt else time.tolerance,
         "dx": grid.dx,
         "least_predation": scenario.grid.least_predation or 0.0,
         "remove_below": scenario.remove_below or 0.0,

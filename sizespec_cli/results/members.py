@@ -1,5 +1,6 @@
 """A sweep's result from its members' records."""
 
+import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
@@ -14,8 +15,10 @@ from sizespec_cli.results.layout import BY_MEMBER
 from sizespec_cli.results.record import ROOT, Record
 from sizespec_cli.results.write import Writer, recruit_units
 from sizespec_cli.scenario.common import Scenario
+from sizespec_cli.scenario.usage import idle_axis
 
 _BYTES_A_BLOCK = 8_000_000
+_ALIKE = 1e-6
 _OWN = ((ROOT, "outcome"), (ROOT, "steps"))  # attributes that say nothing of the sweep
 
 _Attribute = tuple[str, str]  # its group and name
@@ -46,7 +49,23 @@ def write_members(
             records = [_as_member(read(number), tally.differing) for number in numbers]
             position = tuple(map(int, np.unravel_index(first, shape)))
             writer.put_members(records, coordinates, sweep.sizes, position)
-    writer.append(Record(warnings=(*warnings, *tally.warnings(sweep.count))))
+    idle = (idle_axis(name, scenario) for n, name in enumerate(sweep.sizes) if _is_idle(read, shape, n))
+    writer.append(Record(warnings=(*idle, *warnings, *tally.warnings(sweep.count))))
+
+
+def _is_idle(read: Callable[[int], Entry], shape: tuple[int, ...], axis: int) -> bool:
+    """Whether the members along an axis have the same numbers, wherever on the other axes they are."""
+    lines = np.moveaxis(np.arange(math.prod(shape)).reshape(shape), axis, -1).reshape(-1, shape[axis])
+    pairs = ((line[0], other) for line in lines[::-1].tolist() for other in line[:0:-1])
+    return shape[axis] > 1 and all(_are_alike(read(one).record, read(other).record) for one, other in pairs)
+
+
+def _are_alike(one: Record, other: Record) -> bool:
+    return one.variables.keys() == other.variables.keys() and all(
+        values.shape == other[path].shape and np.allclose(values, other[path], _ALIKE, 0, equal_nan=True)
+        for path, values in one.variables.items()
+        if values.dtype.kind == "f"
+    )
 
 
 def _attributes(record: Record) -> dict[_Attribute, Any]:

@@ -306,6 +306,13 @@ def _about_amounts(scenario: SpectrumKeys, name: str, species: Species) -> Itera
                 f' tonnes, write "{value:g} t".',
                 dotted(place),
             )
+        elif value and observed and observed < _TINY_SHARE * value:
+            yield Remark(
+                "wrong-units",
+                f"{dotted(place)} = {value:g} g is huge beside the observed {observed:g} g. Check its unit, and any"
+                " `units` that an earlier file gave it.",
+                dotted(place),
+            )
 
 
 def _short_tables(place: str, functions: Mapping[str, object], low: float, high: float) -> Iterator[Remark]:

@@ -7,9 +7,8 @@ from pydantic import PrivateAttr
 
 from sizespec_cli.remarks import Remark
 from sizespec_cli.scenario.base import Key, Table, key
-from sizespec_cli.scenario.keys import dotted, split_key
 from sizespec_cli.scenario.sweep import Sweep
-from sizespec_cli.scenario.usage import Command, is_read, why_idle
+from sizespec_cli.scenario.usage import Command, unheeded
 
 FORMAT = 1
 
@@ -28,6 +27,7 @@ class Scenario(Table):
     _name: str = PrivateAttr("scenario")
     _remarks: tuple[Remark, ...] = PrivateAttr(())  # on reading it
     _earlier: dict[Key, Any] = PrivateAttr({})  # what the keys held before a setting or a file changed them
+    _changed: tuple[Key, ...] = PrivateAttr(())  # those keys, once they have been tried
     _idle: tuple[Key, ...] = PrivateAttr(())  # those changes that leave the built model as it was
     _first: dict[str, Any] | None = PrivateAttr(None)  # with priors: its keys before any such change
 
@@ -73,15 +73,7 @@ class Scenario(Table):
     def cautions(self, command: Command = "run") -> list[Remark]:
         """What is allowed but may not be meant, and the settings that have no effect on this command."""
         own = [one for one in self._cautions() if one.code != "shared-gear" or command in ("run", "fit")]
-        said = [split_key(one.subject) for one in own if one.code == "no-effect"]
-        drawn = self.sweep and self.sweep.draws and self.sweep.draws.priors
-        idle = [
-            Remark("no-effect", f"{dotted(key)} has no effect: {why_idle(key, self)}", dotted(key))
-            for key in self._idle
-            if not (is_read(key, command) or (drawn and key[0] in ("priors", "seed")))
-            and not any(key[: len(above)] == above for above in said)
-        ]
-        return [*idle, *self._remarks, *own]
+        return [*unheeded(self, command, [one.subject for one in own if one.code == "no-effect"]), *own]
 
     def _cautions(self) -> Iterator[Remark]:
         raise NotImplementedError

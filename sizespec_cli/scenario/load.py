@@ -32,7 +32,7 @@ from sizespec_cli.scenario.keys import (
 from sizespec_cli.scenario.messages import explain
 from sizespec_cli.scenario.parcels import ParcelScenario
 from sizespec_cli.scenario.spectrum import SpectrumScenario
-from sizespec_cli.scenario.usage import FOR_ONE_COMMAND
+from sizespec_cli.scenario.usage import may_serve_another_command
 from sizespec_cli.tables.decode import read_text
 
 MODELS: dict[str, type[Scenario]] = {"size-spectrum": SpectrumScenario, "parcels": ParcelScenario}
@@ -79,7 +79,7 @@ def changed(scenario: S, settings: Settings) -> S:
     if not isinstance(result, type(scenario)):
         raise InputError(f"{scenario.source}: model cannot be changed by a setting. Start another scenario.")
     result._first = (scenario._first or data) if getattr(result, "priors", None) else None
-    result._remarks = scenario._remarks
+    result._remarks, result._changed = scenario._remarks, scenario._changed
     result._idle = tuple(key for key in scenario._idle if key not in result._earlier)
     return result
 
@@ -147,7 +147,7 @@ def _parse(text: str, source: str) -> dict[str, Any]:
 def _read_chain(
     path: Path, above: list[Path], origins: dict[Key, str], earlier: dict[Key, Any]
 ) -> list[dict[str, Any]]:
-    """The keys after each file, from the one that extends no other. `earlier` gains what the last file changed."""
+    """The keys after each file, from the one that extends no other. `earlier` gains what the others changed."""
     if path.resolve() in [earlier.resolve() for earlier in above]:
         circle = " -> ".join(map(str, [*above, path]))
         raise InputError(f"{above[-1]}: extends makes a cycle: {circle}. Remove one extends.")
@@ -161,8 +161,8 @@ def _read_chain(
             parent_path, _ = locate(parent, path.parent)
         except InputError as error:
             raise InputError(f"{path}: extends: {error}") from None
-        chain = _read_chain(parent_path, [*above, path], origins, {})
-        earlier.update(pair for pair in overrides(chain[-1], data) if pair[0][0] not in FOR_ONE_COMMAND)
+        chain = _read_chain(parent_path, [*above, path], origins, earlier)
+        earlier.update(pair for pair in overrides(chain[-1], data) if not may_serve_another_command(pair[0]))
     origins.update(dict.fromkeys(all_keys(data), str(path)))
     return [*chain, _with_files_read(merged(chain[-1] if chain else {}, data), path.parent, str(path))]
 

@@ -276,9 +276,7 @@ def _notes(cases: list[Replicates], rows: list[dict[str, Any]]) -> Iterator[str]
     if any(np.isfinite(row["catch_variation"]) for row in rows):
         yield "The yearly change in catch is the mean rise or fall over the mean catch, in the median replicate."
     several = [one for one in cases if len(one) > 1]
-    if several and not any(np.ptp(one.ssb, axis=0).any() for one in several):
-        yield "The replicates are all alike, because nothing in the scenario is random."
-    elif any(len(one) < _ENOUGH for one in several):
+    if any(len(one) < _ENOUGH and np.ptp(one.ssb, axis=0).any() for one in several):
         yield f"With fewer than {_ENOUGH} replicates, bands and risks are rough. Raise sweep.replicates."
     if left_out := sum(one.left_out for one in cases):
         yield f"{left_out} members that failed or were solved as an equilibrium are left out, which may bias the rest."

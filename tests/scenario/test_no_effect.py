@@ -2,7 +2,7 @@
 
 import pytest
 
-from sizespec_cli import calibrate, load, msy, open_result, simulate, steady
+from sizespec_cli import calibrate, converge, load, msy, open_result, project, simulate, steady
 from tests.released.surface import ADDITIONS
 
 MODEL = ADDITIONS / "calibrated.toml"
@@ -21,6 +21,7 @@ def idle(result, code="no-effect"):
         ("calibration.reproduction_level", 0.3),
         ("species.zander.observed.catch", 5e6),
         ("seed", 7),
+        ("species.zander.von_bertalanffy.k", 0.4),
         ("events", [{"at": 50, "scale_fish": 1}]),
     ],
 )
@@ -49,7 +50,8 @@ def test_a_file_that_extends_another_is_judged_like_settings_and_the_result_keep
     (tmp_path / "s.toml").write_text(
         f"extends = '{MODEL}'\ntime.years = 2\nspecies.smelt.observed.biomass = 1e9\n"
     )
-    simulate(tmp_path / "s.toml").save(tmp_path / "s.h5")
+    (tmp_path / "t.toml").write_text("extends = 's.toml'")
+    simulate(tmp_path / "t.toml").save(tmp_path / "s.h5")
     with open_result(tmp_path / "s.h5") as stored:
         assert idle(stored) == ["species.smelt.observed.biomass"]
 
@@ -58,6 +60,38 @@ def test_it_depends_on_the_command():
     level = {"calibration.reproduction_level": 0.3}
     assert idle(steady(MODEL, level)) == idle(msy(MODEL, level, species="zander", jobs=1)) == list(level)
     assert not idle(calibrate(MODEL, level))
+    assert idle(converge(MODEL, SHORT | level, jobs=1)) == list(level)
+    assert idle(steady(MODEL, SHORT)) == list(SHORT)
+    assert not idle(steady(MODEL, SHORT | {"gears.fishery.effort": {"times": [0, 1], "values": [1, 2]}}))
+    given_step = load(MODEL, SHORT | {"time.dt": 0.1})
+    assert idle(simulate(given_step, {"time.tolerance": 1e-7})) == ["time.tolerance"]
+
+
+def test_a_projection_names_what_its_settings_its_plan_and_the_plans_axes_leave_alone():
+    plan = {
+        "gears.fishery.discards": {"retention": LIMIT | {"length": 1e-3}, "survival": 0.5},
+        "sweep.axes.level": {"keys": ["calibration.reproduction_level"], "values": [0.3, 0.9]},
+    }
+    settings = {"species.zander.observed.catch": 5e6, "time.years": 7}
+    result = project(MODEL, settings, plan=plan, years=1, draws=20, jobs=1)
+    assert set(idle(result)) == {*settings, "gears.fishery.discards"}
+    assert idle(result, "idle-axis") == ["level"]
+
+
+def test_calibrate_names_a_setting_that_it_overwrites():
+    settings = {"gears.fishery.catchability.zander": 0.9, "species.zander.kernel.width": 1.2}
+    assert idle(calibrate(MODEL, settings, stability=False), "overwritten") == list(settings)[:1]
+
+
+def test_an_axis_is_judged_by_its_results_and_its_members_by_their_own_keys():
+    quotas = {f"management.{name}": {"quota": "1 t", "alone": True} for name in load(MODEL).species}
+    axes = {
+        "effort": {"keys": ["gears.fishery.effort"], "values": [0.5, 1]},
+        "quota": {"keys": ["management.zander.quota"], "values": [20, "20 t", "20 Mt"]},
+    }
+    result = simulate(MODEL, SHORT | quotas | {"sweep": {"axes": axes, "replicates": 2}}, jobs=1)
+    assert idle(result, "idle-axis") == ["effort", "replicate"]
+    assert any(one.startswith("8 of 12 members") for one in result.warnings if one.code == "wrong-units")
 
 
 def test_an_axis_along_which_all_members_are_alike_is_named_and_no_other():
