@@ -12,11 +12,12 @@ _collected: ContextVar[list["Remark"] | None] = ContextVar("collected", default=
 _BY_WEIGHT = (
     # The answer may be wrong altogether.
     "wrong-units tiny-mass not-calibrated not-at-rest dies-out collapsed missed-target priors-contradicted unstable",
-    "catch-not-taken missed-level not-mixed search-unfinished members-failed failed ramp-failed",
+    "catch-not-taken missed-level not-mixed search-unfinished members-failed failed ramp-failed implausible-f",
     # A part of it is not to be relied on.
+    "missed-quota missed-f later-now seen-stock",
     "coarse-grid coarse-step outflow not-settled spin-up-unsettled no-spin-up several-fits rival-fit on-bound",
     "outside-interval failed-draws draws-dropped poor-guide rough-draws risk-understated no-draws size-alone no-msy",
-    "far-from-prior missed-quota missed-f",
+    "far-from-prior",
     "*",
     # It rests on an assumption.
     "assumed-f assumed-catch assumed-noise from-link assumed-level assumed-steepness open-parameters other-doubts",

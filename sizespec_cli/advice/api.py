@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from sizespec_cli.advice.cautions import cautions
+from sizespec_cli.advice.cautions import cautions, missed_known
 from sizespec_cli.advice.community import Community
 from sizespec_cli.advice.draws import drawn_record
 from sizespec_cli.advice.means import UNSETTLED
@@ -80,7 +80,8 @@ def run_msy(
     community = Community(scenario)
     chosen = _chosen(community, question)
     with output_for(scenario, "msy", path) as output, one_thread():
-        record = _opening(community, chosen, question) | Record(warnings=source.notes)
+        record = _opening(community, chosen, question)
+        record |= Record(warnings=(*cautions(community, chosen, source.fitted), *source.notes))
         if not community.today.equilibrium:
             tell(
                 Remark(
@@ -92,6 +93,7 @@ def run_msy(
         search = Search(community, question.max_f, question.size_limit)
         stocks = workers.each(stock_variables, search, chosen, progress, "species", begin_here=True)
         record |= Record(stacked(stocks))
+        record |= Record(warnings=tuple(missed_known(record)))
         if question.together:
             record |= _together(community, chosen, question.max_f, progress)
         if source.draws:
@@ -148,7 +150,7 @@ def _opening(community: Community, chosen: list[int], question: Question) -> Rec
         if any(given := [one and getattr(one, key) for one in seen]):
             variables[f"msy/{name}"] = np.array(given, float)
     about = {"max_f": question.max_f, "recruits": opening.attributes["stock_recruitment"]["definition"]}
-    own = Record(variables, {"msy": about}, cautions(community, chosen))
+    own = Record(variables, {"msy": about})
     kept = {
         ROOT: opening.attributes[ROOT],
         "stock_recruitment": {"units": opening.attributes["stock_recruitment"]["units"]},

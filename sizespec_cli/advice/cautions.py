@@ -7,19 +7,31 @@ from sizespec_cli.advice.means import UNSETTLED
 from sizespec_cli.calibration.doubts import Doubts
 from sizespec_cli.model.holding import hold
 from sizespec_cli.remarks import Remark
+from sizespec_cli.results.record import Record
 from sizespec_cli.scenario.spectrum import SpectrumScenario
 from sizespec_cli.text import listed
 
 _FAR = 2.0  # the factor between a model and its observations that is worth a warning
+_NEAR_KNOWN = 0.1
 
 
-def cautions(community: Community, chosen: list[int]) -> tuple[Remark, ...]:
+def cautions(community: Community, chosen: list[int], fitted: bool) -> tuple[Remark, ...]:
     return (
         *_left_out(community.scenario),
-        *_unmatched(community),
+        *(() if fitted else _unmatched(community)),
         *_lost(community, chosen),
         *_assumed_level(community, chosen),
     )
+
+
+def missed_known(points: Record) -> Iterator[Remark]:
+    known = points.variables.get("msy/known_f_msy", ())
+    for name, given, found in zip(points["stock"], known, points["msy/f_msy"], strict=False):
+        if abs(found / given - 1) > _NEAR_KNOWN:
+            sentence = (
+                f"F at MSY of {name} is {found:.2g} in this model, and not the {given:.3g} that was given."
+            )
+            yield Remark("missed-target", sentence, name)
 
 
 def _left_out(scenario: SpectrumScenario) -> Iterator[Remark]:

@@ -29,7 +29,7 @@ from sizespec_cli.text import listed
 
 _STEPS = 31  # along a band
 _REACH = (2.5, 1.2)  # times F at MSY and times the present F: a band goes as far as the higher
-_SLACK = 1.05  # for the errors of the searches
+_SLACK = 1.03  # for the errors of the searches
 _USUAL_F = 0.5  # stands in for F at MSY where the central model has none
 # With one of these in the central model, equilibria alone would mislead.
 _UNRULY = {
@@ -196,16 +196,17 @@ def _doubts(values: Floats, stocks: list[Stock], each: list[StockDraws], names: 
 
 
 def _untypical(central: Record, each: list[StockDraws]) -> Iterator[Remark]:
-    names = [
-        name
-        for name, best, drawn in zip(central["stock"], central["msy/f_msy"], each, strict=True)
-        if best < drawn.ends("f_msy")[0] / _SLACK or best > drawn.ends("f_msy")[1] * _SLACK
-    ]
-    if names:
+    def is_outside(n: int, quantity: str) -> bool:
+        value, (low, high) = central[f"msy/{quantity}"][n], each[n].ends(quantity)
+        return bool(value < low / _SLACK or value > high * _SLACK)
+
+    if names := [
+        name for n, name in enumerate(central["stock"]) if is_outside(n, "f_msy") or is_outside(n, "msy")
+    ]:
         yield Remark(
             "outside-interval",
-            f"F at MSY of {listed(names, 12)} lies outside its own 95 % interval, so the central model is unlike the"
-            " draws. Go by the interval.",
+            f"For {listed(names, 12)}, MSY or its F lies outside its own 95 % interval, so the central model is unlike"
+            " the draws. Go by the interval.",
             ", ".join(names),
         )
 

@@ -18,7 +18,7 @@ from sizespec_cli.scenario.spectrum import SpectrumScenario
 from sizespec_cli.simulation.history import Years, years_of
 from sizespec_cli.simulation.trajectory import State
 
-PLAN = "plan"
+_MOST_CASES = 12  # of a plan's sweep, for each to be an option
 _HELD_BACK = 0.97  # of the F that a species would have on its own
 
 
@@ -26,28 +26,36 @@ class Option(NamedTuple):
     basis: str
     f: Floats  # [species]
     catch: Floats
+    case: str | None = None  # of the plan, if this is the plan
 
 
 def options_of(central: Start, plan: Plan, f_msy: Floats) -> list[Option]:
     """A species without an F at MSY keeps its present fishing in that option."""
     calm = without_noise(central.scenario)
-    present, names = _managed(calm, {}), calm.species_names
+    names = calm.species_names
     at_msy = {name: {"rule": {"target": float(f)}} for name, f in zip(names, f_msy, strict=True) if f > 0}
-    cases = {"present F": present, "F at MSY": _managed(calm, at_msy)}
-    if plan.source or calm.management:
-        cases[PLAN] = without_noise(plan.on(calm))
-    years = {basis: _next_year(scenario, central.state) for basis, scenario in cases.items()}
+
+    def option(basis: str, scenario: SpectrumScenario, case: str | None = None) -> Option:
+        year = _next_year(scenario, central.state)
+        return Option(basis, year.f[0], year.catch[0], case)
+
+    cases = plan.cases if (plan.source or calm.management) and len(plan.cases) <= _MOST_CASES else {}
     return [
-        Option("no fishing", *np.zeros((2, len(names)))),
-        *(Option(basis, one.f[0], one.catch[0]) for basis, one in years.items()),
+        Option("no fishing", np.zeros(len(names)), np.zeros(len(names))),
+        option("present F", _managed(calm, {})),
+        option("F at MSY", _managed(calm, at_msy)),
+        *(
+            option(f"plan, {case}" if case else "plan", without_noise(central.under(plan, case)), case)
+            for case in cases
+        ),
     ]
 
 
-def ssb_after(present: Start, planned: SpectrumScenario, options: list[Option]) -> Floats:
+def ssb_after(present: Start, plan: Plan, options: list[Option]) -> Floats:
     """[option, species] in one draw."""
     found = []
     for option in options:
-        scenario = planned if option.basis == PLAN else present.scenario
+        scenario = present.scenario if option.case is None else plan.on(present.scenario, option.case)
         quotas = {
             name: {"quota": float(catch)}
             for name, catch in zip(scenario.species, option.catch, strict=True)

@@ -7,9 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from sizespec_cli.advice.plan import Plan
 from sizespec_cli.advice.sources import names_a_result, require_draws, spectrum_of
 from sizespec_cli.calibration.draws import NotCalibrated, PriorDraws, prior_draws
 from sizespec_cli.calibration.procedure import moment_of, moving_species, system_of
+from sizespec_cli.engine.arrays import Floats
 from sizespec_cli.errors import InputError
 from sizespec_cli.inputs.draws import fitted_scenarios
 from sizespec_cli.inputs.loading import load
@@ -34,6 +36,22 @@ class Start(NamedTuple):
 
     scenario: SpectrumScenario
     state: State | None
+    last_catch: Floats | None = None  # of a fit's last year
+
+    def under(self, plan: Plan, case: str | None = None) -> SpectrumScenario:
+        """A cap on the change in catch counts from the last one."""
+        planned = plan.on(self.scenario, case)
+        settings = {
+            dotted(("management", name, "rule", "last_catch")): self.last_catch[
+                planned.species_names.index(name)
+            ]
+            for name, one in planned.management.items()
+            if self.last_catch is not None
+            and one.rule
+            and one.rule.max_catch_change
+            and one.rule.last_catch is None
+        }
+        return changed(planned, settings) if settings else planned
 
 
 class Opening(NamedTuple):
@@ -44,10 +62,11 @@ class Opening(NamedTuple):
     future: dict[str, Any] | None = None
 
     def of(self, scenario: SpectrumScenario) -> Start:
-        state, start = None, moment_of(scenario)
+        state, catch, start = None, None, moment_of(scenario)
         if self.last_year is not None:
             then, start = last_year_of(scenario, self.last_year), self.last_year + 1
             scenario, state = changed(then.scenario, self.settings), then.state._replace(advice=None)
+            catch = then.catch
             if (scenario.grid, scenario.species_names) != (then.scenario.grid, then.scenario.species_names):
                 raise InputError(
                     f"{scenario.source}: a projection keeps the fit's grid and species. Fit again."
@@ -56,7 +75,7 @@ class Opening(NamedTuple):
         settings |= {"sweep": None, "ramp": None, "fit": None}
         settings["events"] = [one.model_dump(exclude_none=True) for one in scenario.events if one.at > start]
         settings |= {dotted(place): since for place, since in scenario.clocks() if "mortality" in place}
-        return Start(changed(scenario, settings | (self.future or {})), state)
+        return Start(changed(scenario, settings | (self.future or {})), state, catch)
 
 
 class Outset(NamedTuple):

@@ -1,7 +1,7 @@
 """From a scenario or a fit, and perhaps a plan, to next year's catch options and the risks that follow."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from sizespec_cli.advice.api import Question, require_other_file, run_msy
 from sizespec_cli.advice.options import Option, choking, options_of, sharers, ssb_after
-from sizespec_cli.advice.outset import USUAL_NOISE, Opening, Outset, Start, outset_of
+from sizespec_cli.advice.outset import USUAL_NOISE, Opening, Outset, outset_of
 from sizespec_cli.advice.plan import Plan, plan_of
 from sizespec_cli.advice.sources import Source
 from sizespec_cli.blas import one_thread
@@ -19,6 +19,7 @@ from sizespec_cli.errors import InputError, RunError
 from sizespec_cli.jobs.workers import Workers
 from sizespec_cli.measures.community import ratio
 from sizespec_cli.measures.intervals import middle_95
+from sizespec_cli.measures.limits import RULES_LIMIT, Limit, ssb_limits
 from sizespec_cli.paths import user_path
 from sizespec_cli.remarks import Remark, collected
 from sizespec_cli.results.journal import Entry
@@ -91,15 +92,16 @@ def run_projection(
         raise InputError(f"--years {years}: give a whole number from 1 to {_MOST_YEARS}.")
     require_other_file(path, outset.fit_file)
     opening = outset.opening._replace(future={"time.years": years})
-    present, state = opening.of(outset.central)
-    planned = plan.on(present)
-    noise, assumed = _noise(outset, plan, planned)
+    start = opening.of(outset.central)
+    present, planned = start.scenario, plan.on(start.scenario)
+    noise, assumed = _noise(outset, planned)
     points = _reference_points(present, workers, progress)
-    limits, sources = _limits(planned, points["msy/ssb_msy"])
+    found = _limits(planned, points["msy/ssb_msy"])
+    limits = {name: one.ssb for name, one in found.items()}
     future = {"time.years": years, **noise, "diagnostics.ssb_limit": limits}
-    opening, central = opening._replace(future=future), Start(changed(present, future), state)
-    sweep = plan.keys.get("sweep", {}) | {"replicates": outset.size}
-    whole = plan.checked(plan.on(central.scenario).to_dict() | {"sweep": sweep}, present)
+    opening, central = opening._replace(future=future), start._replace(scenario=changed(present, future))
+    sweep = plan.sweep.model_dump(exclude_none=True) | {"replicates": outset.size}
+    whole = plan.checked(central.under(plan).to_dict() | {"sweep": sweep}, present)
     Members.of(whole).check()
     options = options_of(central, plan, points["msy/f_msy"])
     with output_for(whole, "projection", path) as output:
@@ -112,6 +114,7 @@ def run_projection(
             *plan.cautions(central.scenario),
             *whole.cautions(),
             *_on_msy(points),
+            *_on_limits(found, points),
         ]
         with output.publishing() as writer:
             remarks = [one for one in remarks if one.code != "shared-gear"]  # A table tells of that.
@@ -120,9 +123,16 @@ def run_projection(
             variables = _next_year(drawn, options, limit) | {
                 "status/f_now": options[1].f,
                 "status/f_msy": points["msy/f_msy"],
-                "status/limit_source": np.array([sources.get(name, "") for name in whole.species], object),
+                "status/limit_source": np.array(
+                    [found[name].source if name in found else "" for name in whole.species], object
+                ),
             }
-            writer.append(Record(variables, {"status": {"basis": outset.basis, "planned": len(options) > 3}}))
+            about = {
+                "basis": outset.basis,
+                "planned": bool(plan.source or whole.management),
+                "case": plan.middle,
+            }
+            writer.append(Record(variables, {"status": about}))
         return output.result()
 
 
@@ -144,7 +154,7 @@ def one_draw(job: Job, item: tuple[int, SpectrumScenario | None]) -> Drawn:
             scenario = scenario or (job.source[number] if isinstance(job.source, PriorDraws) else job.source)
             assert scenario is not None
             start = job.opening.of(scenario)
-            planned = job.plan.on(start.scenario)
+            planned = start.under(job.plan)
             members = Members(job.whole, Members.of(planned).data)
             entries = [_member(members, n, start.state) for n in numbers]
             if number >= _DRAWS_FOR_OPTIONS:
@@ -155,7 +165,7 @@ def one_draw(job: Job, item: tuple[int, SpectrumScenario | None]) -> Drawn:
                 planned.model_copy(update=own),
             )
             choked = choking(planned, start.state) if sharers(planned).any() else None
-            return Drawn(entries, ssb_after(start, planned, job.options), choked)
+            return Drawn(entries, ssb_after(start, job.plan, job.options), choked)
     except (InputError, RunError) as error:
         return Drawn([Entry("task", number=n, failure=str(error)) for n in numbers])
 
@@ -169,10 +179,18 @@ def _member(members: Members, number: int, state: Any) -> Entry:
         return Entry("task", number=number, failure=str(error))
 
 
-def _noise(outset: Outset, plan: Plan, planned: SpectrumScenario) -> tuple[dict[str, Any], list[Remark]]:
-    """Settings for the variation of recruitment. The plan's comes first, and then the fit's."""
-    if "recruitment_noise" in plan.keys or (planned.recruitment_noise and not outset.noise):
-        return {}, []
+def _noise(outset: Outset, planned: SpectrumScenario) -> tuple[dict[str, Any], list[Remark]]:
+    """Settings for the variation of recruitment. That of the plan or a setting comes first, and then the fit's."""
+    if (noise := planned.recruitment_noise) and not (
+        outset.noise and noise == outset.central.recruitment_noise
+    ):
+        calm = [name for name in planned.species if isinstance(noise.sd, dict) and name not in noise.sd]
+        sentence = (
+            "recruitment_noise.sd leaves out {}, which then has no good or bad years. That understates risk."
+        )
+        return {}, [
+            Remark("risk-understated", sentence.format(listed(calm)), ", ".join(calm))
+        ] if calm else []
     if outset.noise:
         return {"recruitment_noise": outset.noise}, []
     sentence = (
@@ -191,30 +209,31 @@ def _reference_points(present: SpectrumScenario, workers: Workers, progress: Pro
         return run_msy(Source(scenario), Question(), None, workers, progress)
 
 
-def _on_msy(points: Result) -> list[Remark]:
-    lacking = [
+def _on_msy(points: Result) -> Iterator[Remark]:
+    if lacking := [
         f"{name} ({flags})"
         for name, best, flags in zip(points["stock"], points["msy/f_msy"], points["msy/flags"], strict=True)
         if not best > 0 and "not fished" not in flags
-    ]
-    sentence = f"There is no F at MSY for {listed(lacking)}. `sizespec msy` says why." if lacking else ""
-    return [Remark("no-msy", sentence)] if lacking else []
+    ]:
+        yield Remark("no-msy", f"There is no F at MSY for {listed(lacking)}. `sizespec msy` says why.")
+    yield from (one for one in points.warnings if one.code == "missed-target")
 
 
-def _limits(planned: SpectrumScenario, ssb_msy: Floats) -> tuple[dict[str, float], dict[str, str]]:
-    """Each species' limit of SSB, and where it came from."""
-    limits, sources = {}, {}
-    for (name, species), at_msy in zip(planned.species.items(), ssb_msy.tolist(), strict=True):
-        rule = planned.management[name].rule if name in planned.management else None
-        candidates = {
-            "diagnostics.ssb_limit": (planned.diagnostics.ssb_limit or {}).get(name),
-            "Blim": species.observed and species.observed.ssb_limit,
-            "the rule's limit": rule and rule.limit,
-            "half of SSB at MSY": _SHARE_OF_SSB_MSY * at_msy if at_msy > 0 else None,
-        }
-        if source := next(filter(candidates.get, candidates), None):
-            limits[name], sources[name] = float(candidates[source] or 0), source
-    return limits, sources
+def _on_limits(limits: dict[str, Limit], points: Result) -> Iterator[Remark]:
+    """A plan must not look safe only because it lowers its own yardstick."""
+    usual = dict(zip(points["stock"], _SHARE_OF_SSB_MSY * points["msy/ssb_msy"], strict=True))
+    if low := [name for name, one in limits.items() if one.source == RULES_LIMIT and one.ssb < usual[name]]:
+        yield Remark(
+            "risk-understated",
+            f"The risk of {listed(low)} is judged by the rule's own limit, which is under half of SSB at MSY, so a"
+            " lower limit alone would make the plan look safer. Give a Blim, or diagnostics.ssb_limit.",
+            ", ".join(low),
+        )
+
+
+def _limits(planned: SpectrumScenario, ssb_msy: Floats) -> dict[str, Limit]:
+    pairs = zip(planned.species, (_SHARE_OF_SSB_MSY * ssb_msy).tolist(), strict=True)
+    return {name: Limit(ssb, "half of SSB at MSY") for name, ssb in pairs if ssb > 0} | ssb_limits(planned)
 
 
 def _next_year(drawn: list[Drawn], options: list[Option], limit: Floats) -> Variables:

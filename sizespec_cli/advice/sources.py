@@ -1,7 +1,7 @@
 """The model that reference points are found for: a scenario or a fit's best, and the draws of either."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,6 +17,7 @@ from sizespec_cli.results.read import Result, open_result
 from sizespec_cli.scenario.common import Scenario
 from sizespec_cli.scenario.forcing import YEAR_CLASSES
 from sizespec_cli.scenario.load import Settings
+from sizespec_cli.scenario.series import Series
 from sizespec_cli.scenario.spectrum import SpectrumScenario
 from sizespec_cli.simulation.history import last_year_of
 
@@ -29,6 +30,7 @@ class Source(NamedTuple):
     notes: tuple[Remark, ...] = ()
     fit_file: Path | None = None
     stocks: Floats | None = None  # the fitted last year's SSB [best fit and then draw, species]
+    fitted: bool = False
 
 
 def source_of(
@@ -84,10 +86,10 @@ def _of_fit(result: Result, settings: Settings, draws: int | None) -> Source:
             f"{result.path}: is a result, and not of a fit. Name a scenario, or a result of `sizespec fit`."
         )
     count, path = _USUAL_DRAWS if draws is None else draws, None if result.in_memory else result.path
-    best = result.best_fit
+    best, year, stocks = result.best_fit, last_year(result), []
     if not (best.management or any(name.startswith(YEAR_CLASSES) for name in best.forcing)):
-        return Source(*fitted_scenarios(result, count, settings), path)
-    year, stocks = last_year(result), []
+        best, drawn, notes = fitted_scenarios(result, count, settings)
+        return Source(best, drawn, (*_on_later_fishing(best, year), *notes), path, fitted=True)
 
     def as_then(scenario: SpectrumScenario) -> SpectrumScenario:
         then = last_year_of(scenario, year)
@@ -96,7 +98,23 @@ def _of_fit(result: Result, settings: Settings, draws: int | None) -> Source:
 
     best, drawn, notes = fitted_scenarios(result, count, settings, as_then)
     now = Remark("fitted-now", f'"Now" is the fit\'s last year, {year:g}: its F, and the SSB at its start.')
-    return Source(best, drawn, (now, *notes), path, np.array(stocks))
+    return Source(best, drawn, (now, *notes), path, np.array(stocks), fitted=True)
+
+
+def _on_later_fishing(best: SpectrumScenario, year: float) -> Iterator[Remark]:
+    start, years = best.span
+    efforts = [
+        gear.effort
+        for gear in best.gears.values()
+        if isinstance(gear.effort, Series) and not gear.effort.repeat_every
+    ]
+    if year + 1 < start + years and any(one.at(year + 0.5) != one.at(start + years) for one in efforts):
+        yield Remark(
+            "later-now",
+            f"\"Now\" is the fishing at the scenario's end, {start + years:g}. It differs from that of the fit's"
+            f" last year with data, {year:g}, which `project` starts from. For that year's, add --set"
+            f" time.years={year + 0.5 - start:g}.",
+        )
 
 
 def spectrum_of(scenario: Scenario, command: str) -> SpectrumScenario:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from sizespec_cli.calibration.central_report import is_met
 from sizespec_cli.calibration.length_report import LengthShares
 from sizespec_cli.engine.arrays import Floats
 from sizespec_cli.errors import InputError, suggest
@@ -43,6 +44,17 @@ class Calibrated:
     def stable(self) -> bool | None:
         """None if it was not computed."""
         return self.stability.growth_rate < 0 if len(self.stability.eigenvalues) else None
+
+    @property
+    def met(self) -> list[bool]:
+        """For each stock, catch and age, and then each known F at MSY or steepness."""
+        seen = {name: one.observed for name, one in self.scenario.species.items()}
+        return [row["met"] for row in self.rows("targets")] + [
+            is_met(row[key], known)
+            for row in self.rows("priors")
+            for key in ("f_msy", "steepness")
+            if (known := getattr(seen[row["species"]], key, None))
+        ]
 
     def rows(self, name: str) -> list[dict[str, Any]]:
         tables = {section.name: section.rows for section in self.sections}
@@ -81,6 +93,6 @@ class Calibrated:
         return write_scenario(self._keys, user_path(path), "\n".join(lines), self._remarks)
 
     def __repr__(self) -> str:
-        met = [row["met"] for row in self.rows("targets")]
+        met = self.met
         verdict = {True: "stable", False: "unstable", None: "stability unknown"}[self.stable]
         return f"<sizespec calibration of {self.scenario.name!r}: {sum(met)} of {len(met)} targets met; {verdict}>"

@@ -13,6 +13,10 @@ _MET = 0.05
 _FAR = 2.6  # standard deviations: beyond the middle 99 % of a prior
 
 
+def is_met(found: float, known: float) -> bool:
+    return abs(found / known - 1) <= _MET
+
+
 def centre_section(stocks: list[Stock]) -> Section:
     rows = []
     for stock in stocks:
@@ -90,7 +94,7 @@ def centre_warnings(stocks: list[Stock]) -> Iterator[Remark]:
             ("F at MSY", doubts.seen.f_msy, stock.f_msy),
             ("steepness", doubts.seen.steepness, stock.steepness),
         ):
-            if known and not abs(found / known - 1) <= _MET:
+            if known and not is_met(found, known):
                 why = "Nothing within the priors gives it beside this stock, catch and M."
                 if doubts.steepness is None:
                     why = f"Its calibration.reproduction_level holds. To free it, remove '{name}' there."

@@ -123,6 +123,6 @@ def _contradictions(fishery: Fishery, rows: list[dict[str, Any]]) -> Iterator[Re
             "lengths-not-met",
             f"No selectivity of its kind gives the lengths of '{name}' in the catch of '{worst['gear']}': the gap is"
             f" {worst['gap']:.2f}. Check its growth, M and F. A small sample, a strong year class or a mix of gears"
-            " can also do this.",
+            " can also do this. If large fish escape the gear, give it a selectivity of type dome.",
             name,
         )

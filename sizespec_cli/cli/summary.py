@@ -9,6 +9,8 @@ if TYPE_CHECKING:
     from sizespec_cli.results.read import Result
     from sizespec_cli.summaries.section import Section
 
+_ONE_PARAGRAPH = 3  # sentences; more get a line each
+
 
 def print_summary(result: "Result", as_json: bool, **more: Any) -> None:
     from sizespec_cli.summaries.summary import digest, facts, sections
@@ -18,7 +20,8 @@ def print_summary(result: "Result", as_json: bool, **more: Any) -> None:
     else:
         answer, found = digest(result)
         say(f"{result.path}: {result.scenario.title or result.kind}")
-        say(" ".join(answer))
+        for line in answer if len(answer) > _ONE_PARAGRAPH else [" ".join(answer)]:
+            say(line)
         if result.attributes.get("outcome") == "settled":
             say(f"Settled, and stopped early at time {result.read('time', -1):g}.")
         for section in found:

@@ -13,7 +13,7 @@ from sizespec_cli.figures.style import GREY
 from sizespec_cli.figures.subject import FigureEntry, Subject
 from sizespec_cli.measures.community import ratio
 from sizespec_cli.summaries.comparison import MEASURES, end_cautions, end_values
-from sizespec_cli.summaries.replicates import Replicates, band
+from sizespec_cli.summaries.replicates import SAFE, Replicates, band
 
 _GONE = 1e-3  # of its highest value so far: a change from less than this means nothing
 _NAMES = {"ssb": "Spawning stock", "biomass": "Biomass", "catch": "Catch in the year"}
@@ -130,6 +130,7 @@ def risk(subject: Subject) -> Figure:
     for ax, i in panels:
         for n, one in enumerate(subject.cases):
             ax.plot(one.time, 100 * one.risk[:, i], clip_on=False, **_style(subject, n, i))
+        ax.axhline(100 * SAFE, color=GREY, linewidth=0.7, linestyle=":")
         ax.margins(x=0)
         ax.set_ylim(0, min(max(1.1 * ax.dataLim.y1, 10), 100))
     c.legend(figure)

@@ -40,6 +40,9 @@ class Match(Protocol):
     @property
     def stable(self) -> bool | None: ...
 
+    @property
+    def met(self) -> list[bool]: ...
+
     def rows(self, name: str) -> list[dict[str, Any]]: ...
 
     def growth_curve(self, species: str) -> tuple[np.ndarray, np.ndarray]: ...
@@ -77,9 +80,10 @@ def calibration_figure(calibrated: Match) -> Figure:
         for ax, row in zip(for_lengths, samples_shown, strict=True):
             _lengths(ax, row, *calibrated.length_shares(row["species"], row["gear"]))
         stability = {True: "is stable", False: "is UNSTABLE", None: "was not tested for stability"}
-        met = sum(row["met"] for row in rows)
+        met = calibrated.met
         c.note(
-            figure, f"{met} of {len(rows)} targets are met. The equilibrium {stability[calibrated.stable]}."
+            figure,
+            f"{sum(met)} of {len(met)} targets are met. The equilibrium {stability[calibrated.stable]}.",
         )
         if len(diets) > _MOST_CURVES or len(samples) > _MOST_CURVES:
             drawn = len(names) + len(diets_shown) + len(samples_shown)

@@ -9,6 +9,7 @@ from sizespec_cli.figures.msy import stock_panels, stocks_with
 from sizespec_cli.figures.style import GREY
 from sizespec_cli.figures.subject import FigureEntry, Subject
 from sizespec_cli.summaries.msy_draws import StockDraws
+from sizespec_cli.summaries.msy_summary import ssb_now_note
 
 _X, _Y = "SSB now / SSB at MSY", "F now / F at MSY"
 _SAFE, _MIXED, _OVERFISHED = "#DCEFE2", "#FCF5D9", "#F7DAD5"
@@ -16,7 +17,7 @@ _SAFE, _MIXED, _OVERFISHED = "#DCEFE2", "#FCF5D9", "#F7DAD5"
 
 def kobe(subject: Subject) -> Figure:
     figure = _with_draws(subject) if "draws" in subject.result else _together(subject)
-    c.note(figure, "SSB now is where the present F leads in the long run, and not this year's stock.")
+    c.note(figure, ssb_now_note(subject.result))
     placed, asked = (len(stocks_with(subject, f"msy/{name}")) for name in ("f_ratio", "f_now"))
     c.footnote(figure, placed, asked, "species have an F at MSY")
     return figure

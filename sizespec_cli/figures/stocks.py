@@ -3,6 +3,7 @@
 from matplotlib.figure import Figure
 
 from sizespec_cli.figures import canvas as c
+from sizespec_cli.figures.style import GREY
 from sizespec_cli.figures.subject import FigureEntry, Subject
 from sizespec_cli.summaries.fit_summary import MEAN_PATH, has_year_classes
 from sizespec_cli.units import Unit, unit_for
@@ -29,6 +30,10 @@ def stocks(subject: Subject) -> Figure:
         ax.set_ylim(0, min(ax.get_ylim()[1], 3 * best.max() / unit.size) or 1)
         ax.set_ylabel(c.plain(unit.label(_TITLES[name])))
         ax.locator_params("x", integer=True)
+        if "hold_out" in result:
+            ax.axvline(
+                result.attributes_of("hold_out")["from"] - 0.5, color=GREY, linewidth=0.7, linestyle=":"
+            )
     c.footnote(figure, len(shown), len(subject.species), "species; choose others with --species")
     if not has_year_classes(result):
         c.note(figure, MEAN_PATH)
@@ -38,7 +43,8 @@ def stocks(subject: Subject) -> Figure:
 FIGURES = [
     FigureEntry(
         "stocks",
-        "Each species' spawning stock, fishing mortality and recruits at the best fit, with 95 % bands.",
+        "Each species' spawning stock, fishing mortality and recruits at the best fit, with 95 % bands. Any years"
+        " held out begin at the dotted line.",
         stocks,
         lambda subject: subject.holds("stocks/ssb"),
     )

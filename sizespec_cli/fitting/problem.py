@@ -123,12 +123,12 @@ def problem_of(scenario: Scenario) -> Problem:
                 "fit.errors",
             )
         )
-    for key, needed, flag in (
+    for name, needed, flag in (
         ("chains", options.samples, "--samples"),
         ("cut_offs", options.hold_out, "--hold-out"),
     ):
-        if not needed and getattr(options, key) != getattr(Fit(), key):
-            notes.append(Remark("no-effect", f"fit.{key} has no effect without {flag}.", f"fit.{key}"))
+        if not needed and getattr(options, name) != getattr(Fit(), name):
+            notes.append(Remark("no-effect", f"fit.{name} has no effect without {flag}.", f"fit.{name}"))
     outside = (parameters.given_point < parameters.low) | (parameters.given_point > parameters.high)
     notes += [
         Remark(

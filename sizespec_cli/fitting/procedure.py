@@ -25,7 +25,7 @@ from sizespec_cli.fitting.search import Peak, climb, distinct
 from sizespec_cli.fitting.stages import RIVAL, Stages
 from sizespec_cli.fitting.stocks import stock_record
 from sizespec_cli.fitting.trials import Trials, logs_at
-from sizespec_cli.fitting.year_classes import ascend, year_class_record
+from sizespec_cli.fitting.year_classes import NoDraws, ascend, year_class_record
 from sizespec_cli.jobs.workers import Workers
 from sizespec_cli.remarks import Remark, tell
 from sizespec_cli.results.journal import Journal
@@ -42,7 +42,11 @@ _BETTER = 0.5  # in the log-posterior: a draw that beats the best fit by this st
 
 def fitted(problem: Problem, workers: Workers, journal: Journal, progress: Progress) -> Record:
     with one_thread():  # The matrices are small, and idle threads would take the runs' cores.
-        return _fitted(problem, Trials(problem, workers), journal, progress)
+        try:
+            return _fitted(problem, Trials(problem, workers), journal, progress)
+        except NoDraws:
+            journal.cut(0)  # Resumed, it would only fail again.
+            raise
 
 
 def _fitted(problem: Problem, trials: Trials, journal: Journal, progress: Progress) -> Record:

@@ -11,12 +11,18 @@ from sizespec_cli.fitting.posterior import Posterior, posterior_of
 from sizespec_cli.fitting.search import Peak
 from sizespec_cli.fitting.trials import Trials
 from sizespec_cli.fitting.year_classes import as_carried_on
+from sizespec_cli.remarks import Remark
 from sizespec_cli.results.record import Record, Variables
 from sizespec_cli.scenario.fit_model import harvest_ratios
 from sizespec_cli.simulation.protocol import Progress
 
 _FEWEST_YEARS = 5  # with data, before a further cut-off
 _PREDICTIONS = ("forecast", "naive", "autoregression")
+_SEEN = Remark(
+    "seen-stock",
+    "The ratios of catch to SSB that drive the years held out come from the very SSB that is forecast. So the"
+    " hold-out is no fair test, and its errors are too small.",
+)
 
 Refit = Callable[[Posterior, Peak], Peak | None]  # to other years, from a peak
 
@@ -54,7 +60,8 @@ def rolling_record(
         "last": problem.observations.years[cuts[0].last],
     }
     bias = _mohns_rho(cuts, reference.logs) if reference else {}
-    return Record(_scores(cuts, options.hold_out) | bias, {"rolling": about})
+    warnings = (_SEEN,) if about["fishing"] == "ratios" else ()
+    return Record(_scores(cuts, options.hold_out) | bias, {"rolling": about}, warnings)
 
 
 def autoregression(logs: Floats, used: Floats) -> Floats:
@@ -99,9 +106,9 @@ def _mohns_rho(cuts: list[_Cut], whole: Floats) -> Variables:
 def _fishing(cut: _Cut) -> str:
     """What the forecasts were told of the fishing in their years."""
     observed = cut.posterior.problem.observations
-    if (cut.posterior.used & observed.is_removal)[cut.last + 1 :].any() or harvest_ratios(
-        cut.posterior.problem.scenario
-    ):
+    if harvest_ratios(cut.posterior.problem.scenario):
+        return "ratios"
+    if (cut.posterior.used & observed.is_removal)[cut.last + 1 :].any():
         return "catches"
     f = np.exp(cut.logs[cut.last :, observed.followed("f")])
     return "none" if np.allclose(f, f[0], rtol=1e-6) else "efforts"

@@ -1,6 +1,6 @@
 """Each species' SSB, F and recruits through time, with bands, whether or not they were observed."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -8,7 +8,13 @@ from sizespec_cli.engine.arrays import Floats
 from sizespec_cli.fitting.observations import STOCK_QUANTITIES
 from sizespec_cli.fitting.posterior import Posterior
 from sizespec_cli.measures.intervals import middle_95
+from sizespec_cli.remarks import Remark
 from sizespec_cli.results.record import Record, Variables
+from sizespec_cli.scenario.fit_model import removals
+from sizespec_cli.scenario.spectrum import SpectrumScenario
+from sizespec_cli.text import listed
+
+_HEAVIEST_F = 2.0
 
 
 def stock_record(posterior: Posterior, logs: Floats, drawn: Sequence[Floats]) -> Record:
@@ -27,4 +33,17 @@ def stock_record(posterior: Posterior, logs: Floats, drawn: Sequence[Floats]) ->
         [observed.years[(used if used.any() else fitted).any(axis=1)][-1] for used in seen]
     )
     measure = scenario.diagnostics.stock_recruitment.recruits
-    return Record(variables, {"stocks": {"recruits": measure}})
+    return Record(
+        variables, {"stocks": {"recruits": measure}}, (*_on_heavy_fishing(scenario, variables["stocks/f"]),)
+    )
+
+
+def _on_heavy_fishing(scenario: SpectrumScenario, f: Floats) -> Iterator[Remark]:
+    highest = dict(zip(scenario.species, f.max(axis=0), strict=True))
+    if heavy := [name for name in removals(scenario) if highest[name] > _HEAVIEST_F]:
+        yield Remark(
+            "implausible-f",
+            f"At the best fit, the catches of {listed(heavy)} take an F of over {_HEAVIEST_F:g} a year, which few real"
+            " stocks meet. The model's stock may be too small: is its size among the parameters?",
+            ", ".join(heavy),
+        )

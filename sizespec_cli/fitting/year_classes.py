@@ -24,8 +24,13 @@ _MOST_MEASUREMENTS, _STEPS_A_MEASUREMENT, _TRIES_A_STEP = 20, 8, 6
 _FIRST_ROUNDS, _ROUNDS_A_STEP = 15, 4  # of improving the spreads
 _GAIN = 0.01  # in the log-posterior, for each unknown; a draw lies 0.5 below the peak
 _DRAWS, _WARM_UP, _MOST_BATCHES = 200, 20, 5
+_HOPELESS = 100  # draws, if none of them suits the data
 _MOST_CORRECTIONS = 5
 _MANY_DROPPED = 0.1
+
+
+class NoDraws(RunError):
+    """The best fit lies against a wall that the linearised model cannot see."""
 
 
 def ascend(posterior: Posterior, trials: Trials, start: Peak, progress: Progress = no_progress) -> Peak:
@@ -115,7 +120,7 @@ def _drawn(posterior: Posterior, trials: Trials, peak: Peak, count: int, progres
     kept: list[tuple[Floats, Floats]] = []
     for _ in range(_WARM_UP):
         weights = joint.gibbs_step(weights, at, random)[1]
-    while len(kept) < count and tried < _MOST_BATCHES * count:
+    while len(kept) < count and tried < (_MOST_BATCHES * count if kept else _HOPELESS):
         progress(len(kept), count, "draws")
         points = []
         for _ in range(min(count - len(kept), 50)):
@@ -124,9 +129,14 @@ def _drawn(posterior: Posterior, trials: Trials, peak: Peak, count: int, progres
             spreads.append(weights.spreads)
         kept, tried = kept + corrector.usable(np.array(points)), tried + len(points)
     if len(kept) < count / 10:
-        raise RunError(
+        why = (
+            f" Runs near it fail: {trials.first_bad} Is that stock's size among the parameters?"
+            if trials.bad
+            else ""
+        )
+        raise NoDraws(
             f"{posterior.problem.scenario.source}: only {len(kept)} of {tried} draws around the best fit suit the"
-            ' data, so there are no intervals. Narrow the priors, or set fit.recruitment = "mean".'
+            f' data, so there are no intervals.{why} Narrow the priors, or set fit.recruitment = "mean".'
         )
     kept = [kept[n] for n in random.permutation(len(kept))]
     return _Drawn(

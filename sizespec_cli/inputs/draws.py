@@ -20,6 +20,8 @@ from sizespec_cli.scenario.sweep import USUAL_DRAWS
 from sizespec_cli.text import listed
 from sizespec_cli.units import number_text
 
+_FOR_THE_FIT = ("unused-column", "removals-by-ratio", "no-effect")  # of no concern to what follows from it
+
 
 class Fitted(NamedTuple):
     best: SpectrumScenario
@@ -152,7 +154,11 @@ def _first_draws(result: Result, count: int) -> dict[int, SpectrumScenario]:
 def _on_fit(result: Result) -> Iterator[Remark]:
     """Whatever was doubtful in the fit is so in all that follows from it."""
     own = result.scenario.cautions("fit")
-    yield from (warning.after("From the fit: ") for warning in result.warnings if warning not in own)
+    yield from (
+        warning.after("From the fit: ")
+        for warning in result.warnings
+        if warning not in own and warning.code not in _FOR_THE_FIT
+    )
     yield from _on_hold_out(result)
     if names := _flagged(result, "on-bound"):
         yield Remark(

@@ -135,7 +135,7 @@ class _Seasons:
         # Each closure's beginning and end, split at the years' ends.
         self._closed: list[tuple[float, float]] = []
         series = [one for place, one in scenario.forcing_series() if place[0] in ("gears", "forcing")]
-        if not any(0 in one.values for one in series):
+        if not any(0 in one.values for one in series) and any(gears[gear].effort for gear in managed):
             return
         self._years = years = _years(scenario)
         times, efforts = _efforts_through_time(forcing, columns, years)

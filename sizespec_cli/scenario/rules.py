@@ -94,12 +94,8 @@ def _check_forcing_and_management(scenario: SpectrumKeys, traits: dict[str, Trai
                     ("management", name, "gear_quotas", gear), "is of a gear that catches none. Remove it."
                 )
         gears = scenario.managed_gears(name)
-        if not any(
-            scenario.gears[gear].catchability_of(name) and scenario.gears[gear].effort for gear in gears
-        ):
-            raise BrokenRule(
-                ("management", name), "has no gear to manage. Give one that catches it an effort above 0."
-            )
+        if not any(scenario.gears[gear].catchability_of(name) for gear in gears):
+            raise BrokenRule(("management", name), "has no gear to manage. Give one a catchability for it.")
         for gear in gears:
             if cycle := seasonal.get(("gears", gear, "effort")):
                 raise BrokenRule(

@@ -35,10 +35,8 @@ _TARGETS = ("calibration", "priors", "species.*.observed", "species.*.von_bertal
 
 def is_read(key: Key, command: Command, scenario: Any) -> bool:
     sweep, read = scenario.sweep, _READ[command]
-    if getattr(scenario, "priors", None) and (
-        command in ("msy", "project") or (sweep and sweep.draws and sweep.draws.priors)
-    ):
-        read += ("priors", "seed")
+    if command in ("msy", "project") or (sweep and sweep.draws and sweep.draws.priors):
+        read += ("priors", "seed") if getattr(scenario, "priors", None) else ("priors",)
     # An equilibrium takes each series at the run's end, and a branch runs its unstable points.
     if command in ("steady", "msy") and (sweep or any(scenario.forcing_series())):
         read += ("time.years",)

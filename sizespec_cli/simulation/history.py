@@ -32,6 +32,7 @@ class LastYear(NamedTuple):
     scenario: SpectrumScenario
     state: State  # at the year's end
     ssb: Floats  # at its start [species]
+    catch: Floats
 
 
 def years_of(built: Built, start: State | None = None) -> Years:
@@ -57,7 +58,8 @@ def last_year_of(scenario: SpectrumScenario, year: float) -> LastYear:
     settings |= {
         dotted(("forcing", name)): None for name in scenario.forcing if name.startswith(YEAR_CLASSES)
     }
-    return LastYear(changed(scenario, settings | _fishing(history, year, effort)), years.state, years.ssb[-2])
+    then = changed(scenario, settings | _fishing(history, year, effort))
+    return LastYear(then, years.state, years.ssb[-2], years.catch[-1])
 
 
 def _fishing(scenario: SpectrumScenario, year: float, effort: Floats) -> dict[str, Any]:
@@ -68,14 +70,24 @@ def _fishing(scenario: SpectrumScenario, year: float, effort: Floats) -> dict[st
         if not (period and period <= 1):
             settings[dotted(("gears", name, "effort"))] = 1.0
     held = build(hold(changed(scenario, settings), year + 1).scenario).forcing_table.calm(year)[0][0]
+    fished = {
+        species
+        for gear, used in zip(scenario.gears.values(), effort, strict=True)
+        for species, own in zip(scenario.species, used, strict=True)
+        if own and gear.catchability_of(species)
+    }
     for (name, gear), own, used in zip(scenario.gears.items(), held, effort, strict=False):
-        factors = zip(scenario.species_names, np.asarray(used / (own or 1)).tolist(), strict=True)
-        # A gear that was idle keeps its pattern, which reference points and rules need.
-        settings[dotted(("gears", name, "catchability"))] = {
-            species: gear.catchability_of(species) * (factor if used.any() else 1)
-            for species, factor in factors
-            if gear.catchability_of(species)
-        }
-        if not used.any():
+        factors = dict(zip(scenario.species_names, np.asarray(used / (own or 1)).tolist(), strict=True))
+        caught = {species: usual for species in factors if (usual := gear.catchability_of(species))}
+        # A species that was spared keeps its pattern of fishing, which reference points and rules need.
+        spared = {species: usual for species, usual in caught.items() if species not in fished}
+        if not any(factors[species] for species in caught):
             settings[dotted(("gears", name, "effort"))] = 0.0
+            continue
+        settings[dotted(("gears", name, "catchability"))] = {
+            species: usual * factors[species] for species, usual in caught.items()
+        }
+        if spared:
+            idle = gear.at(year).model_dump(exclude_none=True) | {"effort": 0.0, "catchability": spared}
+            settings[dotted(("gears", f"{name} (idle)"))] = idle
     return settings

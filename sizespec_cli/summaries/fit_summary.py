@@ -19,6 +19,7 @@ MEAN_PATH = (
 )
 _FISHING = {
     "catches": "The forecasts were given the catches of their years, which the two rules were not.",
+    "ratios": "The forecasts were given the ratios of catch to SSB of their years, so they have seen that SSB.",
     "efforts": "The forecasts were given the fishing effort of their years, which the two rules were not.",
     "none": "Fishing does not change in those years, so the forecasts were given nothing of the future.",
 }
@@ -62,11 +63,21 @@ def overview(result: Result) -> list[str]:
 
 def _on_stocks(result: Result) -> Iterator[str]:
     """Those with data of their own, if they are few."""
-    stocks = {name: row for name, row in last_years(result).items() if name in result["errors/species"]}
+    stocks = {name: row for name, row in last_years(result).items() if name in _measured(result)}
     for name, row in stocks.items() if len(stocks) <= _MOST_NAMED else ():
         units = result.attributes_of("stocks/ssb")["units"]
         ssb, low, high = (mass_text(one, units, 2) for one in (row["ssb"], *row["ssb_interval"]))
         yield f"In {row['year']:g}, the SSB of {name} was {ssb} ({low} to {high}), and F was {row['f']:.2g}."
+
+
+def _measured(result: Result) -> set[str]:
+    """The species with data other than removals."""
+    tables = result.scenario.fit.data if result.scenario.fit else {}
+    return {
+        name
+        for name, data in zip(result["errors/species"], result["errors/data"], strict=True)
+        if not tables[data].removals
+    }
 
 
 def by_name(result: Result) -> dict[str, dict[str, Any]]:
@@ -98,6 +109,10 @@ def _stocks(result: Result) -> Section:
     units = dict.fromkeys(("ssb", "ssb_low", "ssb_high"), result.attributes_of("stocks/ssb")["units"])
     cells = [row | {"year": f"{row['year']:g}"} for row in _rounded(rows, *list(columns)[2:])]
     notes = [] if has_year_classes(result) else [MEAN_PATH]
+    if unseen := [name for name in result.species if name not in _measured(result)]:
+        notes.append(
+            f"Nothing was measured of {listed(unseen)}, so those rows are no estimates, however narrow."
+        )
     return Section("stocks", "The stocks in their last year with data", columns, rows, units, notes, 1, cells)
 
 
@@ -274,7 +289,7 @@ def _skill(result: Result) -> str:
 
 def _retrospective(result: Result) -> Section:
     rows = rows_of(species=result.species, **_columns(result, "mohns_rho"))
-    rows = [row for row in rows if row["species"] in result["errors/species"]]
+    rows = [row for row in rows if row["species"] in _measured(result)]
     note = (
         "0.2 means that the fits to the cut-offs put their last year 20 % higher, on average, than the fit to all"
         " the data puts that year."

@@ -9,6 +9,7 @@ import numpy as np
 
 from sizespec_cli.results.read import Result
 from sizespec_cli.summaries.msy_draws import DRAWN, StockDraws
+from sizespec_cli.summaries.replicates import chance
 from sizespec_cli.summaries.section import Section
 from sizespec_cli.text import listed
 from sizespec_cli.units import number_text, unit_for
@@ -59,7 +60,7 @@ def answer(result: Result, points: list[Row]) -> Section:
             row
             | {
                 "f_ends": _span(drawn.ends("f_msy")),
-                "chance": _chance(drawn.p_overfishing(), int(drawn.counted.sum())),
+                "chance": chance(drawn.p_overfishing(), int(drawn.counted.sum())) or None,
                 "msy": row["msy"] / unit.size,
                 "msy_ends": _span(drawn.ends("msy"), unit.size),
             }
@@ -128,7 +129,7 @@ def intervals(result: Result) -> Section:
             " an end, that end is unknown (?)."
         )
     if len(result["draws/draw"]) < _ENOUGH_DRAWS:
-        notes.append("With so few draws, the intervals are rough and tend to be too narrow. Raise --draws.")
+        notes.append("With so few draws, the intervals are rough. Raise --draws.")
     title = f"95 % intervals, from {_draws_text(result)}"
     return Section("intervals", title, columns, rows, notes=notes, cells=cells)
 
@@ -143,13 +144,3 @@ def _span(ends: Sequence[float], size: float = 1.0) -> str:
     if all(map(math.isnan, ends)):
         return "-"
     return " to ".join("?" if math.isnan(end) else number_text(end / size, DIGITS) for end in ends)
-
-
-def _chance(p: float, draws: int) -> str | None:
-    """No number of draws shows that something is certain."""
-    if math.isnan(p):
-        return None
-    least = math.ceil(100 / draws)
-    if not 0.005 < p < 0.995:
-        return f"< {least} %" if p < 0.5 else f"> {100 - least} %"
-    return f"{100 * p:.0f} %"

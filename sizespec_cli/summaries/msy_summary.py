@@ -141,6 +141,16 @@ def _points(result: Result, rows: list[Row]) -> Section:
     )
 
 
+def _has_fitted_stocks(result: Result) -> bool:
+    return any(one.code == "fitted-now" for one in result.warnings)
+
+
+def ssb_now_note(result: Result) -> str:
+    if _has_fitted_stocks(result):
+        return "SSB now is the stock at the start of the fit's last year."
+    return "SSB now is where the present fishing leads in the long run, and not the stock at the start."
+
+
 def _status(result: Result, rows: list[Row]) -> Section:
     columns = {
         "species": "species",
@@ -151,7 +161,7 @@ def _status(result: Result, rows: list[Row]) -> Section:
         "ssb_ratio": "SSB now / SSB at MSY",
         "depletion": "SSB now / unfished SSB",
     }
-    notes = ["SSB now is where the present fishing leads in the long run, and not the stock at the start."]
+    notes = [ssb_now_note(result)]
     if low := [row["species"] for row in rows if 0 < row["depletion"] < _DEPLETED]:
         notes.append(
             f"For {listed(low, 12)}, the unfished SSB is over {1 / _DEPLETED:g} times the SSB now. Data from the"
@@ -173,7 +183,10 @@ def _known(result: Result, rows: list[Row]) -> Section:
     if limits := {key: name for key, name in limits.items() if f"msy/{key}" in result}:
         columns |= {"ssb_now": "SSB now", "ssb_msy": "SSB at MSY"} | limits
     for key, lead in (
-        ("ssb_now", "The present fishing leads"),
+        (
+            "ssb_now",
+            "The past fishing has led" if _has_fitted_stocks(result) else "The present fishing leads",
+        ),
         ("ssb_msy", "Fishing at this F at MSY would lead"),
     ):
         if low := [row["species"] for row in rows if row[key] < row.get("ssb_limit", 0)]:

@@ -20,6 +20,7 @@ from sizespec_cli.summaries.end_states import (
     states_for_people,
 )
 from sizespec_cli.summaries.replicates import Replicates, has_replicates, percent, replicates_of, trend_notes
+from sizespec_cli.summaries.risk import risk_rows, risk_text
 from sizespec_cli.summaries.section import Section
 from sizespec_cli.text import listed
 from sizespec_cli.units import mass_text
@@ -142,18 +143,20 @@ def comparison_overview(
         sentences.append(f"In {label}, {stock if changes.any() else unchanged}{catch}.")
     return [
         *sentences,
-        *_risks(compared_series(results, labels), names, species),
+        *_risks(compared_series(results, labels), names, results[0].species),
         *end_cautions(results, labels),
     ]
 
 
-def _risks(cases: Sequence[Replicates], names: Sequence[str], species: Sequence[int]) -> Iterator[str]:
+def _risks(cases: Sequence[Replicates], names: Sequence[str], all_names: Sequence[str]) -> Iterator[str]:
     """For the few species whose risks differ most between the cases."""
     if not cases or min(map(len, cases)) < 2:
         return
-    risks = np.array([one.last_risks.mean(axis=0)[list(species)] for one in cases])
-    limits = np.array([one.limit[list(species)] for one in cases])
-    comparable = np.flatnonzero(np.ptp(limits, axis=0) == 0).tolist()
-    for k in sorted(comparable, key=lambda k: -np.ptp(risks[:, k]))[:_MOST_RISKS]:
-        each = [f"{percent(risk)} in {one.label}" for risk, one in zip(risks[:, k], cases, strict=True)]
-        yield f"In the last years, the mean risk that {names[k]} is below its limit is {listed(each)}."
+    rows = [{row["species"]: row for row in risk_rows(one, all_names)} for one in cases]
+    each = {name: [one[name] for one in rows] for name in names if all(name in one for one in rows)}
+    if unlike := [name for name, own in each.items() if np.ptp([row["limit"] for row in own]) > 0]:
+        yield f"The cases have different limits for {listed(unlike)}, so those risks cannot be compared."
+    alike = [name for name in each if name not in unlike]
+    for name in sorted(alike, key=lambda name: -np.ptp([row["lasting"] for row in each[name]]))[:_MOST_RISKS]:
+        risks = [f"{risk_text(row)} in {row['case']}" for row in each[name]]
+        yield f"The risk that {name} is below its limit ends at {listed(risks)}."

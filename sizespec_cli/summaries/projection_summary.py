@@ -8,14 +8,16 @@ import numpy as np
 
 from sizespec_cli.results.read import Result
 from sizespec_cli.summaries.replicates import (
+    SAFE,
     Replicates,
+    chance,
     has_too_many_cases,
     percent,
     replicate_rows,
     replicate_section,
     replicates_of,
 )
-from sizespec_cli.summaries.risk import SAFE, last_risk, risk_rows, risk_section, target_section
+from sizespec_cli.summaries.risk import risk_rows, risk_section, risk_text, target_section, too_short
 from sizespec_cli.summaries.section import Section, species_rows
 from sizespec_cli.text import listed
 from sizespec_cli.units import mass_text
@@ -45,19 +47,22 @@ def sections(result: Result) -> list[Section]:
 def overview(result: Result) -> list[str]:
     cases, about, time = replicates_of(result), result.attributes_of("status"), result["time"]
     under = "the plan" if about["planned"] else "the present fishing"
-    targets = target_section(result, cases)
+    targets, years = (
+        target_section(result, cases),
+        "a year" if np.ptp(time) == 1 else f"{np.ptp(time):g} years",
+    )
     return [
-        _on_catch(result, "plan" if about["planned"] else "F at MSY"),
-        *(targets.notes if targets else _on_risk(cases[0], result.species, under) if len(cases) == 1 else ()),
+        *(targets.notes if targets else _on_catch(result)),
+        *(_on_risk(cases[0], result.species, under) if len(cases) == 1 else ()),
         *_on_status(result),
         *_on_choke(result),
-        f"This rests on {len(cases[0])} draws, each run for {np.ptp(time):g} years {_STARTS[about['basis']]}.",
+        f"This rests on {len(cases[0])} draws, each run for {years} {_STARTS[about['basis']]}.",
     ]
 
 
-def _year(time: float) -> str:
+def _first_year(result: Result) -> str:
     """A scenario without a calendar counts from 0."""
-    return f"{time:g}" if time >= _FIRST_CALENDAR_YEAR else f"year {time:g}"
+    return f"{time:g}" if (time := result["time"][0]) >= _FIRST_CALENDAR_YEAR else "the coming year"
 
 
 def _on_status(result: Result) -> Iterator[str]:
@@ -70,46 +75,58 @@ def _on_status(result: Result) -> Iterator[str]:
         yield f"The present F is above F at MSY for {listed(over)}."
 
 
-def _on_catch(result: Result, basis: str) -> str:
-    units = result.attributes_of("status/ssb")["units"]
-    rows = [row for row in _options(result).rows if row["basis"] == basis]
-    catches = listed([f"{mass_text(row['catch'], units, 2)} of {row['species']}" for row in rows])
-    if len(rows) > _MOST_NAMED:
-        catches = f"{mass_text(sum(row['catch'] for row in rows), units, 2)} from {len(rows)} stocks"
-    return (
-        f"{'Under the plan' if basis == 'plan' else 'At F at MSY'}, next year's catch is {catches}."
-        if rows
-        else ""
+def _on_catch(result: Result) -> Iterator[str]:
+    units, basis = (
+        result.attributes_of("status/ssb")["units"],
+        "plan" if "plan" in result["options/basis"] else "F at MSY",
     )
+    if rows := [row for row in _options(result).rows if row["basis"] == basis]:
+        catches = listed([f"{mass_text(row['catch'], units, 2)} of {row['species']}" for row in rows])
+        if len(rows) > _MOST_NAMED:
+            catches = f"{mass_text(sum(row['catch'] for row in rows), units, 2)} from {len(rows)} stocks"
+        yield f"{'Under the plan' if basis == 'plan' else 'At F at MSY'}, next year's catch is {catches}."
+    if missed := [one.subject for one in result.warnings if one.code == "missed-quota"]:
+        yield f"The quota of {listed(missed)} cannot always be taken."
 
 
 def _on_risk(case: Replicates, species: list[str], under: str) -> Iterator[str]:
-    rows = sorted(risk_rows(case, species), key=last_risk, reverse=True)
-    if unsafe := [f"{row['species']} ({percent(last_risk(row))})" for row in rows if last_risk(row) >= SAFE]:
+    rows = sorted(risk_rows(case, species), key=lambda row: -row["lasting"])
+    if unsafe := [f"{row['species']} ({risk_text(row)})" for row in rows if row["lasting"] >= SAFE]:
         yield f"Under {under}, the risk of being below the limit ends above 5 % for {listed(unsafe)}."
     elif rows:
         yield f"Under {under}, the risk of being below the limit ends under 5 % for every stock that has one."
+    yield from too_short(case) if rows else ()
     if early := [
-        row["species"] for row in rows if last_risk(row) < SAFE <= np.fmax(row["short"], row["medium"])
+        row["species"] for row in rows if row["lasting"] < SAFE <= np.fmax(row["short"], row["medium"])
     ]:
         yield f"For {listed(early)} it reaches 5 % only on the way."
 
 
 def _on_choke(result: Result) -> Iterator[str]:
-    if "choke/share" not in result or not (shares := result["choke/share"]).any():
+    if "choke/share" not in result:
         return
-    changes = sorted(zip(np.nan_to_num(result["choke/catch_change"]), result.species, strict=True))
-    losses = [
-        f"{percent(-change)} of the catch of {name}" for change, name in changes if change < -_NOTICEABLE
-    ]
-    cost = f", and sharing gears costs {listed(losses, _MOST_NAMED)}" if losses else ""
-    choke = result.species[shares.argmax()]
-    yield f"Next year the choke species is {choke} in {percent(shares.max())} of the draws{cost}."
+    changes, shares = (
+        sorted(zip(np.nan_to_num(result["choke/catch_change"]), result.species, strict=True)),
+        result["choke/share"],
+    )
+    when = f"With {case}, next year" if (case := result.attributes_of("status").get("case")) else "Next year"
+    if shares.any():
+        losses = [
+            f"{percent(-change)} of the catch of {name}" for change, name in changes if change < -_NOTICEABLE
+        ]
+        cost = f", and sharing gears costs {listed(losses, _MOST_NAMED)}" if losses else ""
+        choke = result.species[shares.argmax()]
+        yield f"{when} the choke species is {choke} in {percent(shares.max())} of the draws{cost}."
+    if gains := [f"{name} by {percent(change)}" for change, name in changes[::-1] if change > _NOTICEABLE]:
+        yield (
+            f"{when} the plan also raises the catch of {listed(gains, _MOST_NAMED)}, by the same gears. To fish a"
+            " managed species on its own, set alone = true."
+        )
 
 
-def _rounded(row: dict[str, Any], *shares: str) -> dict[str, Any]:
+def _rounded(row: dict[str, Any], draws: int = 0) -> dict[str, Any]:
     cells = {key: float(f"{value:.2g}") if isinstance(value, float) else value for key, value in row.items()}
-    return cells | {key: percent(row[key]) for key in shares}
+    return cells | ({"risk": chance(row["risk"], draws)} if draws else {})
 
 
 def _status(result: Result) -> Section:
@@ -140,17 +157,14 @@ def _status(result: Result) -> Section:
             del columns["ssb_low"], columns["ssb_high"]
     masses = {("ssb", "ssb_low", "ssb_high", "limit"): result.attributes_of("status/ssb")["units"]}
     title, cells = (
-        f"The stocks at the start of {_year(result['time'][0])}",
-        [_rounded(row, "risk") for row in rows],
+        f"The stocks at the start of {_first_year(result)}",
+        [_rounded(row, result.shape("replicate")[0]) for row in rows],
     )
     return Section("status", title, {"species": "species"} | columns, rows, masses, notes, cells=cells)
 
 
 def _options(result: Result) -> Section:
-    values, year = (
-        {name: result[f"options/{name}"] for name in ("f", "catch", "ssb_next", "risk")},
-        result["time"][0],
-    )
+    values = {name: result[f"options/{name}"] for name in ("f", "catch", "ssb_next", "risk")}
     fished, has_msy = values["f"].max(axis=0) > 0, result["status/f_msy"] > 0
     rows = [
         {"species": name, "basis": basis} | {key: float(table[n, i]) for key, table in values.items()}
@@ -166,9 +180,11 @@ def _options(result: Result) -> Section:
     ]
     masses, cells = (
         {("catch", "ssb_next"): result.attributes_of("status/ssb")["units"]},
-        [_rounded(row, "risk") for row in rows],
+        [_rounded(row, result.shape("replicate")[0]) for row in rows],
     )
-    return Section("options", f"Catch options for {_year(year)}", columns, rows, masses, notes, 2, cells)
+    return Section(
+        "options", f"Catch options for {_first_year(result)}", columns, rows, masses, notes, 2, cells
+    )
 
 
 def _choke(result: Result) -> Section | None:
@@ -185,7 +201,15 @@ def _choke(result: Result) -> Section | None:
         "catch_change": "change in its catch",
     }
     notes = ["The change is from the catch if each species could be fished on its own, as with alone = true."]
-    return Section("choke", "Next year on the shared gears", columns, rows, notes=notes, cells=cells)
+    case = result.attributes_of("status").get("case")
+    return Section(
+        "choke",
+        f"Next year on the shared gears{f', with {case}' if case else ''}",
+        columns,
+        rows,
+        notes=notes,
+        cells=cells,
+    )
 
 
 def _at_the_end(result: Result, cases: list[Replicates]) -> Section:

@@ -1,5 +1,6 @@
 """Spawning stock and catch over replicates: their spread, the risk of a low stock, and how much catches vary."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -16,6 +17,7 @@ from sizespec_cli.scenario.spectrum import SpectrumScenario
 from sizespec_cli.summaries.section import Section
 from sizespec_cli.text import listed
 
+SAFE = 0.05  # a risk
 _LEVELS = (0.5, 0.05, 0.95)
 _ENOUGH = 20  # replicates, of which one lies beyond each end of the band
 _MOST_CASES = 12
@@ -250,7 +252,19 @@ def replicate_section(cases: list[Replicates], rows: list[dict[str, Any]], units
 
 def percent(share: float, sign: str = "") -> str:
     """With the sign `+`, a rise is marked as one. Empty for nan."""
+    if not share:
+        return "0 %"
     return "" if np.isnan(share) else f"{100 * share:{sign}z.{0 if abs(share) >= 0.0995 else 1}f} %"
+
+
+def chance(share: float, draws: int) -> str:
+    """As `percent`, but no number of draws shows that something is certain."""
+    if np.isnan(share):
+        return ""
+    if not 0.005 < share < 0.995:
+        least = math.ceil(100 / draws)
+        return f"< {least} %" if share < 0.5 else f"> {100 - least} %"
+    return f"{100 * share:.0f} %" if abs(share - SAFE) > 0.005 else percent(share)
 
 
 def trend_notes(cases: list[Replicates], species: list[str]) -> Iterator[Remark]:

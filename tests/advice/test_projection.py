@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from sizespec_cli import InputError, msy, plot, project, simulate
+from sizespec_cli import InputError, load, msy, plot, project, simulate
 from sizespec_cli.inputs.draws import fitted_scenarios
 from sizespec_cli.summaries.summary import overview, sections
 from tests.calibration.test_priors import POND, pond
@@ -63,9 +63,60 @@ def test_a_plan_names_its_choke_species_and_what_the_other_loses(planned):
 
 def test_over_targets_the_safe_one_and_the_best_are_named(model):
     axis = {"keys": ["management.pike.rule.target"], "values": [0.02, 0.2, 1.5]}
-    plan = {"management.pike": {"rule": RULE, "alone": True}, "sweep.axes.target": axis}
-    (row,) = rows(project(model, {"priors": "none"}, plan=plan, **FEW | {"years": 25}), "targets")
+    plan = {"management.pike": {"rule": {"control": "catch"}, "alone": True}, "sweep.axes.target": axis}
+    result = project(model, {"priors": "none"}, plan=plan, **FEW | {"years": 25})
+    (row,) = rows(result, "targets")
     assert (row["safe_f"], row["best_f"]) == (0.02, 0.2)
+    assert result["options/basis"][3] == "plan, target = 0.02" and overview(result)[0].startswith("For pike")
+    assert_allclose(result["options/f"][3:5, 1], [0.02, 0.2], rtol=0.03)
+
+
+def test_a_stock_that_has_recovered_by_the_end_of_a_short_run_is_not_called_unsafe(planned):
+    pike = rows(planned, "risks")[1]
+    assert (pike["short"], pike["lasting"]) == (1, 0)
+    assert "ends above" not in (said := " ".join(overview(planned))) and "risks of the last year" in said
+
+
+def test_a_target_that_another_species_holds_back_is_not_called_tested(model):
+    other, axis = (
+        POND.species[0],
+        {"keys": [f"management.{POND.species[0]}.rule.target"], "values": [0.5, 0.8]},
+    )
+    plan = {"management.pike.rule": RULE, f"management.{other}.rule": RULE, "sweep.axes.target": axis}
+    assert "has not been tested" in " ".join(
+        overview(project(model, {"priors": "none"}, plan=plan, **FEW | {"years": 2}))
+    )
+
+
+def test_a_plan_that_drags_another_catch_up_or_lowers_its_own_yardstick_is_exposed(model):
+    other = POND.species[0]
+    plan = {
+        f"management.{other}.rule": {"target": 1.5, "trigger": "2 t", "limit": "1 t"},
+        "recruitment_noise.sd": {"pike": 0.3},
+    }
+    result = project(model, {"priors": "none"}, plan=plan, **FEW | {"years": 1})
+    assert "raises the catch of pike" in " ".join(overview(result))
+    assert [one.subject for one in result.warnings if one.code == "risk-understated"] == [other, other]
+
+
+def test_after_a_moratorium_a_plan_can_reopen_and_a_cap_counts_from_the_last_catch():
+    removals = {"quantity": "catch", "units": "t", "removals": True}
+    scenario = small(fit__data__landings="none")
+    years = [scenario.time.start + n for n in range(int(scenario.time.years))]
+    series = {
+        "gadoid": {"years": years, "values": [300] * (len(years) - 1) + [0]},
+        "flatfish": {"years": years, "values": [100] * len(years)},
+    }
+    result = fitted(load(scenario, {"fit.data.landings": removals | {"series": series}}))
+    capped = {"target": 0, "control": "catch", "max_catch_change": 0.1}
+    plan = {"management.gadoid.rule": RULE, "management.flatfish": {"rule": capped, "alone": True}}
+    ahead, gadoid, flatfish = (
+        project(result, plan=plan, **FEW | {"years": 1}),
+        *map(result.species.index, series),
+    )
+    assert ahead["status/f_now"][gadoid] == 0 < ahead["status/f_msy"][gadoid]
+    assert ahead["options/f"][-1, gadoid] == pytest.approx(0.05, rel=0.03)
+    assert ahead["options/catch"][-1, flatfish] == pytest.approx(90e6, rel=1e-3)
 
 
 def test_each_draw_of_a_fit_goes_on_from_its_own_last_state():

@@ -1,5 +1,7 @@
 """What summaries and comparisons say about runs with noise and management."""
 
+import re
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -88,7 +90,7 @@ def test_a_stock_that_collapses_only_in_the_first_result():
 
 def test_a_comparison_opens_with_the_risks(light_and_heavy):
     said = " ".join(comparison_overview(light_and_heavy, "ab", [0]))
-    assert "perch is below its limit is 0.0 % in a and 100 % in b" in said
+    assert re.search("perch is below its limit ends at < .+ % in a and > .+ % in b", said)
 
 
 def test_missed_quotas_count_only_the_managed_gears():

@@ -7,6 +7,7 @@ import numpy as np
 from sizespec_cli.engine import fields as f
 from sizespec_cli.engine.arrays import Batch, Floats
 from sizespec_cli.measures.lengths import by_length, length_shares
+from sizespec_cli.measures.limits import ssb_limits
 from sizespec_cli.model.build import Built
 from sizespec_cli.remarks import Remark
 from sizespec_cli.results.record import Variables
@@ -22,17 +23,7 @@ class FisheryRecorder:
 
     def opening(self) -> Variables:
         scenario = self._built.scenario
-        limits = {
-            name: plan.rule.limit
-            for name, plan in scenario.management.items()
-            if plan.rule and plan.rule.limit
-        }
-        limits |= {
-            name: one.observed.ssb_limit
-            for name, one in scenario.species.items()
-            if one.observed and one.observed.ssb_limit
-        }
-        limits |= scenario.diagnostics.ssb_limit or {}
+        limits = {name: limit.ssb for name, limit in ssb_limits(scenario).items()}
         if not (limits or scenario.management):
             return {}
         return {"management/limit": np.array([limits.get(name, np.nan) for name in scenario.species])}
