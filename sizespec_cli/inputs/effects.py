@@ -93,6 +93,7 @@ class _Fingerprint:
 
 
 def _pieces(built: Built) -> Iterator[Any]:
+    yield built.forcing_table.calm(built.scenario.time.start)[0]  # An effort that differs shows here at once.
     for arrays in (built.model, built.causes, built.forcing, built.management, built.initial):
         yield from arrays
     for stops in timeline(built, False, None):
