@@ -38,7 +38,7 @@ _UNRULY = {
 }  # fmt: skip
 
 
-class Stock(NamedTuple):
+class Asked(NamedTuple):
     """What the draws are asked about species `i`. `usual` is the central model's F at MSY."""
 
     i: int
@@ -49,7 +49,7 @@ class Stock(NamedTuple):
 
 class Job(NamedTuple):
     priors: PriorDraws | None
-    stocks: list[Stock]
+    stocks: list[Asked]
     max_f: float
 
 
@@ -106,16 +106,16 @@ def one_draw(job: Job, draw: int | SpectrumScenario) -> list[Drawn]:
             return [Drawn(Findings(flags=["failed"]), reason=str(error))] * len(job.stocks)
 
 
-def _stock(central: Record, n: int, i: int, max_f: float, may_sketch: bool) -> Stock:
+def _stock(central: Record, n: int, i: int, max_f: float, may_sketch: bool) -> Asked:
     best, now, flags = (central[f"msy/{name}"][n] for name in ("f_msy", "f_now", "flags"))
     usual = float(best) if best > 0 else min(_USUAL_F, max_f)
     reach = min(max(_REACH[0] * usual, _REACH[1] * now), max_f)
-    return Stock(
+    return Asked(
         i, usual, np.linspace(0, reach, _STEPS), may_sketch and _UNRULY.isdisjoint(flags.split(", "))
     )
 
 
-def _one_stock(present: Present, stock: Stock, max_f: float) -> Drawn:
+def _one_stock(present: Present, stock: Asked, max_f: float) -> Drawn:
     community = present.community
     if not community.fishing.dead[stock.i].any():
         found = Findings(flags=["not fished"])
@@ -130,7 +130,7 @@ def _one_stock(present: Present, stock: Stock, max_f: float) -> Drawn:
     return _searched(community, stock, max_f)
 
 
-def _sketched(present: Present, stock: Stock, max_f: float) -> Drawn:
+def _sketched(present: Present, stock: Asked, max_f: float) -> Drawn:
     i, found = stock.i, Findings(flags=[SKETCHED])
     sketch = Sketch(present, i, stock.usual, stock.band[-1], max_f)
     found.numbers = {
@@ -150,7 +150,7 @@ def _sketched(present: Present, stock: Stock, max_f: float) -> Drawn:
     return Drawn(found, sketch.landings(stock.band), _relative(sketch.ssb(stock.band), present.ssb))
 
 
-def _searched(community: Community, stock: Stock, max_f: float) -> Drawn:
+def _searched(community: Community, stock: Asked, max_f: float) -> Drawn:
     curve, found = Curve(community, stock.i, community.today, max_f), Findings()
     main_points(curve, found)
     add_status(community, stock.i, found)
@@ -164,7 +164,7 @@ def _relative(ssb: Floats, now: Floats) -> Floats:
     return ssb / np.where(now > 0, now, math.nan)
 
 
-def _bands(stocks: list[Stock], rows: list[list[Drawn]], each: list[StockDraws], species: int) -> Variables:
+def _bands(stocks: list[Asked], rows: list[list[Drawn]], each: list[StockDraws], species: int) -> Variables:
     variables: Variables = {
         "curve_bands/step": np.arange(_STEPS),
         "curve_bands/f": np.array([stock.band for stock in stocks]),
@@ -178,7 +178,7 @@ def _bands(stocks: list[Stock], rows: list[list[Drawn]], each: list[StockDraws],
     return variables
 
 
-def _doubts(values: Floats, stocks: list[Stock], each: list[StockDraws], names: Sequence[str]) -> Variables:
+def _doubts(values: Floats, stocks: list[Asked], each: list[StockDraws], names: Sequence[str]) -> Variables:
     variables: Variables = {"draws/doubt": np.array(DOUBTS, object), "draws/doubt_value": values}
     for quantity in ("f_msy", "f_ratio"):
         found = []

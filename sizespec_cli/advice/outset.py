@@ -1,6 +1,5 @@
 """Where a projection starts: at the end of a fit's data or at a model's equilibrium, in each of its draws."""
 
-import os
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -8,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sizespec_cli.advice.plan import Plan
-from sizespec_cli.advice.sources import names_a_result, require_draws, spectrum_of
+from sizespec_cli.advice.sources import Given, opened, require_draws, spectrum_of
 from sizespec_cli.calibration.draws import NotCalibrated, PriorDraws, prior_draws
 from sizespec_cli.calibration.procedure import moment_of, moving_species, system_of
 from sizespec_cli.engine.arrays import Floats
@@ -17,8 +16,7 @@ from sizespec_cli.inputs.draws import fitted_scenarios
 from sizespec_cli.inputs.loading import load
 from sizespec_cli.remarks import Remark
 from sizespec_cli.results.best_fit import last_year
-from sizespec_cli.results.read import Result, open_result
-from sizespec_cli.scenario.common import Scenario
+from sizespec_cli.results.read import Result
 from sizespec_cli.scenario.keys import dotted
 from sizespec_cli.scenario.load import Settings, changed
 from sizespec_cli.scenario.spectrum import SpectrumScenario
@@ -94,18 +92,14 @@ class Outset(NamedTuple):
         return "fit" if self.opening.last_year is not None else "priors" if self.draws else "model"
 
 
-def outset_of(
-    given: str | os.PathLike[str] | Scenario | Result, settings: Settings, draws: int | None
-) -> Outset:
+def outset_of(given: Given, settings: Settings, draws: int | None) -> Outset:
     if draws is not None:
         require_draws(draws, "a risk of 5 %")
     count = draws or _USUAL_DRAWS
-    if isinstance(given, Result):
-        return _of_fit(given, settings, count)
-    if not isinstance(given, Scenario) and names_a_result(given):
-        with open_result(given) as result:
-            return _of_fit(result, settings, count)
-    scenario = spectrum_of(load(given, settings), "project")
+    with opened(given) as found:
+        if isinstance(found, Result):
+            return _of_fit(found, settings, count)
+    scenario = spectrum_of(load(found, settings), "project")
     _require_named_species(scenario)
     notes = unheeded(scenario, "project") + [
         Remark("left-out", f"The projection leaves out the scenario's [{name}].", name)

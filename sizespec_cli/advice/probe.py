@@ -35,7 +35,7 @@ _FEWEST_STEPS = 600
 _MOST_SPANS = 8
 
 
-class Pace(NamedTuple):
+class Sampling(NamedTuple):
     """How the modes in a band of frequencies, in radians a year, are looked for. The rest is in years."""
 
     lowest: float
@@ -49,7 +49,11 @@ class Pace(NamedTuple):
         return -np.maximum(np.minimum(_MARGIN[0] * frequencies, _MARGIN[1]), (frequencies * self.dt) ** 2)
 
 
-_PACES = (Pace(0, 0.8, 0.5, 2, 32), Pace(0.8, 2.5, 0.125, 1, 15), Pace(2.5, 4 * math.pi, 0.05, 0.25, 6))
+_SAMPLINGS = (
+    Sampling(0, 0.8, 0.5, 2, 32),
+    Sampling(0.8, 2.5, 0.125, 1, 15),
+    Sampling(2.5, 4 * math.pi, 0.05, 0.25, 6),
+)
 _CAREFUL = 4  # A model that the longest step upsets is given one so many times shorter.
 
 
@@ -86,57 +90,57 @@ class Prober:
     """For a scenario that is held still. Its steps are of second order, and so hardly damp a cycle."""
 
     def __init__(self, still: SpectrumScenario) -> None:
-        self._still, self._spans = still, dict[Pace, Spans]()
+        self._still, self._spans = still, dict[Sampling, Spans]()
 
     def bands(
         self, fishing: Fishing, equilibrium: Equilibrium, stocks: Means, known: dict[int, Band]
     ) -> tuple[Band, ...] | None:
-        """One for each pace, if all modes were shown to decay. Those that are `known` are not run again.
+        """One for each sampling, if all modes were shown to decay. Those that are `known` are not run again.
 
         A small model is not tried, nor one whose own steps say that it may be faster than ours.
         """
         steps = _STEPS_AN_UNKNOWN * (len(equilibrium.fish) + len(equilibrium.food))
-        has_shorter_steps = 0 < (self._still.time.dt or 0) < _PACES[-1].dt
+        has_shorter_steps = 0 < (self._still.time.dt or 0) < _SAMPLINGS[-1].dt
         if steps < _FEWEST_STEPS or has_shorter_steps or not equilibrium.present.any():
             return None
         exact = continue_from(equilibrium.system, equilibrium, _TOLERANCE)
         if not exact or (exact.present != equilibrium.present).any():
             return None
         push, found = _Push(exact), []
-        for n, pace in enumerate(_PACES):
+        for n, sampling in enumerate(_SAMPLINGS):
             if n in known:
                 found.append(known[n])
                 continue
-            modes = self._decaying(fishing, push, pace, steps)
+            modes = self._decaying(fishing, push, sampling, steps)
             if modes is None and n == 0:
-                modes = self._decaying(fishing, push, pace._replace(dt=pace.dt / _CAREFUL), steps)
+                modes = self._decaying(fishing, push, sampling._replace(dt=sampling.dt / _CAREFUL), steps)
             if modes is None:
                 return None
             found.append(Band(modes, stocks))
         return tuple(found)
 
-    def _decaying(self, fishing: Fishing, push: "_Push", pace: Pace, steps: int) -> np.ndarray | None:
+    def _decaying(self, fishing: Fishing, push: "_Push", sampling: Sampling, steps: int) -> np.ndarray | None:
         """The modes in its band of frequencies, if all were shown to decay within so many steps."""
-        if pace not in self._spans:
-            self._spans[pace] = Spans(self._still, pace.span, pace.every, pace.dt)
+        if sampling not in self._spans:
+            self._spans[sampling] = Spans(self._still, sampling.span, sampling.every, sampling.dt)
         state, suspect = push.start(), False
         seen = push.left_in(state.numbers[None], state.resource[None])
-        for _ in range(min(int(steps * pace.dt / pace.span), _MOST_SPANS)):
+        for _ in range(min(int(steps * sampling.dt / sampling.span), _MOST_SPANS)):
             try:
-                numbers, resource = self._spans[pace].snapshots(fishing, state)
+                numbers, resource = self._spans[sampling].snapshots(fishing, state)
             except RunError:
                 break
             state, seen = State(numbers[-1], resource[-1]), np.vstack([seen, push.left_in(numbers, resource)])
             if not np.abs(seen).max() < _ASTRAY:
                 break
-            snapshots = Snapshots(seen, pace.every)
-            modes = snapshots.modes(pace.lowest, pace.highest)
-            frequencies = np.linspace(pace.lowest, pace.highest, 2 * len(seen))
-            if (modes.real >= pace.edge(modes.imag)).any():
+            snapshots = Snapshots(seen, sampling.every)
+            modes = snapshots.modes(sampling.lowest, sampling.highest)
+            frequencies = np.linspace(sampling.lowest, sampling.highest, 2 * len(seen))
+            if (modes.real >= sampling.edge(modes.imag)).any():
                 if suspect:
                     break
                 suspect = True
-            elif (snapshots.room_for(pace.edge(frequencies) + 1j * frequencies) < _UNSEEN).all():
+            elif (snapshots.room_for(sampling.edge(frequencies) + 1j * frequencies) < _UNSEEN).all():
                 return modes
         return None
 

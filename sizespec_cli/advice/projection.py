@@ -41,7 +41,7 @@ _DRAWS_FOR_OPTIONS = 400
 _SHARE_OF_SSB_MSY = 0.5
 
 
-class Job(NamedTuple):
+class Future(NamedTuple):
     opening: Opening
     plan: Plan
     whole: SpectrumScenario  # the central model's future, with the sweep over the plan's axes and the draws
@@ -49,7 +49,7 @@ class Job(NamedTuple):
     source: SpectrumScenario | PriorDraws | None  # of the draws, unless each comes as an item
 
 
-class Drawn(NamedTuple):
+class Projected(NamedTuple):
     """One draw: an entry for each point of the plan's axes, and next year's numbers if they were asked for."""
 
     entries: list[Entry]
@@ -105,7 +105,7 @@ def run_projection(
     Members.of(whole).check()
     options = options_of(central, plan, points["msy/f_msy"])
     with output_for(whole, "projection", path) as output:
-        drawn = _all_draws(outset, Job(opening, plan, whole, options, None), workers, progress)
+        drawn = _all_draws(outset, Future(opening, plan, whole, options, None), workers, progress)
         entries = [entry for case in zip(*(one.entries for one in drawn), strict=True) for entry in case]
         size = sum(np.asarray(array).nbytes for entry in entries for array in entry.record.variables.values())
         remarks = [
@@ -136,7 +136,7 @@ def run_projection(
         return output.result()
 
 
-def _all_draws(outset: Outset, job: Job, workers: Workers, progress: Progress) -> list[Drawn]:
+def _all_draws(outset: Outset, job: Future, workers: Workers, progress: Progress) -> list[Projected]:
     items: Sequence[tuple[int, SpectrumScenario | None]] = [(n, None) for n in range(outset.size)]
     if outset.draws is None or isinstance(outset.draws, PriorDraws):
         job = job._replace(source=outset.draws or outset.central)
@@ -145,7 +145,7 @@ def _all_draws(outset: Outset, job: Job, workers: Workers, progress: Progress) -
     return workers.each(one_draw, job, items, progress, "draws", begin_here=True)
 
 
-def one_draw(job: Job, item: tuple[int, SpectrumScenario | None]) -> Drawn:
+def one_draw(job: Future, item: tuple[int, SpectrumScenario | None]) -> Projected:
     (number, scenario), sweep = item, job.whole.sweep
     assert sweep is not None
     numbers = range(number, sweep.count, sweep.replicates)
@@ -158,16 +158,16 @@ def one_draw(job: Job, item: tuple[int, SpectrumScenario | None]) -> Drawn:
             members = Members(job.whole, Members.of(planned).data)
             entries = [_member(members, n, start.state) for n in numbers]
             if number >= _DRAWS_FOR_OPTIONS:
-                return Drawn(entries)
+                return Projected(entries)
             own = {"replicate": planned.replicate + number}
             start, planned = (
                 start._replace(scenario=start.scenario.model_copy(update=own)),
                 planned.model_copy(update=own),
             )
             choked = choking(planned, start.state) if sharers(planned).any() else None
-            return Drawn(entries, ssb_after(start, job.plan, job.options), choked)
+            return Projected(entries, ssb_after(start, job.plan, job.options), choked)
     except (InputError, RunError) as error:
-        return Drawn([Entry("task", number=n, failure=str(error)) for n in numbers])
+        return Projected([Entry("task", number=n, failure=str(error)) for n in numbers])
 
 
 def _member(members: Members, number: int, state: Any) -> Entry:
@@ -236,7 +236,7 @@ def _limits(planned: SpectrumScenario, ssb_msy: Floats) -> dict[str, Limit]:
     return {name: Limit(ssb, "half of SSB at MSY") for name, ssb in pairs if ssb > 0} | ssb_limits(planned)
 
 
-def _next_year(drawn: list[Drawn], options: list[Option], limit: Floats) -> Variables:
+def _next_year(drawn: list[Projected], options: list[Option], limit: Floats) -> Variables:
     def risk(ssb: Floats) -> Floats:
         return np.where(np.isnan(limit), np.nan, (ssb < limit).mean(axis=0))
 

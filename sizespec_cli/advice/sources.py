@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import NamedTuple
 
@@ -23,6 +24,8 @@ from sizespec_cli.simulation.history import last_year_of
 
 _USUAL_DRAWS, _FEWEST_DRAWS, _MOST_DRAWS = 100, 20, 100_000
 
+Given = str | os.PathLike[str] | Scenario | Result
+
 
 class Source(NamedTuple):
     scenario: SpectrumScenario
@@ -33,17 +36,13 @@ class Source(NamedTuple):
     fitted: bool = False
 
 
-def source_of(
-    given: str | os.PathLike[str] | Scenario | Result, settings: Settings, draws: int | None
-) -> Source:
+def source_of(given: Given, settings: Settings, draws: int | None) -> Source:
     if draws:
         require_draws(draws, "a 95 % interval", ", or 0 for none")
-    if isinstance(given, Result):
-        return _of_fit(given, settings, draws)
-    if not isinstance(given, Scenario) and names_a_result(given):
-        with open_result(given) as result:
-            return _of_fit(result, settings, draws)
-    scenario = spectrum_of(load(given, settings), "msy")
+    with opened(given) as found:
+        if isinstance(found, Result):
+            return _of_fit(found, settings, draws)
+    scenario = spectrum_of(load(found, settings), "msy")
     if scenario.priors:
         return _of_priors(scenario, draws)
     if draws:
@@ -61,8 +60,11 @@ def require_draws(count: int, purpose: str, otherwise: str = "") -> None:
         raise InputError(f"--draws {count}: give at most {_MOST_DRAWS}.")
 
 
-def names_a_result(given: str | os.PathLike[str]) -> bool:
-    return Path(given).suffix.lower() in (".h5", ".hdf5")
+def opened(given: Given) -> AbstractContextManager[Given]:
+    """The result, if this names its file; otherwise the same."""
+    if isinstance(given, str | os.PathLike) and Path(given).suffix.lower() in (".h5", ".hdf5"):
+        return open_result(given)
+    return nullcontext(given)
 
 
 def _of_priors(scenario: SpectrumScenario, count: int | None) -> Source:

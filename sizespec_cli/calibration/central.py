@@ -37,7 +37,7 @@ class Choice(NamedTuple):
 
 
 @dataclass
-class Stock:
+class Centring:
     """What is aimed at for one species, what was chosen, and what the whole model made of that."""
 
     doubts: Doubts
@@ -59,7 +59,7 @@ class Stock:
 
 class Central(NamedTuple):
     match: Match
-    stocks: list[Stock]
+    stocks: list[Centring]
 
 
 def has_a_centre(scenario: SpectrumScenario) -> bool:
@@ -72,7 +72,7 @@ def central_model(scenario: SpectrumScenario) -> Central:
     found, random = matched(base), np.random.default_rng(0)
     system = system_of(model := written(found)[0])
     stocks = [
-        Stock(doubts := Doubts.of(base, name), Sample.of_priors(doubts, alone, _CASES, random))
+        Centring(doubts := Doubts.of(base, name), Sample.of_priors(doubts, alone, _CASES, random))
         for name, alone in each_alone(system).items()
     ]
     for done in range(1, _MOST_ROUNDS + 1):
@@ -123,7 +123,7 @@ def _middles(scenario: SpectrumScenario) -> dict[str, Any]:
     return settings
 
 
-def _settings(stock: Stock) -> dict[str, Any]:
+def _settings(stock: Centring) -> dict[str, Any]:
     if (choice := stock.choice) is None:
         return {}
     return stock.doubts.settings(choice.mortality, choice.capture, choice.level) | _noted(
@@ -141,7 +141,7 @@ def _noted(doubts: Doubts, mortality: float, capture: float) -> dict[str, Any]:
     }
 
 
-def _choice(stock: Stock, doubts: Doubts, alone: Alone | None) -> Choice | None:
+def _choice(stock: Centring, doubts: Doubts, alone: Alone | None) -> Choice | None:
     """The likeliest values that give the F at MSY that is aimed at. `doubts` and `alone` are of the latest model.
 
     That F is the known one, or else the median of the weighted priors. Only a known one can move a guessed M.
@@ -179,7 +179,7 @@ def _scores(doubt: Value | None, count: int) -> Floats:
     return np.linspace(-3, 3, count) if doubt and doubt.movable and doubt.sd and count > 1 else np.zeros(1)
 
 
-def _compare_with_whole(stocks: list[Stock], system: System) -> None:
+def _compare_with_whole(stocks: list[Centring], system: System) -> None:
     names, alone = system.built.scenario.species_names, each_alone(system)
     for stock in stocks:
         name, choice = stock.doubts.name, stock.choice

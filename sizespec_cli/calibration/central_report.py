@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from sizespec_cli.calibration.central import Stock
+from sizespec_cli.calibration.central import Centring
 from sizespec_cli.calibration.doubts import log_odds
 from sizespec_cli.remarks import Remark
 from sizespec_cli.summaries.section import Section
@@ -17,7 +17,7 @@ def is_met(found: float, known: float) -> bool:
     return abs(found / known - 1) <= _MET
 
 
-def centre_section(stocks: list[Stock]) -> Section:
+def centre_section(stocks: list[Centring]) -> Section:
     rows = []
     for stock in stocks:
         doubts, choice = stock.doubts, stock.choice
@@ -59,7 +59,7 @@ def centre_section(stocks: list[Stock]) -> Section:
     return Section("priors", "What was moved within its prior", columns, rows, notes=[note], cells=cells)
 
 
-def _far_from_priors(stock: Stock) -> Iterator[str]:
+def _far_from_priors(stock: Centring) -> Iterator[str]:
     doubts, choice = stock.doubts, stock.choice
     assert choice is not None
     for doubt, value, text in (
@@ -73,7 +73,7 @@ def _far_from_priors(stock: Stock) -> Iterator[str]:
         yield f"a steepness of {choice.steepness:.2g}"
 
 
-def centre_warnings(stocks: list[Stock]) -> Iterator[Remark]:
+def centre_warnings(stocks: list[Centring]) -> Iterator[Remark]:
     for stock in stocks:
         doubts, name = stock.doubts, stock.doubts.name
         if stock.choice is None:

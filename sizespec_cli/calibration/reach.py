@@ -65,14 +65,12 @@ def _screen(matching: Matching) -> Iterator[Remark]:
             else:
                 one.cause = f"{said}. The {one.label} is probably a survey index, or not in g."
         elif len(others) > 1 and one.observed < _TINY_STOCK * median(others):
-            yield (
-                Remark(
-                    "wrong-units",
-                    f"The {one.label} of '{one.species}' is {median(others) / one.observed:.3g} times smaller than"
-                    " that of the median species. If it is a survey index and not a mass in g, remove it from"
-                    " `observed`.",
-                    one.species,
-                )
+            yield Remark(
+                "wrong-units",
+                f"The {one.label} of '{one.species}' is {median(others) / one.observed:.3g} times smaller than"
+                " that of the median species. If it is a survey index and not a mass in g, remove it from"
+                " `observed`.",
+                one.species,
             )
     for one in pursued(targets, CATCH):
         landed = caught[:, one.i].sum() if one.gear is None else caught[gears.index(one.gear), one.i]

@@ -137,13 +137,11 @@ def warnings_of(matching: Matching, rewriting: Rewriting, targets: Section) -> I
     missed = {row["species"] for row in targets.rows if row["quantity"] in CATCH and not row["met"]}
     for i, name in enumerate(matching.system.built.scenario.species):
         if name in missed and matching.present[i] and (f := matching.fishing_mortality[i]):
-            yield (
-                Remark(
-                    "missed-target",
-                    f"'{name}' is left at F = {f:.3g}, which does not give its observed catch. Its reference points and"
-                    " projections will rest on that F, so correct the data or its catchability first.",
-                    name,
-                )
+            yield Remark(
+                "missed-target",
+                f"'{name}' is left at F = {f:.3g}, which does not give its observed catch. Its reference points and"
+                " projections will rest on that F, so correct the data or its catchability first.",
+                name,
             )
         if not matching.present[i]:
             yield Remark(
@@ -156,23 +154,19 @@ def warnings_of(matching: Matching, rewriting: Rewriting, targets: Section) -> I
                 name,
             )
         if matching.present[i] and matching.now.search[i] > 0:
-            yield (
-                Remark(
-                    "raised-search",
-                    f"The young of '{name}' would starve, so its search rate was raised"
-                    f" {math.exp(matching.now.search[i]):.3g} times beside its other rates. Check its kernel, and"
-                    " the food that it can reach.",
-                    name,
-                )
+            yield Remark(
+                "raised-search",
+                f"The young of '{name}' would starve, so its search rate was raised"
+                f" {math.exp(matching.now.search[i]):.3g} times beside its other rates. Check its kernel, and"
+                " the food that it can reach.",
+                name,
             )
         if rewriting.levels[i] < rewriting.wanted_levels[i]:
-            yield (
-                Remark(
-                    "reproduction-level",
-                    f"The reproduction level of '{name}' is {rewriting.levels[i]:.3g}, because"
-                    f" {rewriting.wanted_levels[i]:g} would need an egg efficiency above 1. It will bear less fishing.",
-                    name,
-                )
+            yield Remark(
+                "reproduction-level",
+                f"The reproduction level of '{name}' is {rewriting.levels[i]:.3g}, because"
+                f" {rewriting.wanted_levels[i]:g} would need an egg efficiency above 1. It will bear less fishing.",
+                name,
             )
 
 

@@ -135,12 +135,10 @@ class Comparison:
     def _on_levels(self) -> Iterator[Remark]:
         gaps = np.abs(_mean(self._residuals, self._used, 0))
         if far := [one.label for one, gap in zip(self._series, gaps, strict=True) if gap > np.log(_MISSED)]:
-            yield (
-                Remark(
-                    "missed-level",
-                    f"The best fit misses the level of {listed(far)}, by a factor of up to"
-                    f" {number_text(np.exp(min(gaps.max(), 700)), 2)} on average. Do not rely on its masses for those.",
-                )
+            yield Remark(
+                "missed-level",
+                f"The best fit misses the level of {listed(far)}, by a factor of up to"
+                f" {number_text(np.exp(min(gaps.max(), 700)), 2)} on average. Do not rely on its masses for those.",
             )
 
     def _on_memory(self) -> Iterator[Remark]:
@@ -152,13 +150,11 @@ class Comparison:
                 residuals = residuals / self._errors.sd
             memory = _correlation(residuals[1:][pairs], residuals[:-1][pairs])
             if memory > _REMEMBERED:
-                yield (
-                    Remark(
-                        "autocorrelated",
-                        f"A year's residual has a correlation of {memory:.2f} with the next, but errors ="
-                        f' "{errors}" takes'
-                        " them as independent, so the intervals and bands are too narrow. The default allows for it.",
-                    )
+                yield Remark(
+                    "autocorrelated",
+                    f"A year's residual has a correlation of {memory:.2f} with the next, but errors ="
+                    f' "{errors}" takes'
+                    " them as independent, so the intervals and bands are too narrow. The default allows for it.",
                 )
 
     def _on_twins(self) -> Iterator[Remark]:
@@ -174,12 +170,10 @@ class Comparison:
                 if _correlation(first, second) > max(_ALIKE, 3 / np.sqrt(both.sum())):
                     alike[one.species] = True
         if alike:
-            yield (
-                Remark(
-                    "errors-in-step",
-                    f"The series of {listed(list(alike))} err in step with each other, as when they come from one"
-                    " assessment. The fit counts them as separate evidence, so its intervals may be too narrow.",
-                )
+            yield Remark(
+                "errors-in-step",
+                f"The series of {listed(list(alike))} err in step with each other, as when they come from one"
+                " assessment. The fit counts them as separate evidence, so its intervals may be too narrow.",
             )
 
 

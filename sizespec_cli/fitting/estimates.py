@@ -116,19 +116,15 @@ def _on_mixing(names: list[str], ratios: Floats, sizes: Floats, samples: int) ->
     more = f"--samples {float(f'{samples * np.clip(1.2 * _ENOUGH / sizes.min(), 2, 10):.2g}'):.0f}"
     if ratios.max() >= MIXED:
         worst = [names[i] for i in np.argsort(-ratios) if ratios[i] >= MIXED]
-        yield (
-            Remark(
-                "not-mixed",
-                "The chains have not mixed, so do not rely on the intervals or the draws. R-hat should be below"
-                f" {MIXED}, and is up to {ratios.max():.2f}, for {listed(worst, 3)}. Try `{more}`, narrower priors"
-                " or fewer parameters.",
-            )
+        yield Remark(
+            "not-mixed",
+            "The chains have not mixed, so do not rely on the intervals or the draws. R-hat should be below"
+            f" {MIXED}, and is up to {ratios.max():.2f}, for {listed(worst, 3)}. Try `{more}`, narrower priors"
+            " or fewer parameters.",
         )
     elif sizes.min() < _ENOUGH:
-        yield (
-            Remark(
-                "few-draws",
-                f"The draws of {names[sizes.argmin()]} are worth only {sizes.min():.0f} independent ones, so the"
-                f" ends of its interval are rough. For {_ENOUGH}, try `{more}`.",
-            )
+        yield Remark(
+            "few-draws",
+            f"The draws of {names[sizes.argmin()]} are worth only {sizes.min():.0f} independent ones, so the"
+            f" ends of its interval are rough. For {_ENOUGH}, try `{more}`.",
         )

@@ -1,8 +1,7 @@
 """Measuring a run as the data were measured."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
-from typing import NamedTuple
 
 import numpy as np
 
@@ -12,9 +11,7 @@ from sizespec_cli.engine.arrays import (
     EVENT,
     FORCING,
     PAUSE,
-    PAUSED,
     RECRUIT_FACTOR,
-    SAVE,
     YEAR,
     Floats,
     Stops,
@@ -25,17 +22,10 @@ from sizespec_cli.model.build import Built
 from sizespec_cli.model.gears import selectivity
 from sizespec_cli.model.integrals import make_integrals
 from sizespec_cli.model.timeline import timeline
-from sizespec_cli.simulation.trajectory import State, Trajectory
+from sizespec_cli.simulation.trajectory import Collected, Trajectory
 
 _EXTINCT = 1e-20  # of a species' biomass in the initial state
 _NUDGE = 0.02  # of a year class
-
-
-class _Run(NamedTuple):
-    times: Floats
-    readings: Floats  # at those times
-    sums: Floats  # [year, sum, gear, species]
-    states: list[State]  # at each pause
 
 
 class Gauge:
@@ -57,7 +47,7 @@ class Gauge:
     def series(self) -> Floats:
         """[year, series]. Raises if a species that is observed has died out."""
         stops = timeline(self._built, False, None, self._seasons)
-        return self._measured(_run(Trajectory(self._built, None, self._integrals), stops))
+        return self._measured(Trajectory(self._built, None, self._integrals).collected(stops))
 
     def responses(self, species: list[str], years: Sequence[int]) -> Floats:
         """The slopes [year, series, species, year] of the logs, in the log of recruitment in each of these years.
@@ -66,7 +56,7 @@ class Gauge:
         """
         built, targets = self._built, self._built.forcing.targets
         stops = Stops._make(map(np.concatenate, zip(*timeline(built, False, 1, self._seasons), strict=True)))
-        whole = _run(Trajectory(built, None, self._integrals), [stops])
+        whole = Trajectory(built, None, self._integrals).collected([stops])
         begins = np.flatnonzero(stops.flags & YEAR)
         forced = targets[targets["kind"] == RECRUIT_FACTOR]
         columns = dict(zip(forced["index"].tolist(), forced["first_column"].tolist(), strict=True))
@@ -87,18 +77,18 @@ class Gauge:
                     )
         return np.nan_to_num(slopes, posinf=0, neginf=0) / _NUDGE
 
-    def _restarted(self, whole: _Run, year: int, stops: Stops) -> Floats:
+    def _restarted(self, whole: Collected, year: int, stops: Stops) -> Floats:
         trajectory = Trajectory(self._built, whole.states[year], self._integrals)
         trajectory.clock["time"] = trajectory.clock["counted"] = stops.time[0]
-        later = _run(trajectory, [stops])
+        later = trajectory.collected([stops])
         readings = np.concatenate([whole.readings[: -len(later.times)], later.readings])
         return self._measured(
             whole._replace(readings=readings, sums=np.concatenate([whole.sums[:year], later.sums]))
         )
 
-    def _measured(self, run: _Run) -> Floats:
+    def _measured(self, run: Collected) -> Floats:
         built, observed, integrals = self._built, self._observed, self._integrals
-        times, readings, sums, _ = run
+        times, _, readings, sums, _ = run
         count, names = len(observed.years), built.scenario.species_names
         at = {
             share: readings[np.searchsorted(times, observed.years + share - 1e-8)]
@@ -106,9 +96,7 @@ class Gauge:
         }
         yearly = {
             "catch": sums[:, f.LANDINGS].sum(axis=1),
-            "f": (sums[:, f.MEAN_EFFORT].transpose(2, 0, 1) @ built.causes.gears.swapaxes(0, 1))
-            .max(axis=2)
-            .T,
+            "f": built.highest_f(sums[:, f.MEAN_EFFORT]),
         }
         floor = _EXTINCT * (built.initial[0] * built.model.traits[f.MASS]).sum(axis=1)
         gone = integrals.one(at[0.0], "biomass") <= floor
@@ -126,14 +114,3 @@ class Gauge:
                 )
                 series[:, column] = at[(one.data and self._data[one.data].time_of_year) or 0.0][:, row, i]
         return series
-
-
-def _run(trajectory: Trajectory, stops: Iterable[Stops]) -> _Run:
-    times, readings, sums, states = [], [], [], []
-    for batch in trajectory.run(stops):
-        times.append(batch.stops.time[batch.stops.flags & (SAVE | YEAR) > 0])
-        readings.append(batch.readings.copy())
-        sums.append(batch.catches.copy())
-        if batch.outcome == PAUSED:
-            states.append(trajectory.state)
-    return _Run(np.concatenate(times), np.concatenate(readings), np.concatenate(sums)[1:], states)

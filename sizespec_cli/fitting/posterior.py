@@ -158,12 +158,10 @@ def unused_data(posterior: Posterior, logs: Floats) -> Iterator[Remark]:
     labels = np.array([one.label for one in observed.series])
     absent = np.isfinite(observed.logs) & ~np.isfinite(logs)
     if absent.any():
-        yield (
-            Remark(
-                "data-left-out",
-                f"Left out {absent.sum()} values from years in which the scenario as given has exactly 0, as for a"
-                f" catch without effort ({listed(labels[absent.any(axis=0)].tolist())}).",
-            )
+        yield Remark(
+            "data-left-out",
+            f"Left out {absent.sum()} values from years in which the scenario as given has exactly 0, as for a"
+            f" catch without effort ({listed(labels[absent.any(axis=0)].tolist())}).",
         )
     if (late := ~posterior.fitted & (np.isfinite(observed.logs) & ~absent).any(axis=0)).any():
         yield Remark(

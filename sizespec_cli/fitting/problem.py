@@ -14,7 +14,7 @@ from sizespec_cli.remarks import Remark
 from sizespec_cli.results.best_fit import with_year_classes, without_year_classes
 from sizespec_cli.scenario.common import Scenario
 from sizespec_cli.scenario.fit import Fit
-from sizespec_cli.scenario.fit_model import fitted_model, noiseless
+from sizespec_cli.scenario.fit_model import fitted_model, noise_keys
 from sizespec_cli.scenario.keys import dotted, value_at, with_key
 from sizespec_cli.scenario.load import parse_scenario, validate
 from sizespec_cli.scenario.spectrum import SpectrumScenario
@@ -75,7 +75,9 @@ def problem_of(scenario: Scenario) -> Problem:
         raise InputError(f"{scenario.source}: only size-spectrum models can be fitted. Choose one of those.")
     options = scenario.fit or Fit()
     parameters = parameters_of(options, fitted_model(scenario), scenario.source)
-    model, random = noiseless(scenario, fitted_model(scenario))
+    model, random = fitted_model(scenario), [dotted(key) for key in noise_keys(scenario)]
+    for key in noise_keys(scenario):
+        model = with_key(model, key, None)
     for key in (key for key in parameters.keys if value_at(model, key) is None):
         raise InputError(
             f"{scenario.source}: fit.parameters: {dotted(key)} belongs to noise, which a fit leaves out. Remove it."

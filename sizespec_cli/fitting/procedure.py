@@ -152,13 +152,11 @@ def _on_search(posterior: Posterior, trials: Trials, peaks: list[Peak]) -> Itera
     idle = ~best.slopes[posterior.used].any(axis=0)[: len(posterior.problem.parameters)]
     if idle.any():
         names = np.array(posterior.problem.parameters.names)[idle].tolist()
-        yield (
-            Remark(
-                "no-effect",
-                f"Near the best fit, the model's series do not depend on {listed(names, 3)} at all, so those values"
-                " are not estimates. Some keys, such as `observed` and `von_bertalanffy`, are only targets for"
-                " `calibrate`.",
-            )
+        yield Remark(
+            "no-effect",
+            f"Near the best fit, the model's series do not depend on {listed(names, 3)} at all, so those values"
+            " are not estimates. Some keys, such as `observed` and `von_bertalanffy`, are only targets for"
+            " `calibrate`.",
         )
     if best.outcome == "unfinished":
         yield Remark(
@@ -166,12 +164,10 @@ def _on_search(posterior: Posterior, trials: Trials, peaks: list[Peak]) -> Itera
             "The search was still improving when it was stopped. Fit again, from the values that it reached.",
         )
     if others and not posterior.problem.options.samples:
-        yield (
-            Remark(
-                "several-fits",
-                f"The searches ended at {len(peaks)} different fits, so a better one may exist. Raise fit.starts to"
-                " look for it.",
-            )
+        yield Remark(
+            "several-fits",
+            f"The searches ended at {len(peaks)} different fits, so a better one may exist. Raise fit.starts to"
+            " look for it.",
         )
         if best.log - others[0].log < RIVAL:
             yield Remark(

@@ -59,6 +59,10 @@ class Built:
         """K [resource, class], with all its forcing but the noise."""
         return _capacity_at(self.resources, self.forcing, self.forcing_table, time)
 
+    def highest_f(self, effort: Floats) -> Floats:
+        """F [year, species], at the size where it is highest, from mean efforts [year, gear, species]."""
+        return (effort.transpose(2, 0, 1) @ self.causes.gears.swapaxes(0, 1)).max(axis=2).T
+
     @property
     def causes_at_work(self) -> list[int]:
         """The causes of death that this scenario can have."""

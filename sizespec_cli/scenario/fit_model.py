@@ -6,6 +6,7 @@ from typing import Any
 
 from sizespec_cli.errors import InputError
 from sizespec_cli.remarks import Remark
+from sizespec_cli.scenario.base import Key
 from sizespec_cli.scenario.fit import MASSES
 from sizespec_cli.scenario.keys import dotted, with_key
 from sizespec_cli.scenario.load import changed
@@ -27,20 +28,15 @@ def fitted_model(scenario: SpectrumScenario) -> dict[str, Any]:
     return data
 
 
-def noiseless(scenario: SpectrumScenario, data: dict[str, Any]) -> tuple[dict[str, Any], list[str]]:
-    """These keys of the scenario without its noise, and what was removed. One random path is not the sea's own."""
-    removed = []
-    for (*place, _), _ in scenario.clocks():
-        if place[-2:-1] != ["mortality"]:
-            key = (*place, "assessment_sd") if place[0] == "management" else tuple(place)
-            data = with_key(data, key, None)
-            removed.append(dotted(key))
-    return data, removed
+def noise_keys(scenario: SpectrumScenario) -> list[Key]:
+    """Those to remove for a run without noise. One random path is not the sea's own."""
+    places = [place[:-1] for place, _ in scenario.clocks() if place[-3:-2] != ("mortality",)]
+    return [(*place, "assessment_sd") if place[0] == "management" else place for place in places]
 
 
 def without_noise(scenario: SpectrumScenario) -> SpectrumScenario:
-    removed = noiseless(scenario, scenario.to_dict())[1] if any(scenario.clocks()) else []
-    return changed(scenario, dict.fromkeys(removed)) if removed else scenario
+    keys = noise_keys(scenario)
+    return changed(scenario, dict.fromkeys(map(dotted, keys))) if keys else scenario
 
 
 def removals(scenario: SpectrumScenario) -> dict[str, dict[float, float]]:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sizespec_cli.engine import fields as f
-from sizespec_cli.engine.arrays import SAVE, YEAR, Floats
+from sizespec_cli.engine.arrays import YEAR, Floats
 from sizespec_cli.model.build import Built, build
 from sizespec_cli.model.holding import hold
 from sizespec_cli.scenario.fit_model import without_noise
@@ -36,15 +36,13 @@ class LastYear(NamedTuple):
 
 
 def years_of(built: Built, start: State | None = None) -> Years:
-    trajectory, stocks, parts = Trajectory(built, start), [], []
-    for batch in trajectory.run():
-        flags = batch.stops.flags[batch.stops.flags & (SAVE | YEAR) > 0]
-        stocks.append(trajectory.integrals.one(batch.readings[flags & YEAR > 0], "ssb"))
-        parts.append(batch.catches.copy())
-    sums = np.concatenate(parts)[1:]
-    effort, catch = sums[:, f.MEAN_EFFORT], sums[:, f.LANDINGS].sum(axis=1)
-    mortality = np.einsum("ygs,gsk->ysk", effort, built.causes.gears).max(axis=2)
-    return Years(np.concatenate(stocks), catch, mortality, effort, trajectory.state)
+    trajectory = Trajectory(built, start)
+    run = trajectory.collected()
+    effort, ssb = (
+        run.sums[:, f.MEAN_EFFORT],
+        trajectory.integrals.one(run.readings[run.flags & YEAR > 0], "ssb"),
+    )
+    return Years(ssb, run.sums[:, f.LANDINGS].sum(axis=1), built.highest_f(effort), effort, trajectory.state)
 
 
 def last_year_of(scenario: SpectrumScenario, year: float) -> LastYear:

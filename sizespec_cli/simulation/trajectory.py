@@ -24,6 +24,16 @@ class State(NamedTuple):
     advice: Floats | None = None  # the F that each plan last advised, or nan
 
 
+class Collected(NamedTuple):
+    """A whole run's readings, with the time and the flags of each."""
+
+    times: Floats
+    flags: a.Ints
+    readings: Floats
+    sums: Floats  # [year, sum, gear, species]
+    states: list[State]  # at each pause
+
+
 class Trajectory:
     """A model followed through time: from `start`, or else from its initial state after its spin-up.
 
@@ -92,6 +102,18 @@ class Trajectory:
             yield batch
             if failed:
                 return
+
+    def collected(self, stops: Iterable[a.Stops] | None = None) -> Collected:
+        parts, states = [], []
+        for batch in self.run(stops):
+            read = batch.stops.flags & (a.SAVE | a.YEAR) > 0
+            parts.append(
+                (batch.stops.time[read], batch.stops.flags[read], batch.readings.copy(), batch.catches.copy())
+            )
+            if batch.outcome == a.PAUSED:
+                states.append(self.state)
+        times, flags, readings, sums = map(np.concatenate, zip(*parts, strict=True))
+        return Collected(times, flags, readings, sums[1:], states)
 
     def _spun_up(self) -> State:
         built, time = self.built, self.built.scenario.time

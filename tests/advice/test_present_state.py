@@ -8,7 +8,7 @@ import pytest
 from sizespec_cli import InputError, import_mizer, load, msy, simulate, steady
 from sizespec_cli.advice.community import Arrival, Community
 from sizespec_cli.advice.curve import Curve
-from sizespec_cli.advice.draws import Stock, _searched
+from sizespec_cli.advice.draws import Asked, _searched
 from sizespec_cli.advice.nash import together
 from sizespec_cli.advice.points import reference_points
 from sizespec_cli.simulation.protocol import no_progress
@@ -71,7 +71,7 @@ class Tipping(Formulae):
 def test_draws_and_the_nash_equilibrium_are_held_to_the_present_state_too(r, tips):
     community = Tipping(lambda f: 1 - f / r, [0.3])
     community.fishing = community.today.fishing
-    drawn = _searched(community, Stock(0, r / 2, np.array([0.3]), False), 10.0).found
+    drawn = _searched(community, Asked(0, r / 2, np.array([0.3]), False), 10.0).found
     outcome, (found,) = together(community, [0], 10, no_progress)
     assert (drawn.flags == ["other state"]) == ("msy" not in drawn.numbers) == tips
     assert (found.flags == ["other state"]) == (outcome is None) == (not found.numbers) == tips

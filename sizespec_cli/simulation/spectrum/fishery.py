@@ -70,7 +70,7 @@ class FisheryRecorder:
         record = {
             "management/year": years,
             "management/effort": effort,
-            "management/fishing_mortality": np.einsum("ygs,gsk->ysk", effort, causes.gears).max(axis=2),
+            "management/fishing_mortality": self._built.highest_f(effort),
         }
         for name, values in (
             ("quota", quota),
