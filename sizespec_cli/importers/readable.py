@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Iterator, Mapping
+from functools import lru_cache
 from typing import Any
 
 import tomli_w
@@ -108,7 +109,7 @@ def _wrapped(value: Any) -> str:
 
 def _inline(value: Any) -> str:
     if isinstance(value, dict):
-        pairs = ", ".join(f"{dotted((name,))} = {_inline(item)}" for name, item in value.items())
+        pairs = ", ".join(f"{_name_text(name)} = {_inline(item)}" for name, item in value.items())
         return f"{{ {pairs} }}" if pairs else "{}"
     if isinstance(value, list):
         return f"[{', '.join(map(_inline, value))}]"
@@ -117,6 +118,13 @@ def _inline(value: Any) -> str:
     return tomli_w.dumps({"v": value}).removeprefix("v = ").strip()
 
 
+@lru_cache(maxsize=4096)
+def _name_text(name: str) -> str:
+    """Kept, since each species' name stands in every row of the interactions."""
+    return dotted((name,))
+
+
+@lru_cache(maxsize=4096)
 def number_text(value: float) -> str:
     """A short text that gives back exactly this number."""
     return next(

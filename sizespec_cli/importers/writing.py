@@ -6,7 +6,6 @@ import re
 import zlib
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from copy import deepcopy
 from pathlib import Path
 from typing import Any
 
@@ -40,7 +39,7 @@ def write_scenario(
     scenario: Scenario | dict[str, Any], path: Path, header: str, remarks: Mapping[Key, str] | None = None
 ) -> list[Path]:
     """Write the scenario, or these keys of one, under a comment. Returns all files written, the TOML first."""
-    data = essentials(scenario) if isinstance(scenario, Scenario) else deepcopy(merged({}, scenario))
+    data = essentials(scenario) if isinstance(scenario, Scenario) else merged({}, scenario)
     for pattern in _AMOUNTS:
         for key, amount in list(matches(data, split_key(pattern), ())):
             data = put(data, key, with_units(amount))

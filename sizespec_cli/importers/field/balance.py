@@ -7,6 +7,7 @@ feeding levels, which give growth and mortality again. After a few rounds, the e
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -24,6 +25,7 @@ _MOST_GRAZED = 0.1  # of its turnover
 _MOST_PREDATION = 0.5  # of a species' natural mortality at maturity
 _MOST_FISH = 0.5  # as food, relative to the resource
 _USUAL_STOCK = 1e9  # g
+_KERNEL_WIDTHS = 9  # beyond which a kernel is below rounding
 _DX, _ROUNDS = 0.025, 8
 
 
@@ -41,7 +43,8 @@ class AdultStock:
         self.n = 1 - 1 / one["b"]  # With it, growth in length is von Bertalanffy's.
         self.own = (w >= one["w_min"]) & (w < one["w_inf"])
         self.mature = logistic(10 * np.log(w / one["w_mat"]))
-        self.kernel = kernel_at({"type": "lognormal", "ratio": one["beta"], "width": one["sigma"]}, w / w[0])
+        ratios = w[np.log(w / w[0] / one["beta"]) < _KERNEL_WIDTHS * one["sigma"]] / w[0]
+        self.kernel = kernel_at({"type": "lognormal", "ratio": one["beta"], "width": one["sigma"]}, ratios)
         self.pattern = np.zeros_like(w)
         for catch in self.catches:
             self.pattern += catch.catchability * selectivity_at(catch.selectivity, w, one["a"], one["b"])
@@ -76,25 +79,29 @@ class AdultStock:
         natural = self.one["M"]
         self.background = max(natural - self.at_maturity(predation), (1 - _MOST_PREDATION) * natural)
         deaths = predation + self.background * (self.w / self.one["w_mat"]) ** (self.n - 1)
+        deaths, pattern, stay, w, counted = (
+            values[self.own] for values in (deaths, self.pattern, self.stay, self.w, self.counted)
+        )
 
+        @cache
         def per_recruit(effort: float) -> tuple[np.ndarray, float, float]:
-            rate = deaths + effort * self.pattern
-            entering = np.exp(-np.append(0, np.cumsum(rate * self.stay)[:-1]))
-            numbers = entering * -np.expm1(-rate * self.stay) / rate
-            return numbers, (numbers * self.w) @ self.counted, effort * (numbers * self.w) @ self.pattern
+            rate = deaths + effort * pattern
+            entering = np.exp(-np.append(0, np.cumsum(rate * stay)[:-1]))
+            numbers = entering * -np.expm1(-rate * stay) / rate
+            return numbers, (numbers * w) @ counted, effort * (numbers * w) @ pattern
 
         def excess(effort: float) -> float:
             _, size, catch = per_recruit(effort)
             return catch * (self.size or 0) - self.catch * size
 
-        if self.catch and self.size and (most := self.pattern[self.own].max()) > 1e-6:
+        if self.catch and self.size and (most := pattern.max()) > 1e-6:
             highest = LARGEST_F / most
             self.effort = brentq(excess, 0, highest, rtol=1e-4) if excess(highest) > 0 else highest
         numbers, size, catch = per_recruit(self.effort)
         self.recruits = (
             self.catch / catch if self.catch and catch and not self.size else (self.size or usual_size) / size
         )
-        self.numbers = self.recruits * numbers
+        self.numbers[self.own] = self.recruits * numbers
 
     @property
     def largest_f(self) -> float:
