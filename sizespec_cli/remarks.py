@@ -12,6 +12,7 @@ _collected: ContextVar[list["Remark"] | None] = ContextVar("collected", default=
 _BY_WEIGHT = (
     # The answer may be wrong altogether.
     "wrong-units tiny-mass not-calibrated not-at-rest dies-out collapsed missed-target priors-contradicted unstable",
+    "doubtful-sum",
     "catch-not-taken missed-level not-mixed search-unfinished members-failed failed ramp-failed implausible-f",
     # A part of it is not to be relied on.
     "missed-quota missed-f later-now seen-stock",
@@ -22,6 +23,7 @@ _BY_WEIGHT = (
     # It rests on an assumption.
     "assumed-f assumed-catch assumed-noise from-link assumed-level assumed-steepness open-parameters other-doubts",
     # How it was worked out.
+    "mid-month month-end plain-mean",
     "few-draws approximate-draws not-sampled unchecked-draws held-out fitted-now spun-up left-out note slow",
 )
 _RANKS = {code: rank for rank, code in enumerate(" ".join(_BY_WEIGHT).split())}

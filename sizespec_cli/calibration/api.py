@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -28,6 +28,7 @@ from sizespec_cli.calibration.selectivity import fisheries
 from sizespec_cli.calibration.targets import Measures, targets_of
 from sizespec_cli.engine import fields as f
 from sizespec_cli.errors import InputError, RunError, suggest
+from sizespec_cli.importers.field.choices import choices_of
 from sizespec_cli.importers.writing import require_writable
 from sizespec_cli.inputs.importing import File, table_given, texts_given
 from sizespec_cli.inputs.loading import load
@@ -59,6 +60,9 @@ def calibrate(
     *,
     diet: "File | DataFrame | None" = None,
     lengths: "File | DataFrame | None" = None,
+    column: Mapping[str, object] | None = None,
+    where: Mapping[str, object] | None = None,
+    sum_over: Iterable[str] = (),
     sheet: Iterable[str] = (),
     encoding: str | None = None,
     stability: bool = True,
@@ -67,12 +71,16 @@ def calibrate(
 
     It is written only if there is an `output`. Warnings also go to the logger `sizespec`. Most of the time
     goes to telling whether the equilibrium is stable, which `stability=False` leaves out.
-    `diet` and `lengths` are tables, as files or DataFrames, which become part of `observed`.
+    `diet` and `lengths` are tables, as files or DataFrames, which become part of `observed`. `column`, `where` and
+    `sum_over` point at their columns and rows, as in `new`.
     """
     if output is not None:
         require_writable(user_path(output))
     stomachs, catches = (None if one is None else table_given(one) for one in (diet, lengths))
-    loaded, log = with_tables(load(scenario, settings), stomachs, catches, texts_given(sheet), encoding)
+    choices = choices_of([], column, where, texts_given(sum_over), median=False)
+    loaded, log = with_tables(
+        load(scenario, settings), stomachs, catches, choices, texts_given(sheet), encoding
+    )
     for note in log.notes:
         tell(Remark("note", note), logging.INFO)
     calibrated = calibration_of(loaded, stability, log.warnings)

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from sizespec_cli.cli.console import print_json, say, warn
-from sizespec_cli.cli.importing import OUTPUT, Diet, Encoding, Lengths, option
+from sizespec_cli.cli.importing import OUTPUT, Column, Diet, Encoding, Lengths, SumOver, Where, option
 from sizespec_cli.cli.options import AsJson, ScenarioArgument, Settings
 
 
@@ -15,6 +15,9 @@ def calibrate(
     output: Annotated[Path, OUTPUT],
     diet: Diet = None,
     lengths: Lengths = None,
+    column: Column = None,
+    where: Where = None,
+    sum_over: SumOver = None,
     plot: Annotated[
         Path | None,
         typer.Option(
@@ -33,11 +36,13 @@ def calibrate(
     from sizespec_cli.calibration import calibration_of
     from sizespec_cli.calibration.report import verdict
     from sizespec_cli.cli.summary import print_section
+    from sizespec_cli.importers.field.choices import choices_of
     from sizespec_cli.importers.writing import require_writable
     from sizespec_cli.inputs.loading import load
     from sizespec_cli.inputs.observations import with_tables
 
-    loaded, log = with_tables(load(scenario, settings or ()), diet, lengths, sheet or (), encoding)
+    choices = choices_of([], column, where, sum_over or [], median=False)
+    loaded, log = with_tables(load(scenario, settings or ()), diet, lengths, choices, sheet or (), encoding)
     require_writable(output)
     if plot:
         from sizespec_cli.figures.calibration import calibration_figure
@@ -56,7 +61,7 @@ def calibrate(
         told = {"notes": log.notes, "warnings": calibrated.warnings}
         print_json({"files": list(map(str, files)), **stability, **tables, **told})
     else:
-        met = [row["met"] for row in calibrated.rows("targets")]
+        met = calibrated.met
         eaten = [row["met"] for row in calibrated.rows("diet") if row["observed"]]
         diets = f" In the diets, {sum(eaten)} of {len(eaten)} shares are met." if eaten else ""
         say(f"{loaded.title or loaded.name}: {sum(met)} of {len(met)} targets are met.{diets}")

@@ -1,4 +1,4 @@
-"""What `new` and `import-mizer` share: their options for tables, and their account of what they did."""
+"""What the commands that read tables share: their options for tables, and their account of what they did."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -26,6 +26,18 @@ Diet = Annotated[
 Lengths = Annotated[
     Path | None,
     option("--lengths", "TABLE", "Numbers caught by length: species, length, catch, and perhaps gear."),
+]
+Column = Annotated[
+    list[str] | None,
+    option("--column", "NAME=HEADER", 'Say what a column holds, as in "length (mm)=L". May be repeated.'),
+]
+Where = Annotated[
+    list[str] | None,
+    option("--where", "HEADER=VALUE", "Keep only these rows. The same header twice means either value."),
+]
+SumOver = Annotated[
+    list[str] | None,
+    option("--sum-over", "HEADER", "Pool the rows that differ in this column. May be repeated."),
 ]
 Ignore = Annotated[list[str] | None, option("--ignore", "COLUMN", "Leave a column out. May be repeated.")]
 Sheets = Annotated[

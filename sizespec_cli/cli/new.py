@@ -8,6 +8,7 @@ import typer
 from sizespec_cli.cli.console import note, say, table
 from sizespec_cli.cli.importing import (
     OUTPUT,
+    Column,
     Diet,
     Encoding,
     Gears,
@@ -15,7 +16,8 @@ from sizespec_cli.cli.importing import (
     Interaction,
     Lengths,
     Sheets,
-    option,
+    SumOver,
+    Where,
     report,
 )
 from sizespec_cli.cli.options import AsJson
@@ -47,18 +49,9 @@ def new(
     interaction: Interaction = None,
     diet: Diet = None,
     lengths: Lengths = None,
-    column: Annotated[
-        list[str] | None,
-        option("--column", "NAME=HEADER", 'Say what a column holds, as in "Linf (mm)=Loo". May be repeated.'),
-    ] = None,
-    where: Annotated[
-        list[str] | None,
-        option("--where", "HEADER=VALUE", "Keep only these rows. The same header twice means either value."),
-    ] = None,
-    sum_over: Annotated[
-        list[str] | None,
-        option("--sum-over", "HEADER", "Add up stocks and catches over this column. May be repeated."),
-    ] = None,
+    column: Column = None,
+    where: Where = None,
+    sum_over: SumOver = None,
     median: Annotated[
         bool, typer.Option("--median", help="Take the median of a species' rows, such as of several studies.")
     ] = False,

@@ -9,20 +9,23 @@ import numpy as np
 
 from sizespec_cli.errors import InputError, suggest
 from sizespec_cli.importers import columns
-from sizespec_cli.importers.field.headers import parts_of
-from sizespec_cli.importers.measures import factor_of
-from sizespec_cli.importers.sheet import Log, refuse
+from sizespec_cli.importers.field.choices import Choices
+from sizespec_cli.importers.sheet import Log, refuse, text_columns
 from sizespec_cli.remarks import Remark
 from sizespec_cli.scenario.catch_lengths import MOST_CLASSES
 from sizespec_cli.scenario.lengths import NEEDS_LENGTH_WEIGHT
 from sizespec_cli.scenario.species import Species
 from sizespec_cli.scenario.spectrum import SpectrumScenario
+from sizespec_cli.tables.sums import is_time
 from sizespec_cli.tables.table import Table
 from sizespec_cli.text import listed
 
 _MIDDLE = ("mid length", "midlengths", "midpoint", "length mid")
 _LENGTH = ("length", "length class", "len", "lngt", "LngtClass", "total length", *_MIDDLE)
 _COUNT = ("catch", "number", "numbers", "count", "n", "frequency", "freq", "CANUM")
+_SPECIES = ("species", "name", "common name", "stock")
+_GEAR, _WIDTH = ("gear", "fleet"), ("dl", "class width", "bin width")
+COLUMNS = (_SPECIES, _LENGTH, _MIDDLE, _COUNT, _GEAR, _WIDTH)
 _LIKELY = (0.02, 2.0)  # the median length in a catch, over the species' largest
 
 
@@ -32,8 +35,11 @@ class _Class(NamedTuple):
     fish: float
 
 
-def read_lengths(table: Table, scenario: SpectrumScenario, log: Log) -> dict[str, dict[str, Any]]:
+def read_lengths(
+    whole: Table, scenario: SpectrumScenario, log: Log, choices: Choices | None = None
+) -> dict[str, dict[str, Any]]:
     """By species and gear."""
+    table = columns.chosen_from(whole, COLUMNS, choices or Choices(), log)
     given, middles = _classes(table, scenario, log)
     found: dict[str, dict[str, Any]] = {}
     for name, by_label in given.items():
@@ -60,18 +66,18 @@ def read_lengths(table: Table, scenario: SpectrumScenario, log: Log) -> dict[str
 
 
 def _classes(
-    table: Table, scenario: SpectrumScenario, log: Log
+    table: columns.Chosen, scenario: SpectrumScenario, log: Log
 ) -> tuple[dict[str, dict[str, list[_Class]]], bool]:
     """By the model's species and the table's gear; and whether the lengths are the classes' middles."""
-    species = columns.required(table, "the species' names", "species", "name", "common name", "stock")
+    species = columns.required(table, "the species' names", *_SPECIES)
     length = columns.required(table, "the lower edges of the length classes", *_LENGTH)
     count = columns.required(table, "the numbers of fish", *_COUNT)
-    gear, dl = columns.column(table, "gear", "fleet"), columns.column(table, "dl", "class width", "bin width")
-    words, unit = parts_of(count)
-    if factor_of(table.units.get(count) or unit or words[-1], "catch"):
+    gear, dl = columns.column(table, *_GEAR), columns.column(table, *_WIDTH)
+    if columns.holds_masses(count, table.units.get(count, "")):
         raise InputError(f"{table.path}: the column '{count}' holds masses. Give numbers of fish.")
     columns.note_unused(table, (species, length, count, gear, dl), log)
     names, nothing = columns.names_in(table, species), [None] * len(table)
+    columns.require_no_totals(table, enumerate(names))
     known = columns.matches(table, names, scenario.species)
     if not any(known.values()):
         raise InputError(
@@ -94,6 +100,10 @@ def _classes(
             given[match][label or ""].append(_Class(size, width, number or 0.0))
     if any(len({one.length for one in some}) < len(some) for own in given.values() for some in own.values()):
         log.notes.append(f"{table.path}: rows of the same species, gear and length were added up.")
+    own = [row for row, name in enumerate(names) if name == names[0]]
+    header, choice = columns.how_to_choose(table, own, (species, length, count, gear, dl))
+    if choice and (header in text_columns(table) or is_time(header)):
+        log.notes.append(f"{table.path}: all rows of a species are used together.{choice}")
     return given, length == columns.column(table, *_MIDDLE)
 
 

@@ -2,13 +2,15 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from difflib import get_close_matches
 from typing import Any, NamedTuple
 
 from sizespec_cli.errors import InputError, suggest
 from sizespec_cli.importers import columns
+from sizespec_cli.importers.columns import Chosen
+from sizespec_cli.importers.field.choices import Choices, option
 from sizespec_cli.importers.sheet import Log, numeric_columns, refuse, text_columns
 from sizespec_cli.remarks import Remark
 from sizespec_cli.scenario.lengths import NEEDS_LENGTH_WEIGHT, LengthWeight
@@ -30,8 +32,10 @@ _SHARE = (
     "%",
     "diet",
     "diet share",
+    *("%W", "% weight", "% mass"),
 )
 _LENGTH = ("min length", "minimum length", "min predator length", "predator min length", "Lmin")
+COLUMNS = (_PREDATOR, _PREY, _SHARE, _LENGTH)
 _PERCENT = re.compile(r"%|per ?cent|pct", re.IGNORECASE)
 _TOTALS = ("total", "sum", "1sum", "grandtotal")  # folded: Ecopath ends with Sum and (1 - Sum)
 _ROUNDING = 0.02  # by which the shares of a whole diet may miss 1
@@ -63,21 +67,20 @@ class _Entry(NamedTuple):
     prey: str
     share: float
     above_length: float | None
-    line: int
+    row: int
 
 
-def read_diets(given: Table, species: list[str], log: Log) -> dict[str, Diet]:
-    table, signed = _without_percent_signs(given)
+def read_diets(given: Table, species: list[str], log: Log, choices: Choices | None = None) -> dict[str, Diet]:
+    table, signed = _without_percent_signs(columns.chosen_from(given, COLUMNS, choices or Choices(), log))
     predator, prey = columns.column(table, *_PREDATOR), columns.column(table, *_PREY)
     if predator and prey:
-        share = columns.required(
-            table, "the prey's share of the mass eaten", *_SHARE, "%W", "% weight", "% mass"
-        )
+        share = columns.required(table, "the prey's share of the mass eaten", *_SHARE)
         entries = _long(table, predator, prey, share, log)
         percent = share in signed or bool(_PERCENT.search(share + table.units.get(share, "")))
     else:
         percent = bool(signed) or any(map(_PERCENT.search, text_columns(table)))
         entries = _matrix(table, percent, log)
+    entries = _pooled(table, entries, log)
     whole = _whole(table, entries, percent, log)
     eaters = columns.matches(table, (one.predator for one in entries), species)
     if not any(eaters.values()):
@@ -96,7 +99,7 @@ def read_diets(given: Table, species: list[str], log: Log) -> dict[str, Diet]:
     return {name: _diet(table, name, own, species) for name, own in by_predator.items()}
 
 
-def _without_percent_signs(table: Table) -> tuple[Table, set[str]]:
+def _without_percent_signs(table: Chosen) -> tuple[Chosen, set[str]]:
     """And the headers of the columns that had them."""
     cells, marked = [], set()
     for header, given in zip(table.headers, table.columns, strict=True):
@@ -112,12 +115,12 @@ def _without_percent_signs(table: Table) -> tuple[Table, set[str]]:
     return replace(table, columns=cells), marked
 
 
-def _least_lengths(table: Table) -> tuple[str | None, list[float | None]]:
+def _least_lengths(table: Chosen) -> tuple[str | None, list[float | None]]:
     header = columns.column(table, *_LENGTH)
     return header, columns.centimetres(table, header) if header else [None] * len(table)
 
 
-def _long(table: Table, predator: str, prey: str, share: str, log: Log) -> list[_Entry]:
+def _long(table: Chosen, predator: str, prey: str, share: str, log: Log) -> list[_Entry]:
     length, lengths = _least_lengths(table)
     columns.note_unused(table, (predator, prey, share, length), log)
     shares = columns.amounts(table, share)
@@ -127,31 +130,34 @@ def _long(table: Table, predator: str, prey: str, share: str, log: Log) -> list[
         if value is None
     )
     names = (columns.names_in(table, header) for header in (predator, prey))
-    return list(map(_Entry._make, zip(*names, shares, lengths, table.lines, strict=True)))
+    return list(map(_Entry._make, zip(*names, shares, lengths, range(len(table)), strict=True)))
 
 
-def _matrix(table: Table, percent: bool, log: Log) -> list[_Entry]:
+def _matrix(table: Chosen, percent: bool, log: Log) -> list[_Entry]:
     """An empty cell is 0, but a predator with only empty cells has no known diet."""
     words, (length, lengths) = text_columns(table), _least_lengths(table)
+    spent = (*table.choosers, *table.over)
+    words = [header for header in words if header not in spent] or words
     if len(words) != 1:
         raise InputError(
-            f"{table.path}: is no table of diets. Give it the columns predator, prey and share, or make it a matrix"
-            " with one column of names."
+            f"{table.path}: is no table of diets. Give it the columns predator, prey and share, or name yours, as in"
+            " --column predator=HEADER. A matrix has just one column of names."
         )
     names, corner = columns.names_in(table, words[0]), words[0]
     by_rows = [
-        _Entry(name, header, share, above, line)
-        for header in numeric_columns(table, (corner, length), log)
-        for name, share, above, line in zip(
-            names, columns.amounts(table, header), lengths, table.lines, strict=True
+        _Entry(name, header, share, above, row)
+        for header in numeric_columns(table, (corner, length, *spent), log)
+        for row, (name, share, above) in enumerate(
+            zip(names, columns.amounts(table, header), lengths, strict=True)
         )
         if share is not None and fold(name) not in _TOTALS and fold(header) not in _TOTALS
     ]
     if not by_rows:
         raise InputError(f"{table.path}: holds no shares. Add them.")
     by_columns = [one._replace(predator=one.prey, prey=one.predator) for one in by_rows]
+    told = [name for name, header in table.told.items() if header == corner]
     # Of a corner such as `prey \ predator`, the first word is for the rows.
-    if named := re.search(r"pred|consumer|prey|food", corner, re.IGNORECASE):
+    if named := re.search(r"pred|consumer|prey|food", " ".join([*told, corner]), re.IGNORECASE):
         in_rows = named[0].lower() in ("pred", "consumer")
     else:
         in_rows = bool(length) or _sums_say_rows(table, by_rows, by_columns, percent)
@@ -161,6 +167,50 @@ def _matrix(table: Table, percent: bool, log: Log) -> list[_Entry]:
         )
     log.notes.append(f"{table.path}: each {'row' if in_rows else 'column'} is read as one predator's diet.")
     return by_rows if in_rows else by_columns
+
+
+def _pooled(table: Chosen, entries: list[_Entry], log: Log) -> list[_Entry]:
+    """Kinds of one prey, such as its size classes, add up. Whole diets, such as those of areas, have a mean."""
+    if not table.over:
+        return entries
+    columns.require_no_totals(table, [(one.row, one.predator) for one in entries])
+    cells = {header: table.texts(header) for header in table.over}
+    wholes = [header for header in table.over if "prey" not in header.lower()]
+    diets, pairs = defaultdict(set), defaultdict(list)
+    for one in entries:
+        diets[one.predator].add(tuple(cells[header][one.row] for header in wholes))
+        pairs[one.predator, one.prey, one.above_length].append(one)
+    if any(len(own) > 1 for own in diets.values()):
+        said = (
+            f"{table.path}: diets do not add up, so each is the plain mean over {listed(wholes)}. If some parts hold"
+            " more of the predators than others, choose rows with --where, or give weighted shares."
+        )
+        log.warnings.append(Remark("doubtful-sum", said, ", ".join(wholes)))
+    for some in pairs.values():
+        _require_single(table, some, lambda one: tuple(column[one.row] for column in cells.values()))
+    return [
+        some[0]._replace(share=sum(one.share for one in some) / len(diets[some[0].predator]))
+        for some in pairs.values()
+    ]
+
+
+def _require_single(table: Chosen, entries: list[_Entry], key: Callable[[_Entry], object]) -> None:
+    """Of one predator's entries, no two may have the same key."""
+    rows: dict[object, int] = {}
+    for one in entries:
+        if key(one) in rows:
+            first, used = rows[key(one)], (columns.column(table, *names) for names in (_PREY, _SHARE))
+            header, choice = columns.how_to_choose(table, [first, one.row], used)
+            remedy = (
+                f"{choice}\nTo pool them: {option('sum-over', header)}"
+                if header
+                else " Keep one share for each pair."
+            )
+            raise InputError(
+                f"{table.path}, line {table.lines[one.row]}: '{one.predator}' eats '{one.prey}' in line"
+                f" {table.lines[first]} too.{remedy}"
+            )
+        rows[key(one)] = one.row
 
 
 def _sums(entries: Iterable[_Entry]) -> list[float]:
@@ -219,20 +269,13 @@ def _name_other_food(table: Table, eaten: dict[str, str | None], species: list[s
             log.warnings.append(Remark("doubtful-value", said, name))
 
 
-def _diet(table: Table, name: str, entries: list[_Entry], species: list[str]) -> Diet:
+def _diet(table: Chosen, name: str, entries: list[_Entry], species: list[str]) -> Diet:
     if len(lengths := {one.above_length for one in entries} - {None}) > 1:
         raise InputError(
-            f"{table.path}: '{name}' has several least lengths, and one diet serves all its sizes. Keep the rows of"
-            " one, such as the adults'."
+            f"{table.path}: '{name}' has several least lengths, and one diet serves all its sizes. Choose the rows"
+            " of one, such as the adults', with --where."
         )
-    lines: dict[str, int] = {}
-    for one in entries:
-        if one.prey in lines:
-            raise InputError(
-                f"{table.path}, line {one.line}: '{name}' eats '{one.prey}' in line {lines[one.prey]} too. Keep one"
-                " share for each pair, such as the mean over years."
-            )
-        lines[one.prey] = one.line
+    _require_single(table, entries, lambda one: one.prey)
     if (total := sum(one.share for one in entries)) > 1 + _ROUNDING:
         raise InputError(
             f"{table.path}: the shares in the diet of '{name}' add up to {100 * total:.4g} %. Give shares of the mass"

@@ -5,7 +5,6 @@ import gzip
 import lzma
 import struct
 import sys
-import warnings
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -20,7 +19,7 @@ from rdata.parser._parser import get_altrep_name, parse_r_object_info
 from rdata.parser._xdr import ParserXDR
 
 from sizespec_cli.errors import InputError
-from sizespec_cli.threads import fork_safe_lock
+from sizespec_cli.tables.quiet import quietly
 
 MOST_BYTES = 500_000_000  # once unpacked
 MOST_ITEMS = 500_000  # vectors, lists and texts
@@ -41,7 +40,6 @@ _UNREAD = {
 _ALONE = 'In R, save the model alone: saveRDS(params, "model.rds").'
 # Types that workspaces hold and rdata lacks.
 _RAW, _BASE_NAMESPACE, _PACKAGE, _UNBOUND = 24, 250, 248, 252
-_PARSING = fork_safe_lock()
 
 
 class Malformed(Exception):
@@ -179,9 +177,8 @@ def read_r_file(path: Path) -> dict[str, RValue]:
 
 @contextmanager
 def _deep_and_quiet() -> Iterator[None]:
-    """Both settings are the whole process', so threads take turns."""
-    with _PARSING, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", module=f"rdata|{__name__}")
+    """The depth is the whole process' too, and `quietly` makes threads take turns."""
+    with quietly(f"rdata|{__name__}"):
         limit = sys.getrecursionlimit()
         sys.setrecursionlimit(max(limit, _DEEPEST))
         try:

@@ -8,12 +8,13 @@ from pathlib import Path
 from typing import TypeVar
 
 from sizespec_cli.errors import InputError, suggest
-from sizespec_cli.importers.measures import USUAL, factor_of, kind_of
+from sizespec_cli.importers.measures import USUAL, kind_of
 from sizespec_cli.remarks import Remark
 from sizespec_cli.scenario import limits
 from sizespec_cli.tables.cells import readings
 from sizespec_cli.tables.names import match_name
 from sizespec_cli.tables.table import Table, read_table
+from sizespec_cli.tables.units import factor_of
 
 _MOST_PROBLEMS = 20
 T = TypeVar("T")

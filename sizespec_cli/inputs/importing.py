@@ -34,7 +34,7 @@ def new(
     interaction: "File | DataFrame | None" = None,
     diet: "File | DataFrame | None" = None,
     lengths: "File | DataFrame | None" = None,
-    column: Mapping[str, str] | None = None,
+    column: Mapping[str, object] | None = None,
     where: Mapping[str, object] | None = None,
     sum_over: Iterable[str] = (),
     median: bool = False,

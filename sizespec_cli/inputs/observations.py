@@ -6,6 +6,8 @@ from pathlib import Path
 from sizespec_cli.errors import InputError
 from sizespec_cli.importers.catch_lengths import read_lengths
 from sizespec_cli.importers.diets import read_diets
+from sizespec_cli.importers.field.choices import Choices
+from sizespec_cli.importers.field.importer import observations_in
 from sizespec_cli.importers.sheet import Log, read_tables
 from sizespec_cli.scenario.common import Scenario
 from sizespec_cli.scenario.community import with_community_drawn
@@ -21,21 +23,24 @@ def with_tables(
     given: Scenario,
     diet: Path | Table | None,
     lengths: Path | Table | None,
+    choices: Choices,
     sheets: Iterable[str],
     encoding: str | None,
 ) -> tuple[Scenario, Log]:
     """What a table says of a species takes the place of what the scenario said. Other species keep theirs."""
     log, chosen = Log(), list(sheets)
-    if diet is None and lengths is None and (chosen or encoding):
+    if diet is None and lengths is None and (chosen or encoding or choices != Choices()):
         raise InputError(
-            "--sheet and --encoding are for the tables of --diet and --lengths. Name one of those too."
+            "--column, --where, --sum-over, --sheet and --encoding are for the tables of --diet and --lengths. Name"
+            " one of those too."
         )
     if (diet is None and lengths is None) or not isinstance(given, SpectrumScenario):
         return given, log
     scenario = with_community_drawn(given)
     tables = read_tables({"diet": diet, "lengths": lengths}, encoding, chosen, log)
-    diets = read_diets(tables["diet"], list(scenario.species), log) if "diet" in tables else {}
-    caught = read_lengths(tables["lengths"], scenario, log) if "lengths" in tables else {}
+    choices.require_applicable(observations_in(tables))
+    diets = read_diets(tables["diet"], list(scenario.species), log, choices) if "diet" in tables else {}
+    caught = read_lengths(tables["lengths"], scenario, log, choices) if "lengths" in tables else {}
     for name, one in diets.items():
         fish = scenario.species[name]
         one.require_reached(tables["diet"], name, fish.length_weight, fish.w_top)

@@ -1,5 +1,6 @@
 """What every table of a scenario shares: strictness, and kinds of number."""
 
+import re
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from functools import cache
@@ -112,7 +113,9 @@ def _converted(value: Any, measure: Measure, place: Key) -> Any:
         return value
     if not isinstance(values := value.get("values"), list):
         amounts = {
-            name: item for name, item in value.items() if isinstance(item, list) or str(item)[:1].isdigit()
+            name: item
+            for name, item in value.items()
+            if isinstance(item, list) or re.match(r"\s*[-+]?\.?\d", str(item))
         }
         return value | {name: _converted(item, measure, (*place, name)) for name, item in amounts.items()}
     if (unit := value.get("units")) is not None:

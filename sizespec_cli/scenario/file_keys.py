@@ -1,7 +1,7 @@
 """The keys that say which numbers of a file are meant."""
 
 import json
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
@@ -68,6 +68,10 @@ def where_key(choices: Mapping[str, object]) -> str:
         for name, one in choices.items()
     )
     return f"where = {{ {', '.join(pairs)} }}"
+
+
+def sum_over_key(headers: Sequence[str]) -> str:
+    return f"sum_over = {json.dumps(list(headers), ensure_ascii=False)}"
 
 
 def _with_roles(keys: FileKeys, roles: Collection[str]) -> FileKeys:

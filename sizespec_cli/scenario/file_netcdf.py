@@ -8,7 +8,6 @@ from sizespec_cli.errors import InputError
 from sizespec_cli.remarks import Remark, tell
 from sizespec_cli.scenario.base import Key
 from sizespec_cli.scenario.file_keys import FileKeys
-from sizespec_cli.scenario.file_units import check_unit, plain_unit
 from sizespec_cli.scenario.quantities import Measure
 
 _ENGINES = {b"CDF\x01": "scipy", b"CDF\x02": "scipy", b"\x89HDF": "h5netcdf"}
@@ -30,9 +29,14 @@ def netcdf_engine(path: Path) -> str | None:
 
 
 def from_netcdf(path: Path, engine: str, keys: FileKeys, place: Key, units: object) -> dict[str, Any]:
+    from sizespec_cli.scenario.file_units import check_unit, check_yearly
     from sizespec_cli.tables.netcdf.variable import Request, read_variable
+    from sizespec_cli.tables.times import covering_periods
+    from sizespec_cli.tables.units import plain_unit
 
     keys.refuse(f"is for tables, and {path} is a NetCDF file. Remove it.", "sheet", "encoding")
+    if "month" in keys.columns:
+        raise InputError(f"columns.month is for tables, and {path} is a NetCDF file. Remove it.")
     request = Request(
         name=keys.column,
         time=keys.columns.get("time"),
@@ -47,14 +51,22 @@ def from_netcdf(path: Path, engine: str, keys: FileKeys, place: Key, units: obje
     if found.patchy:
         said = f"{path}: more cells of '{found.name}' are missing at some times than at others. They are left out."
         tell(Remark("missing-cells", said, found.name))
+    if found.unweighted:
+        names = " and ".join(found.unweighted)
+        said = f"{path}: gives no areas or widths along {names}, so all cells there count alike in the mean."
+        tell(Remark("plain-mean", said, names))
+    times = found.times if found.bounded else covering_periods(found.times, str(path), move_years=True)
+    check_yearly(path, times, units, place, ())
     if place[-1] == "temperature" and units is None and plain_unit(found.unit) == "K":
-        return {"times": found.times, "values": [value - _ZERO_CELSIUS for (value,) in found.values]}
-    check_unit(path, found.name, found.unit, units, place)
+        return {"times": times, "values": [value - _ZERO_CELSIUS for (value,) in found.values]}
+    if found.unit:
+        check_unit(path, found.name, found.unit, units, place)
     if not request.by_size:
-        return {"times": found.times, "values": [value for (value,) in found.values]}
-    w = [Measure.MASS.of(Decimal(repr(size)), plain_unit(found.size_unit or "g")) for size in found.sizes]
+        return {"times": times, "values": [value for (value,) in found.values]}
+    unit = plain_unit(found.size_unit) or found.size_unit or "g"
+    w = [Measure.MASS.of(Decimal(repr(size)), unit) for size in found.sizes]
     if None in w:
         raise InputError(
             f"{path}: the sizes of '{found.name}' are in {found.size_unit}. Give them as masses, in g."
         )
-    return {"times": found.times, "w": w, "values": found.values}
+    return {"times": times, "w": w, "values": found.values}

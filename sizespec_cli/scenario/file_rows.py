@@ -1,8 +1,6 @@
 """The rows of a table that a scenario chooses, added up where it asks for that."""
 
-import json
 import math
-import re
 from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable, Iterable
 from dataclasses import dataclass
@@ -10,9 +8,10 @@ from typing import TypeVar
 
 from sizespec_cli.errors import InputError
 from sizespec_cli.remarks import Remark, tell
-from sizespec_cli.scenario.file_keys import FileKeys, where_key
+from sizespec_cli.scenario.file_keys import FileKeys, sum_over_key, where_key
 from sizespec_cli.tables.cells import is_number, is_text
 from sizespec_cli.tables.selection import chosen, header_named, listed, telling_apart
+from sizespec_cli.tables.sums import counted_once, refuse_totals
 from sizespec_cli.tables.table import Table
 from sizespec_cli.tables.times import Times, read_times, time_column
 
@@ -37,7 +36,7 @@ class Rows:
         keys.refuse(
             "is only for NetCDF files. Choose rows with `where`, or add them with `sum_over`.", "mean_over"
         )
-        table = chosen(whole, keys.where, lambda header, value: where_key({header: value}))
+        table = chosen(whole, keys.where, _choice)
         parts, choosers = (
             tuple(header_named(whole, n) for n in names) for names in (keys.sum_over, keys.where)
         )
@@ -60,13 +59,9 @@ class Rows:
     def has_numbers(self, header: str) -> bool:
         return any(map(is_number, self.table.columns[self.table.headers.index(header)]))
 
-    def unit(self, header: str) -> str:
-        """What a row of units, or brackets in the header, say of a column."""
-        return self.table.units.get(header) or "".join(re.findall(r"[(\[](.*)[)\]]", header))
-
     def times(self) -> Times:
         header = self.named("time") or time_column(self.table) or self.first()
-        return read_times(self.table, header, self.whole, self.parts)
+        return read_times(self.table, header, self.whole, self.parts, self.named("month"))
 
     def values(self, header: str) -> list[float | None]:
         if header in self.parts:
@@ -86,6 +81,7 @@ class Rows:
         used: Collection[str],
         repeated: Callable[[K], str],
         series: Callable[[K], Hashable] = lambda key: None,
+        are_catches: bool = False,
     ) -> dict[K, float]:
         """One value for each key, from cells of a row, a key and a value.
 
@@ -98,14 +94,17 @@ class Rows:
         )
         for row, key, value in cells:
             groups[key][tuple(column[row] for column in labels)].append((row, value))
+        sums = ([row for some in parts.values() for row, _ in some] for parts in groups.values())
+        refuse_totals(self.table, sums, self.parts, _choice)
+        equal = []
         for key, parts in groups.items():
             for (first, value), *more in parts.values():
-                # A row that only repeats a value does no harm, unless it might be one more part of a sum.
+                rows = [first, *(row for row, _ in more)]
                 if clash := [row for row, other in more if other != value or self.parts]:
-                    remedy = self._remedy([first, *(row for row, _ in more)], used)
-                    raise InputError(
-                        f"{self.table.path}, line {self.table.lines[clash[0]]}: {repeated(key)}. {remedy}"
-                    )
+                    raise InputError(self._repeats(clash[0], repeated(key), rows, used))
+                if more and value and self.can_sum and self.keys:
+                    equal.append((repeated(key), rows))
+        self._doubt_equal(equal, used, are_catches)
         if not self.parts:
             return {key: parts[()][0][1] for key, parts in groups.items()}
         most: dict[Hashable, int] = defaultdict(int)
@@ -116,12 +115,44 @@ class Rows:
         )
         return {key: _sum([found[0][1] for found in parts.values()]) for key, parts in groups.items()}
 
+    def stock(self, cells: list[tuple[int, K, float]], name: str) -> list[tuple[int, K, float]]:
+        """These cells, without those in which a stock only stands again."""
+        if not self.parts:
+            return cells
+        sums = defaultdict(list)
+        for row, key, value in cells:
+            sums[key].append((row, value))
+        kept, said = counted_once(
+            self.table, name, list(sums.values()), self.parts, "Choose one with `where`."
+        )
+        for remark in said:
+            tell(remark)
+        return [(row, key, value) for key, parts in zip(sums, kept, strict=True) for row, value in parts]
+
     def tell_unused(self, headers: Iterable[str]) -> None:
         cells = dict(zip(self.table.headers, self.table.columns, strict=True))
         if unused := [header for header in dict.fromkeys(headers) if any(cells[header])]:
             names = listed(f"'{header}'" for header in unused)
             said = f"the column {names} is" if len(unused) == 1 else f"the columns {names} are"
             tell(Remark("unused-column", f"{self.table.path}: {said} not used.", ", ".join(unused)))
+
+    def _doubt_equal(
+        self, equal: list[tuple[str, list[int]]], used: Collection[str], are_catches: bool
+    ) -> None:
+        """Rows with one key and one value are parts of a whole, or copies. The first that differ at all decide."""
+        for repeated, rows in equal:
+            if apart := telling_apart(self.table, rows, used):
+                said, labels = self._repeats(rows[1], repeated, rows, used), self._labels(rows, used)
+                # Where more than labels differ, the rows may be there for that, and only copy this value.
+                if are_catches and len(labels) == len(apart):
+                    raise InputError(said)
+                if labels:
+                    tell(
+                        Remark(
+                            "doubtful-sum", f"{said} As it is, equal values count once.", str(self.table.path)
+                        )
+                    )
+                return
 
     def _tell_short(self, rows: list[int]) -> None:
         if rows:
@@ -134,6 +165,9 @@ class Rows:
                 )
             )
 
+    def _repeats(self, row: int, said: str, rows: list[int], used: Collection[str]) -> str:
+        return f"{self.table.path}, line {self.table.lines[row]}: {said}. {self._remedy(rows, used)}"
+
     def _remedy(self, rows: list[int], used: Collection[str]) -> str:
         labels = self._labels(rows, used)
         if not labels or self.keys is None:
@@ -141,7 +175,7 @@ class Rows:
         held = " and ".join(f"'{header}' ({listed(cells)})" for header, cells in labels.items())
         given = {header_named(self.table, name): value for name, value in self.keys.where.items()}
         choice = where_key(given | {header: cells[0] for header, cells in labels.items()})
-        total = f"sum_over = {json.dumps([*self.parts, *labels], ensure_ascii=False)}"
+        total = sum_over_key([*self.parts, *labels])
         adding = f", or add them up with {total} if they are parts of a whole" if self.can_sum else ""
         return f"The rows differ in {held}. Choose with {choice}{adding}."
 
@@ -156,6 +190,10 @@ class Rows:
             if is_label and (more := len(set(zip(*labels.values(), cells, strict=True)))) > kinds:
                 labels[header], kinds = cells, more
         return labels
+
+
+def _choice(header: str, value: str) -> str:
+    return where_key({header: value})
 
 
 def _sum(values: list[float]) -> float:

@@ -8,9 +8,10 @@ from sizespec_cli.errors import InputError, suggest
 from sizespec_cli.remarks import Remark, tell
 from sizespec_cli.scenario.base import Key
 from sizespec_cli.scenario.file_rows import Rows
-from sizespec_cli.scenario.file_units import check_unit, plain_unit
+from sizespec_cli.scenario.file_units import check_unit, check_yearly, is_quota, name_and_unit, stated_units
 from sizespec_cli.tables.names import match_name
 from sizespec_cli.tables.times import Times
+from sizespec_cli.tables.units import factor_of, split_header
 
 _NEUTRAL = ("value", "values", "factor", "rate", "share", "catch")  # headers that are nobody else's name
 _SIZE_UNITS = {"w": "g", "length": "cm"}
@@ -25,12 +26,15 @@ def through_time(rows: Rows, place: Key, units: object) -> dict[str, Any]:
     owned = place[-1] in ("effort", "temperature", "series", "quota") and len(place) > 1
     times = rows.times()
     column = _column(rows, times.headers, str(place[-2 if owned else -1]), place, units)
-    series = series_in(rows, times, column)
+    series = series_in(rows, times, column, is_quota(place))
+    check_yearly(
+        rows.table.path, series["times"], units, place, [*rows.parts, *(times.headers[1:] or times.headers)]
+    )
     _tell_unused_labels(rows, *times.headers, column)
     return series
 
 
-def series_in(rows: Rows, times: Times, column: str) -> dict[str, list[float]]:
+def series_in(rows: Rows, times: Times, column: str, are_catches: bool = False) -> dict[str, list[float]]:
     cells = []
     for row, (time, value) in enumerate(zip(times.years, rows.values(column), strict=True)):
         if time is None or value is None:
@@ -40,7 +44,12 @@ def series_in(rows: Rows, times: Times, column: str) -> dict[str, list[float]]:
                 " Fill it in, or delete the row to let the one before it hold."
             )
         cells.append((row, time, value))
-    found = rows.totals(cells, (*times.headers, column), lambda time: f"the time {time:g} already has a row")
+    found = rows.totals(
+        cells,
+        (*times.headers, column),
+        lambda time: f"the time {time:g} already has a row",
+        are_catches=are_catches,
+    )
     return {"times": sorted(found), "values": [found[time] for time in sorted(found)]}
 
 
@@ -95,7 +104,8 @@ def _column(rows: Rows, along: tuple[str, ...], usual: str, place: Key, units: o
     assert rows.keys is not None
     given, others, path = rows.keys.column, rows.others(*along), rows.table.path
     wanted = usual if given is None else given
-    bare = [re.sub(r"\s*[(\[].*[)\]]$", "", header) for header in others]
+    temperature = place[-1] == "temperature"
+    bare = [name_and_unit(header, temperature)[0] or header for header in others]
     column = match_name(wanted, [*others, *rows.parts])
     if column is None and (name := match_name(wanted, bare)) and bare.count(name) == 1:
         column = others[bare.index(name)]
@@ -108,17 +118,24 @@ def _column(rows: Rows, along: tuple[str, ...], usual: str, place: Key, units: o
         if not match_name(bare[others.index(column)], [*_NEUTRAL, *map(str, place)]):
             said = f"{path} has no column '{wanted}', so '{column}' is used. Give `column` to confirm that."
             tell(Remark("guessed-column", said, column))
-    check_unit(path, column, rows.unit(column), units, place)
+    for stated in stated_units(rows.table, column, temperature):
+        check_unit(path, column, stated, units, place)
     return column
 
 
 def _tell_unused_labels(rows: Rows, *used: str) -> None:
     """Other columns of numbers are passed over in silence: one file often serves several gears or species."""
-    rows.tell_unused(header for header in rows.others(*used) if not rows.has_numbers(header))
+    others = rows.others(*used, rows.table.find("units", "unit"))
+    rows.tell_unused(header for header in others if not rows.has_numbers(header))
 
 
 def _require_unit(rows: Rows, along: str, usual: str | None) -> None:
-    if usual and plain_unit(unit := rows.unit(along) or usual) != usual:
+    kind = "mass" if usual == "g" else "length"
+    unit = (
+        rows.table.units.get(along)
+        or split_header(along, lambda text: len(along) > 1 and factor_of(text, kind))[1]
+    )
+    if usual and unit and factor_of(unit, kind) != 1:
         raise InputError(f"{rows.table.path}: '{along}' is in {unit}. Give it in {usual}.")
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from sizespec_cli.errors import InputError
-from sizespec_cli.remarks import Remark, tell
+from sizespec_cli.remarks import tell
 from sizespec_cli.scenario.base import Key
 from sizespec_cli.scenario.file_keys import FILE_KEYS, FileKeys, file_keys
 from sizespec_cli.scenario.file_netcdf import from_netcdf, netcdf_engine
@@ -38,8 +38,6 @@ def inline_file(entry: dict[str, Any], place: Key, source: str) -> dict[str, Any
         numbers = _numbers(keys, place, entry.get("units"))
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
-    if "times" in numbers:
-        numbers["times"] = _covering_months(numbers["times"], keys.file)
     stale = (*FILE_KEYS, "w", "length")
     return {name: value for name, value in entry.items() if name not in stale} | numbers
 
@@ -47,15 +45,17 @@ def inline_file(entry: dict[str, Any], place: Key, source: str) -> dict[str, Any
 def _roles(place: Key) -> tuple[str, ...]:
     """What the values run along."""
     if place[-1] == "spectrum":
-        return ("time", "w")
+        return ("time", "month", "w")
     if is_by_size(place):
         return ("ratio",) if place[-1] == "kernel" else ("w", "length")
-    return ("time",)
+    return ("time", "month")
 
 
 def _numbers(keys: FileKeys, place: Key, units: object) -> dict[str, Any]:
     from sizespec_cli.scenario.file_rows import Rows
     from sizespec_cli.scenario.file_tables import by_size, spectra, through_time
+    from sizespec_cli.tables.sums import sums_through_time
+    from sizespec_cli.tables.times import covering_periods
 
     path, roles, can_sum = Path(keys.file), _roles(place), place[-1] != "temperature"
     if not can_sum:
@@ -67,22 +67,14 @@ def _numbers(keys: FileKeys, place: Key, units: object) -> dict[str, Any]:
             )
         return from_netcdf(path, engine, keys, place, units)
     rows = Rows.of(_table(path, keys.encoding, keys.sheet, _stamp(path)), keys, can_sum)
+    if place[-1] in ("spectrum", "initial", "capacity"):
+        for remark in sums_through_time(rows.table, str(place[-1]), rows.parts, "Choose one with `where`."):
+            tell(remark)
     if "time" in roles:
-        return (spectra if "w" in roles else through_time)(rows, place, units)
+        numbers = (spectra if "w" in roles else through_time)(rows, place, units)
+        return numbers | {"times": covering_periods(numbers["times"], keys.file, move_years=False)}
     typed = {"type": "table"} if has_type(place) else {}
     return typed | by_size(rows, place, units, roles)
-
-
-def _covering_months(times: list[float], file: str) -> list[float]:
-    from sizespec_cli.tables.times import month_starts
-
-    if (starts := month_starts(times)) is None:
-        return times
-    said = (
-        f"{file}: its times are in the middle of each month, so each value holds from the start of its month."
-    )
-    tell(Remark("mid-month", said, file))
-    return starts
 
 
 def _stamp(path: Path) -> object:

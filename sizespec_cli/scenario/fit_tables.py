@@ -2,16 +2,19 @@
 
 import math
 import re
+from collections.abc import Collection, Iterable
 from contextlib import suppress
 from typing import Any, NamedTuple
 
 from sizespec_cli.errors import InputError, suggest
 from sizespec_cli.remarks import Remark, tell
 from sizespec_cli.scenario.file_rows import Rows
+from sizespec_cli.scenario.file_units import name_and_unit, require_unit, stated_units
 from sizespec_cli.tables.dates import holds_dates, read_dates
 from sizespec_cli.tables.names import fold, match_name
 from sizespec_cli.tables.table import Table
 from sizespec_cli.tables.times import plain_years
+from sizespec_cli.tables.units import AREA, plain_unit
 
 _HEADERS = {
     "catch": ("landings", "catch", "catches", "yield"),
@@ -20,18 +23,8 @@ _HEADERS = {
     "recruits": ("recruits", "recruitment", "rec"),
     "f": ("f", "fbar", "fishing mortality"),
 }
-_SPELLINGS = {
-    "g": ("g", "grams"),
-    "kg": ("kg", "kilograms"),
-    "t": ("t", "tonnes", "tonne"),
-    "kt": ("kt", "1000t", "000t", "1000tonnes", "thousandtonnes", "kilotonnes"),
-    "thousands": ("thousands",),
-    "millions": ("millions",),
-    "billions": ("billions",),
-}
 _HIGHEST_CV = 5
 _SPECIES = ("species", "stock", "fishstock", "sp", "name")
-_WITH_UNIT = re.compile(r"(.+?)\s*[(\[](.+)[)\]]")
 
 
 class _Cell(NamedTuple):
@@ -45,6 +38,7 @@ class _Cell(NamedTuple):
 class _Layout(NamedTuple):
     cells: list[_Cell]
     labels: list[str]  # the headers that give the years and the species
+    dates: str | None = None  # the one that also tells a year's rows apart
 
 
 def yearly_series(
@@ -59,7 +53,7 @@ def yearly_series(
 
     The quantities and columns `beside` are read from the same file, and so are not unused.
     """
-    table, (cells, labels) = rows.table, _layout(rows, quantity, column, alone)
+    table, (cells, labels, dates) = rows.table, _layout(rows, quantity, column, alone)
     observed = [_checked(table, cell, cell.value) for cell in cells if cell.value is not None]
     if rows.parts:  # The parts of one sum may give its species in upper or lower case.
         spelt = {name.casefold(): name for _, (name, _), _ in reversed(observed)}
@@ -69,11 +63,17 @@ def yearly_series(
             f"{table.path}: holds no observations. Give it years, and a column for each species."
         )
     columns = dict.fromkeys(cell.column for cell in cells if cell.value is not None)
-    _require_units(table, columns, units)
+    _require_units(table, columns, {name for _, (name, _), _ in observed}, units)
+    if quantity in ("ssb", "biomass"):
+        observed = rows.stock(observed, next(iter(columns)) if len(columns) == 1 else quantity)
     # In a wide table, a column such as `quarter` passes for a species until the rows are found to repeat.
     used = [*labels, *columns] if len(columns) == 1 else labels
     totals = rows.totals(
-        observed, used, lambda key: f"'{key[0]}' already has another value for {key[1]:g}", lambda key: key[0]
+        observed,
+        [header for header in used if header != dates],
+        lambda key: f"'{key[0]}' already has another value for {key[1]:g}",
+        lambda key: key[0],
+        are_catches=quantity == "catch",
     )
     cvs = _cvs(rows, observed, columns)
     for other, named in beside:
@@ -144,13 +144,16 @@ def _layout(rows: Rows, quantity: str, column: str | None, alone: str | None) ->
         ]
         return _Layout(cells, [named, *in_headers])
     years = _years(rows, along := along or rows.first())
+    dates = along if holds_dates(table.texts(along)) else None
     others = [
         h for h in rows.others(along, named) if rows.has_numbers(h) and (fold(h) != "cv" or h == column)
     ]
     chosen = _value_column(table, others, quantity, column)
     if not (named or chosen):
         return _Layout(
-            [cell for h in others for cell in _column(rows, h, [_split(h)[0]] * len(table), years)], [along]
+            [cell for h in others for cell in _column(rows, h, [_name_in(h)] * len(table), years)],
+            [along],
+            dates,
         )
     chosen = chosen or _only_column(table, others, quantity)
     if not (named or alone):
@@ -159,7 +162,7 @@ def _layout(rows: Rows, quantity: str, column: str | None, alone: str | None) ->
             ' columns = { species = "taxon" }, or the one species, as in species = ["cod"].'
         )
     whose = table.texts(named) if named else [alone] * len(table)
-    return _Layout(_column(rows, chosen, whose, years), [along, named or along])
+    return _Layout(_column(rows, chosen, whose, years), [along, named or along], dates)
 
 
 def _species_column(rows: Rows) -> str | None:
@@ -192,7 +195,7 @@ def _years(rows: Rows, along: str) -> list[float | None]:
             f"{table.path}: has no column of years. Give it one named 'year', or name yours with"
             ' columns = { time = "..." }.'
         )
-    return plain_years(table, along)
+    return plain_years(table, along, whole=along in rows.parts)
 
 
 def _only_column(table: Table, others: list[str], quantity: str) -> str:
@@ -212,7 +215,7 @@ def _column(rows: Rows, header: str, species: list[str | None], years: list[floa
 
 
 def _value_column(table: Table, others: list[str], quantity: str, given: str | None) -> str | None:
-    bare = {_split(header)[0]: header for header in others}
+    bare = {_name_in(header): header for header in others}
     if given is None:
         usual = (match_name(name, bare) for name in (*_HEADERS.get(quantity, ()), "value", "index"))
         return next((bare[name] for name in usual if name), None)
@@ -221,22 +224,14 @@ def _value_column(table: Table, others: list[str], quantity: str, given: str | N
     raise InputError(f"{table.path} has no column of numbers named '{given}'. {suggest(given, others)}")
 
 
-def _unit_in(text: str) -> str | None:
-    return next((unit for unit, spellings in _SPELLINGS.items() if fold(text) in spellings), None)
+def _require_units(table: Table, headers: Iterable[str], species: Collection[str], units: object) -> None:
+    for header in headers if isinstance(units, str) and units not in ("index", "1/year") else ():
+        for stated in stated_units(table, header):
+            if header not in species or stated not in header:  # The brackets of `cod (Baltic)` hold no unit.
+                require_unit(table.path, header, stated, str(units))
 
 
-def _split(header: str) -> tuple[str, str | None]:
-    """`cod (t)` into the name and the unit. Brackets that hold no known unit are part of the name."""
-    match = _WITH_UNIT.fullmatch(header)
-    return (match[1], unit) if match and (unit := _unit_in(match[2])) else (header, None)
-
-
-def _require_units(table: Table, headers: dict[str, None], units: object) -> None:
-    """Where the table states its units, in a header, a row or a column, they must be the scenario's."""
-    if not isinstance(units, str) or units == "index":
-        return
-    stated = [_split(header)[1] or _unit_in(table.units.get(header, "")) for header in headers]
-    if column := table.find("units", "unit"):
-        stated += [_unit_in(text) for text in set(table.texts(column)) if text]
-    if other := next((unit for unit in stated if unit and unit != units), None):
-        raise InputError(f'{table.path}: has values in {other}, but units = "{units}". Make them agree.')
+def _name_in(header: str) -> str:
+    """`cod` of `cod (t)`. Brackets that hold no known unit are part of the name."""
+    name, unit = name_and_unit(header)
+    return name if header.endswith((")", "]")) and plain_unit(AREA.sub("", unit)) else header

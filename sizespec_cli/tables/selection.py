@@ -8,6 +8,7 @@ from sizespec_cli.tables.names import fold, match_name
 from sizespec_cli.tables.table import Table
 
 _MOST_LISTED = 12
+_NEAR = 0.75  # so that `north` is no slip for `south`
 
 
 def chosen(table: Table, where: Mapping[str, object], option: Callable[[str, str], str]) -> Table:
@@ -29,7 +30,7 @@ def chosen(table: Table, where: Mapping[str, object], option: Callable[[str, str
                 among = f" among those with {' and '.join(earlier)}" if earlier else ""
                 raise InputError(
                     f"{table.path}: {option(name, value)} matches no row{among}. '{header}' holds"
-                    f" {listed(held)}. {did_you_mean(value, held) or 'Choose one of those.'}"
+                    f" {listed(held)}. {did_you_mean(value, held, _NEAR) or 'Choose one of those.'}"
                 )
             kept.update(spellings)
         earlier.append(" or ".join(option(name, value) for value in values))

@@ -89,9 +89,35 @@ def test_a_hint_gives_the_name_the_meaning_and_the_option(read, warned, header, 
 
 
 def test_no_hint_leads_to_another_quantity(read, warned, caplog):
-    others = "m50,m95,SE_K,K_sd,F_M,M_K,biomass_cv,biomass0,catch rate,min length,Lm95,Wb,LmLoo"
-    read(f"species,Linf,{others}\ncod,100{',3' * 13}\n")
+    others = "m50,m95,SE_K,K_sd,F_M,M_K,biomass_cv,biomass0,catch rate,min length,survey catch,Lm95,Wb,LmLoo"
+    read(f"species,Linf,{others}\ncod,100{',3' * 14}\n")
     assert not warned("unused-column") and others.replace(",", ", ") in caplog.text
+
+
+def test_spellings_in_full(read):
+    headers = "Length max (TL),Length at 50% maturity (cm),Age at 50% maturity,Natural mortality rate"
+    cod = read(f"species,{headers}\ncod,100,50,3,0.25\n").species["cod"]
+    assert (cod.l_inf, cod.maturity.l50, cod.observed.age_at_maturity, cod.observed.natural_mortality) == (
+        100,
+        50,
+        3,
+        0.25,
+    )
+    assert read("species,Weight max (kg)\ncod,9\n").species["cod"].w_inf == pytest.approx(9000, rel=1e-5)
+
+
+def test_two_measures_of_length_draw_a_warning(read, warned):
+    assert read("species,Linf (SL),Lmat_TL\ncod,100,50\n").species["cod"].l_inf == 100
+    assert len(warned("doubtful-value")) == 1
+
+
+@pytest.mark.parametrize(
+    ("headers", "mortality"),
+    [("x,Tmax", 0.54), ("Topt,tmax", 0.54), ("Tmin,Tmax", 0.3), ("x,Tmax (°C)", 0.3)],
+)
+def test_tmax_may_be_a_temperature(read, headers, mortality):
+    cod = read(f"species,Linf,K,{headers}\ncod,100,0.2,2,10\n").species["cod"]
+    assert cod.observed.guessed_mortality == mortality
 
 
 def test_a_shark_starts_at_its_length_at_birth(read):

@@ -6,6 +6,7 @@ import pytest
 from sizespec_cli import InputError, calibrate, load, new
 from sizespec_cli.importers.catch_lengths import read_lengths
 from sizespec_cli.importers.diets import read_diets
+from sizespec_cli.importers.field.choices import Choices
 from sizespec_cli.importers.sheet import Log
 from sizespec_cli.tables.table import read_table
 
@@ -62,6 +63,7 @@ def test_every_form_of_a_diet_reads_alike(table, text):
         (",cod,sprat|cod,0.1,0.4|sprat,0,0.1", "whether the rows are predators"),
         ("predator,prey,share|cod,sprat,0.7|cod,crabs,0.6", "add up to 130 %"),
         ("predator,prey,share|cod,sprat,0.2|cod,Sprat,0.3", "in line 2 too"),
+        ("predator,prey,area,share|cod,sprat,n,0.2|cod,sprat,s,0.3", "(?s)--where area=n.*--sum-over area"),
         ("predator,prey,share|cod,sprat,-0.2", "line 2, column 'share'"),
         ("predator,prey,share|cod,sprat,|cod,cod,0.1", "is empty"),
         ("predator,prey,percent|cod,sprat,0.4", "marked as percentages"),
@@ -152,3 +154,49 @@ def test_a_workbook_replaces_the_diet_that_a_scenario_had(tmp_path):
     seen = found.scenario.species["cod"].observed
     assert (seen.diet, seen.fish_share, seen.diet_above) == ({"sprat": 0.5}, None, None)
     assert not [one for one in found.warnings if one.code == "no-effect"]
+
+
+@pytest.mark.parametrize(
+    ("text", "choices", "warnings"),
+    [
+        ("prey,area,cod|sprat,n,0.4|sprat,s,0.1", Choices(where={"area": ["n"]}), 0),
+        ("who,sprat|cod,0.4", Choices(columns={"predator": ["who"]}), 0),
+        ("predator,prey,share,w|cod,sprat,1,40", Choices(columns={"share (%)": ["w"]}), 0),
+        ("predator,prey,prey_size,share|cod,sprat,1,0.1|cod,sprat,2,0.3", Choices(sum_over=["prey_size"]), 0),
+        ("predator,prey,area,share|cod,sprat,n,0.8|cod,crabs,s,1", Choices(sum_over=["area"]), 1),
+    ],
+)
+def test_diets_take_the_options(table, text, choices, warnings):
+    log = Log()
+    assert read_diets(table(text), ["cod", "sprat"], log, choices)["cod"].shares == {"sprat": 0.4}
+    assert len(log.warnings) == warnings
+
+
+def test_lengths_are_not_added_to_their_total(table, model):
+    text = "species,quarter,length,catch|cod,1,40,6|cod,All,40,6|cod,1,42,1"
+    with pytest.raises(InputError, match="counted twice"):
+        read_lengths(table(text), model, Log(), Choices(sum_over=["quarter"]))
+
+
+@pytest.mark.parametrize("command", ["new", "calibrate"])
+def test_the_options_reach_every_table(model, command):
+    def scenario(diet, where):
+        lengths = pd.concat([LENGTHS.assign(area="n"), LENGTHS.assign(area="s", length=LENGTHS.length - 20)])
+        lengths = lengths.assign(HLNoAtLngt=lengths.catch, catch=1, length=10 * lengths.length)
+        column = {"predator": "Pred_sp", "catch": "HLNoAtLngt", "length (mm)": "length"}
+        options = {"diet": diet.rename(columns={"predator": "Pred_sp"}), "lengths": lengths, "where": where}
+        if command == "calibrate":
+            return calibrate(model, {"grid.dx": 0.5}, column=column, stability=False, **options).scenario
+        species = SPECIES.assign(area="n").rename(columns={"catch (t)": "catch"})
+        return new(species, column=column | {"catch (t)": "catch"}, **options)
+
+    diet = pd.concat([DIET.assign(area="n"), DIET.assign(area="s", share=0.1)])
+    seen = scenario(diet, {"area": "n"}).species["cod"].observed
+    assert (seen.diet, seen.lengths["fishery"].first, seen.lengths["fishery"].catch) == (
+        {"sprat": 0.5},
+        40,
+        [5, 9, 0, 2],
+    )
+    for table, where in ((DIET.assign(area="s"), "n"), (diet, ["n", "east"])):
+        with pytest.raises(InputError, match="matches no row"):
+            scenario(table, {"area": where})

@@ -56,12 +56,33 @@ def test_a_stock_that_stands_beside_each_fleet_is_counted_once(read, warned):
         ("cod,net,2001,100,1\ncod,rod,2002,100,1", "--where year=2001"),
         ("cod,net,2001,100,1\ncod,net,2001,100,1", "lines 2, 3: the species 'cod' is repeated"),
         ("cod,All,2001,100,2\ncod,net,2001,100,2", "counted twice"),
+        ("cod,Total catch,2001,100,2\ncod,net,2001,100,2", "counted twice"),
         ("cod,net,2001,100,1000\ncod,rod,2001,100,-999", "line 3, column 'catch_t': -999 makes no sense"),
     ],
 )
 def test_what_does_not_add_up_is_refused(read, rows, said):
     with pytest.raises(InputError, match=said):
         read(f"species,fleet,year,Linf,catch_t\n{rows}\n", sum_over=["fleet"])
+
+
+def test_each_column_of_a_sum_is_tested_for_copies(read, warned):
+    table = "species,Linf,{},fleet,SSB (t),catch (t)\ncod,100,1,a,1000,50\ncod,100,1,b,1000,30\n"
+    table += "cod,100,2,a,400,20\ncod,100,2,b,400,10\n"
+
+    def summed(header, **options):
+        observed = read(table.format(header), sum_over=[header, "fleet"], **options).species["cod"].observed
+        return observed.ssb, observed.catch, sum(f"over '{header}'" in one for one in warned("doubtful-sum"))
+
+    assert summed("area") == (1400e6, 110e6, 0)
+    assert summed("quarter", median=True) == (700e6, 110e6, 0)
+    assert summed("quarter") == (1400e6, 110e6, 1)
+
+
+def test_a_column_of_units_must_agree(read):
+    table = "species,Linf,fleet,catch,unit\ncod,100,net,50,t\ncod,100,rod,300,kg\n"
+    with pytest.raises(InputError, match="is taken in t, but the column of units has kg"):
+        read(table, sum_over="fleet", column={"catch (t)": "catch"})
+    assert seen(read(table, where={"fleet": "net"}, column={"catch (t)": "catch"})) == {"cod": (None, 50e6)}
 
 
 def test_the_median_of_yearly_sums(read):

@@ -1,5 +1,6 @@
 """Choosing, naming and adding up the rows and columns of a scenario's tables, and reading their dates."""
 
+import calendar
 import re
 
 import pytest
@@ -169,6 +170,43 @@ def test_values_stamped_mid_month_cover_their_month(read, stamp):
     assert series["times"] == [2000 + n / 12 for n in range(12)] and list(said) == ["mid-month"]
 
 
+@pytest.mark.parametrize("year", [2000, 2001])
+def test_values_stamped_at_the_end_of_a_month_cover_it(read, year):
+    days = [calendar.monthrange(year, n)[1] for n in range(1, 13)]
+    series, said = read("date,sea\n" + "".join(f"{year}-{n + 1}-{day},4\n" for n, day in enumerate(days)))
+    assert series["times"] == [year + n / 12 for n in range(12)] and list(said) == ["month-end"]
+    assert not read("date,sea\n" + "".join(f"{year}-{n + 1}-01,4\n" for n in range(12)))[1]
+
+
+def test_years_that_start_in_july_stay_with_a_remark(read):
+    series, said = read("time,sea\n2000.5,4\n2001.5,5\n")
+    assert series["times"] == [2000.5, 2001.5] and list(said) == ["mid-year"]
+
+
+@pytest.mark.parametrize(
+    "dates",
+    [
+        "2001.01 2001.04 2001.10",
+        "2001.01 2001.04 2001.1",
+        "1.2001 4.2001 10.2001",
+        "2001M01 2001M4 2001-M10",
+        "2001-Q1 2001q2 Q4/2001",
+    ],
+)
+def test_months_and_quarters_in_one_cell(read, dates):
+    series, _ = read("date,sea\n" + "".join(f"{date},4\n" for date in dates.split()))
+    assert series["times"] == [2001, 2001 + 90 / 365, 2001 + 273 / 365]
+
+
+def test_decimal_years_stay_decimal(read):
+    assert read("time,sea\n2001.01,4\n2001.05,4\n2001.1,4\n2001.25,4\n")[0]["times"][1] == 2001.05
+
+
+def test_months_under_another_header(read):
+    assert read("year,mon,sea\n2001,1,4\n2001,4,5\n")[0]["times"] == [2001, 2001.25]
+    assert read("year,Monat,sea\n2001,4,4\n", columns={"month": "Monat"})[0]["times"] == [2001.25]
+
+
 def test_quarters_are_not_taken_for_months(read):
     assert read("time,sea\n0.125,1\n0.375,2\n0.625,3\n")[0]["times"] == [0.125, 0.375, 0.625]
 
@@ -188,6 +226,8 @@ def test_the_unit_in_a_header(read):
     [
         ("date,sea\n01/02/2001,4\n01/03/2001,5\n", {}, "could be 2001-01-02 or 2001-02-01"),
         ("date,sea\n13/02/2001,4\n02/14/2001,5\n", {}, "has the day first, but"),
+        ("date,sea\n1. Januar 2001,4\n", {}, "is no date. Write it as in 2020-03-15"),
+        ("date,sea\n2001-001,4\n2001-012,5\n", {}, "is no date"),
         ("date,sea\n31.01.01,4\n", {}, "is no date. Write it as in 2020-03-15"),
         ("year,sea\n2000/01,4\n2001/02,5\n", {}, "a season that spans two years"),
         ("date,sea\n36922,4\n36923,5\n", {}, "looks like a count of days"),
@@ -198,10 +238,113 @@ def test_the_unit_in_a_header(read):
         (SST, {"where": "north"}, "Write it like where = "),
         (SST, {"sum_over": ["area"]}, "would add up temperatures"),
         (SST, {"mean_over": ["area"]}, "only for NetCDF"),
-        (SST, {"columns": {"species": "area"}}, "Choose from: time, value"),
+        (SST, {"columns": {"species": "area"}}, "Choose from: time, month, value"),
         ("year,sea\n0,4\n", {"zzz": 1}, "there are also: file, column, columns, where, sum_over"),
     ],
 )
 def test_what_is_refused(read, text, keys, words):
     with pytest.raises(InputError, match=words):
         read(text, **keys)
+
+
+@pytest.fixture(params=["quota", "fit"])
+def catches(request, read, observed):
+    """The tonnes of herring that a table gives as a quota or as a fit's data, and the remarks."""
+
+    def catches(text, **keys):
+        if request.param == "fit":
+            series, said = observed(text, species=["herring"], **keys)
+            return series["herring"]["values"], said
+        series, said = read(text, "management.herring.quota", **{"units": "t"} | keys)
+        return [grams / 1e6 for grams in series["values"]], said
+
+    return catches
+
+
+@pytest.mark.parametrize("label", ["Total", "All", "all_fleets", "Total catch", "TotalLandings"])
+def test_a_total_is_not_added_to_its_parts(catches, label):
+    text = f"year,fleet,catch\n2000,a,20\n2000,{label},30\n2000,All others,10\n2001,{label},7\n"
+    with pytest.raises(InputError, match=f"line 3: '{label}' under 'fleet' looks like a total"):
+        catches(text, sum_over="fleet")
+    assert catches(text.replace(f"2000,{label},30\n", ""), sum_over="fleet")[0] == [30, 7]
+
+
+def test_summer_is_no_total(catches):
+    assert catches("year,season,catch\n2000,Sum,1\n2000,Win,2\n", sum_over="season")[0] == [3]
+
+
+def test_equal_catches_are_parts_unless_their_rows_hold_something_else(catches):
+    with pytest.raises(InputError, match=re.escape('sum_over = ["fleet"]')):
+        catches("year,fleet,catch\n2000,1,15\n2000,2,15\n2001,1,15\n2001,2,15\n", column="catch")
+    values, said = catches("year,fleet,boats,catch\n2000,a,3,15\n2000,b,4,15\n", column="catch")
+    assert values == [15] and "doubtful-sum" in said
+    assert catches("year,catch\n2000,15\n2000,15\n") == ([15], {})
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "catch_kg",
+        "Catch in kg",
+        "catch..kg.",
+        "catch (lb)",
+        "catch (kg/ha)",
+        "catch (numbers)",
+        "catch (t/day)",
+    ],
+)
+def test_a_stated_unit_that_disagrees_is_refused(catches, header):
+    with pytest.raises(InputError, match='but units = "t"'):
+        catches(f"year,{header}\n2000,5\n", column=header)
+
+
+def test_other_columns_with_units_do_not_displace_the_plain_one(observed):
+    for text in (
+        "year,species,catch,catch_numbers,landings_kg\n2000,herring,5,6,7\n",
+        "year,herring,herring_lb\n2000,5,4\n",
+    ):
+        assert observed(text)[0]["herring"]["values"] == [5]
+    assert "wrong-units" in observed("year,unit,herring\n2000,C,5\n")[1]
+
+
+def test_a_column_of_units(catches):
+    text = "year,area,catch,unit\n2000,n,5,tonnes\n2000,s,9,lb\n"
+    assert catches(text, where={"area": "n"}) == ([5], {})
+    with pytest.raises(InputError, match="is in lb"):
+        catches(text, where={"area": "s"})
+
+
+@pytest.mark.parametrize("header", ["catch (tons)", "catch (boxes)", "catch (t/km2)", "catch_g"])
+def test_a_stated_unit_that_may_agree_is_doubted(catches, header):
+    values, said = catches(f"year,{header}\n2000,5\n", column=header)
+    assert values == [5] and list(said) == ["wrong-units"]
+
+
+def test_brackets_in_a_name_and_numbers_of_recruits_are_no_wrong_units(observed):
+    assert observed("year,herring (Baltic),herring (tonnes)\n2000,5,6\n") == (
+        {"herring (Baltic)": {"years": [2000], "values": [5]}, "herring": {"years": [2000], "values": [6]}},
+        {},
+    )
+    assert not observed("year,herring (numbers)\n2000,5\n", quantity="recruits", units="millions")[1]
+
+
+@pytest.mark.parametrize(
+    ("over", "header", "form"), [("month", "year,month", "2000,{}"), ("date", "date", "2000-{}")]
+)
+def test_monthly_catches_are_no_yearly_quota(read, over, header, form):
+    text = f"{header},catch\n" + "".join(f"{form.format(n + 1)},2.5\n" for n in range(12))
+    key = "management.herring.quota"
+    assert f'sum_over = ["{over}"]' in read(text, key, units="t")[1]["wrong-units"]
+    assert not read(text, key, units="t/year")[1]
+    assert read(text, key, units="t", sum_over=over) == ({"times": [2000], "values": [30e6]}, {})
+
+
+def test_a_stock_is_counted_once_and_not_summed_through_time_in_silence(observed, read):
+    text = "year,area,fleet,herring\n2000,n,a,1000\n2000,n,b,1000\n2000,s,a,400\n2000,s,b,400\n"
+    series, said = observed(text, quantity="ssb", sum_over=["area", "fleet"])
+    assert series["herring"]["values"] == [1400] and "'fleet'" in said["doubtful-sum"]
+    text = "year,quarter,herring\n2000,1,10\n2000,2,9\n"
+    assert "'quarter'" in observed(text, quantity="ssb", sum_over="quarter")[1]["doubtful-sum"]
+    assert not observed(text, sum_over="quarter")[1]
+    text = "year,w,perch\n0,1,2\n1,1,3\n0,5,2\n1,5,1\n"
+    assert "doubtful-sum" in read(text, "species.perch.initial", sum_over="year")[1]

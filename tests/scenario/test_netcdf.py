@@ -1,5 +1,8 @@
 """Forcing from NetCDF files, against values worked out by hand."""
 
+import warnings
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import psutil
 import pytest
@@ -52,6 +55,14 @@ def grid():
         ([12, 12 + 24 * 366], "hours since 1999-12-31T12:00:00Z", "standard", [2000, 2001]),
         ([15.5, 45], "days since 2000-01-01", "365_day", [2000, 2000 + 1 / 12]),
         ([0, 3], "years since 1990", "standard", [1990, 1993]),
+        ([0, 6], "months since 2000/07/01", "standard", [2000.5, 2001]),
+        ([0, 365], "days since 1-Jan-2001 00:00:00", "standard", [2001, 2002]),
+        ([0, 365], "days since 1 Jan 2001", "standard", [2001, 2002]),
+        ([0, 365], "days since 20010101", "standard", [2001, 2002]),
+        ([0, 365], "days since 2001-01-01 00:00:0.0 UTC", "standard", [2001, 2002]),
+        ([30, 58], "days since 2000-01-01", "noleap", [2000, 2000 + 1 / 12]),
+        ([29, 59], "days since 2000-01-01", "360_day", [2000, 2000 + 1 / 12]),
+        ([182, 547], "days since 2001-01-01", "standard", [2001, 2002]),
     ],
 )
 def test_time_axes(read, times, units, calendar, years):
@@ -61,6 +72,10 @@ def test_time_axes(read, times, units, calendar, years):
 def test_a_yearly_mean_holds_from_its_lower_bound(read):
     data = along([182.5, 547.5], "days since 2000-01-01", calendar="noleap", bounds="edges")
     assert read(data.assign(edges=(("time", "two"), [[0.0, 365], [365, 730]]))).times == [2000, 2001]
+    assert read(data.assign(edges=(("time", "two"), [[182.5, 547.5], [547.5, 912.5]]))).times == [
+        2000.5,
+        2001.5,
+    ]
 
 
 def test_packed_kelvin(read):
@@ -83,6 +98,39 @@ def test_packed_kelvin(read):
 def test_a_fill_value_is_no_value(read, value, attrs):
     with pytest.raises(InputError, match="no usable value at the time 2001"):
         read(along([2000, 2001], "years", [4.0, value], attrs))
+
+
+@pytest.mark.parametrize(
+    ("values", "attrs"),
+    [
+        (np.float32([10, -999.9]), {"missing_value": np.float64(-999.9)}),
+        (np.float32([10, -999]), {"missing_value": "-999.f"}),
+        (np.int16([1000, -32767]), {"scale_factor": 0.01}),
+    ],
+)
+def test_fill_values_that_xarray_misses(read, caplog, values, attrs):
+    data = xr.Dataset({"tos": (("time", "x"), [values, values], attrs)}, {"time": MONTHS})
+    data.tos.encoding = {"_FillValue": None}
+    assert read(data, mean_over="x").values == pytest.approx([10, 10])
+    assert [record.msg.code for record in caplog.records] == ["plain-mean"]
+
+
+@pytest.mark.parametrize(
+    "attrs", [{"units": "degrees north"}, {"long_name": "Latitude"}, {"units": "degrees", "axis": "Y"}]
+)
+def test_latitude_under_another_name(read, caplog, attrs):
+    data = grid().rename(lat="y")
+    data.y.attrs = attrs
+    assert read(data, mean_over=["y", "lon"]) == read(grid(), mean_over=["lat", "lon"]) and not caplog.records
+
+
+def test_threads_leave_the_warning_filters_as_they_were(tmp_path):
+    grid().to_netcdf(tmp_path / "a.nc", engine="h5netcdf")
+    request = variable.Request(None, None, None, False, {}, (), ("lat", "lon"), False)
+    before = list(warnings.filters)
+    with ThreadPoolExecutor(4) as pool:
+        list(pool.map(lambda _: variable.read_variable(tmp_path / "a.nc", "h5netcdf", request), range(12)))
+    assert warnings.filters == before
 
 
 def test_a_grid_is_averaged_by_area_only_when_asked(read, monkeypatch):
@@ -135,6 +183,8 @@ def test_plankton_by_size_and_time(read):
         (grid().isel(time=0), {}, "no time axis"),
         (along([0, 1], "days"), {}, "days since 1950-01-01"),
         (along([0, 1], "days since 2000-1-1", calendar="lunar"), {}, "calendar 'lunar'"),
+        (along([0, 1], "days since 01/02/2000"), {}, "as in 1950-01-31"),
+        (along([0, 1], "years", attrs={"units": "kg m-2"}), {"units": "°C"}, "is in kg m-2"),
         (along([1, 1], "days since 2000-1-1"), {}, "the same value twice"),
     ],
 )

@@ -29,6 +29,7 @@ def series(*values, **more):
         ("management.zander.quota", series(1.1, 2, units="t"), series(1.1e6, 2e6)),
         ("management.zander.quota", series("3 kg", 2), series(3e3, 2)),
         ("species.zander.observed.catch", {"fishery": "30 t"}, {"fishery": 3e7}),
+        ("diagnostics.ssb_limit", {"zander": ".5 kt"}, {"zander": 5e8}),
         ("species.zander.w_egg", "2 mg", 0.002),
         (L50, "355 mm", 35.5),
         ("diagnostics.size_windows.small", ["1 g", "1 kg"], [1, 1000]),

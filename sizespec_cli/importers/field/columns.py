@@ -2,19 +2,22 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from functools import partial
 
-from sizespec_cli.errors import InputError, suggest
+from sizespec_cli.errors import InputError
 from sizespec_cli.importers.field import vocabulary
-from sizespec_cli.importers.field.choices import Choices, option
-from sizespec_cli.importers.field.headers import AREA, is_for_males, is_logarithm, parts_of, readings, unit_in
+from sizespec_cli.importers.field.choices import Choices, Readable, headers_among, option
+from sizespec_cli.importers.field.headers import is_for_males, is_logarithm, readings, unit_in
 from sizespec_cli.importers.field.hints import hints
 from sizespec_cli.importers.field.vocabulary import STOCKS, Column, spellings_in
+from sizespec_cli.importers.measures import kind_of
 from sizespec_cli.importers.sheet import Log, Sheet, require_ignorable
 from sizespec_cli.remarks import Remark
 from sizespec_cli.tables.cells import is_text
-from sizespec_cli.tables.names import fold, match_name
+from sizespec_cli.tables.names import fold
 from sizespec_cli.tables.selection import listed
 from sizespec_cli.tables.table import Table
+from sizespec_cli.tables.units import AREA, TEMPERATURES, parts_of, plain_unit
 
 _MOST_COLUMNS = 1000
 
@@ -26,45 +29,26 @@ large fish,90,0.18,0,48,0.008,3.05,,,,,200,40,piscivore
 """
 
 
-def sheets_of(species: Table, gears: Table | None, choices: Choices, log: Log) -> list[Sheet]:
-    """That of the species, and any of the gears."""
+def sheets_of(
+    species: Table, gears: Table | None, others: list[Readable], choices: Choices, log: Log
+) -> list[Sheet]:
+    """That of the species, and any of the gears. The choices may be for the `others` too."""
     known = [(species, _species_columns(species))] + ([(gears, vocabulary.GEARS)] if gears else [])
     require_ignorable(choices.ignored, (table for table, _ in known))
-    _require_choices(known, choices)
+    own = [
+        Readable(
+            table, ["species", *(one.label for one in columns.values())], partial(_meant, columns=columns)
+        )
+        for table, columns in known
+    ]
+    choices.require_applicable(own + others)
     return [_sheet(table, columns, choices, log) for table, columns in known]
-
-
-def headers_among(table: Table, names: list[str]) -> list[str]:
-    """The table's headers for those of the names that it has."""
-    return [header for name in names if (header := match_name(name, filter(None, table.headers)))]
 
 
 def _species_columns(table: Table) -> dict[str, Column]:
     if table.find("l25") or table.find("sel_func"):  # Beside those, L50 is a gear's.
         return vocabulary.SPECIES | vocabulary.SELECTIVITY
     return vocabulary.SPECIES
-
-
-def _require_choices(known: list[tuple[Table, dict[str, Column]]], choices: Choices) -> None:
-    """Each option must apply to some table."""
-    named = [(option("sum-over", header), header) for header in choices.sum_over]
-    named += [
-        (option("where", header, "".join(values[:1])), header) for header, values in choices.where.items()
-    ]
-    named += [(option("column", name, one), one) for name, some in choices.columns.items() for one in some]
-    for typed, header in named:
-        if not any(headers_among(table, [header]) for table, _ in known):
-            paths = " or ".join(str(table.path) for table, _ in known)
-            headers = [one for table, _ in known for one in table.headers if one]
-            raise InputError(f"{typed}: there is no column '{header}' in {paths}. {suggest(header, headers)}")
-    for name, header in ((name, one) for name, some in choices.columns.items() for one in some):
-        own = [columns for table, columns in known if headers_among(table, [header])]
-        if not any(_meant(name, columns) for columns in own):
-            labels = ["species", *(column.label for columns in own for column in columns.values())]
-            raise InputError(
-                f"{option('column', name, header)}: '{name}' is none of the columns that are read. The manual's"
-                f" name comes first, and your header second. {suggest(name, labels)}"
-            )
 
 
 def _meant(name: str, columns: Mapping[str, Column]) -> tuple[str, str] | None:
@@ -83,6 +67,7 @@ def _sheet(table: Table, columns: Mapping[str, Column], choices: Choices, log: L
         *choices.ignored,
         *headers_among(table, choices.sum_over),
         *(header for header, _ in told.values()),
+        *_highest_temperatures(table),
     }
     if "k_vb" in table.headers:  # In mizer's tables these two are other quantities.
         apart |= {"k", "m"}
@@ -102,8 +87,30 @@ def _sheet(table: Table, columns: Mapping[str, Column], choices: Choices, log: L
             f"{table.path}: the species are named by '{genus}' and '{headers['species']}' together."
         )
     sheet = Sheet(table, headers, log, {name: unit for name, (_, unit) in found.items() if unit})
+    log.warnings += _mixed_measures(sheet)
     log.warnings += hints(sheet, [header for header in free if header not in headers.values()], columns)
     return sheet
+
+
+def _mixed_measures(sheet: Sheet) -> Iterator[Remark]:
+    lengths = [header for name, header in sheet.headers.items() if kind_of(name) == "length"]
+    measures = {
+        one: header for header in lengths for one in re.findall(r"(?<![A-Za-z])[TFS]L(?![A-Za-z])", header)
+    }
+    if len(measures) > 1:
+        said = f"{listed(measures.values())} are different measures of length, but are taken as one. Convert them."
+        yield Remark("doubtful-value", f"{sheet.table.path}: {said}")
+
+
+def _highest_temperatures(table: Table) -> Iterator[str]:
+    """`Tmax` is the greatest age, unless it has a temperature's unit or stands beside `Tmin` or `Topt`."""
+    names = {header: "".join(parts_of(header)[0]) for header in table.headers}
+    initials = {name[0] for name in names.values() if re.match("t(min|opt|pref|mean)", name, re.IGNORECASE)}
+    for header, name in names.items():
+        if fold(name) == "tmax":
+            unit = table.units.get(header) or parts_of(header)[1]
+            if plain_unit(unit) in TEMPERATURES or (not unit and name[0] in initials):
+                yield header
 
 
 def _told(table: Table, columns: Mapping[str, Column], choices: Choices) -> dict[str, tuple[str, str]]:

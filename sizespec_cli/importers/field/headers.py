@@ -1,25 +1,11 @@
 """Taking a header apart into a quantity and its unit."""
 
 import re
-import unicodedata
 from collections.abc import Iterator, Mapping
 
-from sizespec_cli.importers.measures import factor_of, kind_of
+from sizespec_cli.importers.measures import kind_of
 from sizespec_cli.tables.names import fold
-
-AREA = re.compile(r"\s*(?:/|per)\s*(k?m\^?[23²³]|ha)|\s+(k?m\^?[-− ]?[23]|ha(?:[-− ]1)?)\b", re.IGNORECASE)
-YEARS_OR_MEASURE = re.compile(r"[\d-]{4,}|TL|FL|SL")
-_MOST_WORDS = 12
-
-
-def parts_of(header: str) -> tuple[list[str], str]:
-    """Its words, and what stands in brackets after them."""
-    header = unicodedata.normalize("NFKC", header[:200])
-    # What R leaves of (1/yr) and (yr-1).
-    header = re.sub(r"\.\.(?:1\.(\w+)|(\w+)\.1)\.$", r" (1/\1\2)", header)
-    bracketed = re.fullmatch(r"(.+?)\s*[(\[](.*)[)\]]", header)
-    stem, unit = bracketed.groups() if bracketed else (header, "")
-    return [word for word in re.split(r"[\s_.,]+", stem.replace("∞", "inf")) if word][:_MOST_WORDS], unit
+from sizespec_cli.tables.units import AREA, YEARS_OR_MEASURE, factor_of, parts_of, split_header
 
 
 def is_logarithm(text: str, name: str) -> bool:
@@ -53,9 +39,7 @@ def unit_in(header: str, name: str) -> str:
     words, unit = parts_of(header)
     if name == "a" and not unit:
         return " ".join(word for word in words if word.lower() in ("mm", "cm", "g", "kg"))
-    plain = [word for word in words if not YEARS_OR_MEASURE.fullmatch(word)]
-    endings = (" ".join(some[start:]) for start in range(len(words)) for some in (words, plain))
-    return unit or next((ending for ending in endings if is_unit_of(ending, name)), "")
+    return split_header(header, lambda ending: is_unit_of(ending, name))[1]
 
 
 def is_for_males(header: str, headers: list[str]) -> bool:

@@ -7,11 +7,12 @@ from statistics import median
 
 from sizespec_cli.errors import InputError
 from sizespec_cli.importers.field.choices import option
-from sizespec_cli.importers.field.headers import YEARS_OR_MEASURE, is_logarithm, is_unit_of, parts_of
+from sizespec_cli.importers.field.headers import is_logarithm, is_unit_of
 from sizespec_cli.importers.field.vocabulary import Column, spellings_in
 from sizespec_cli.importers.sheet import Sheet
 from sizespec_cli.remarks import Remark
 from sizespec_cli.tables.names import fold
+from sizespec_cli.tables.units import YEARS_OR_MEASURE, parts_of
 
 # Words that leave a quantity what it is. Any other may make it a new one, as in `SE_K`, `F_msy` or `catch rate`.
 _QUALIFIERS = re.compile(
@@ -50,16 +51,18 @@ def _candidates(header: str, spellings: Mapping[str, str]) -> Iterator[str]:
             if name is None or typed in ("a", "b", "to"):
                 continue
             before, after = (
-                [word for word in some if not _qualifies(word, typed)]
+                [word for word in some if not _qualifies(word, typed, name)]
                 for some in (words[:start], words[start + size :])
             )
             if not before and (not after or is_unit_of(" ".join(after), name)):
                 yield name
 
 
-def _qualifies(word: str, typed: str) -> bool:
+def _qualifies(word: str, typed: str, name: str) -> bool:
     sex = word.lower() in ("f", "m") and len(typed) > 2
     if word.lower() == "total" and typed in ("m", "f"):  # That may be Z.
+        return False
+    if word.lower() == "survey" and name in ("yield_observed", "F", "l_c"):  # Those are the fishery's.
         return False
     return sex or bool(_QUALIFIERS.fullmatch(word) or YEARS_OR_MEASURE.fullmatch(word))
 

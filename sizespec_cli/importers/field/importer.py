@@ -9,13 +9,16 @@ import numpy as np
 
 from sizespec_cli.errors import InputError
 from sizespec_cli.importers import observed
+from sizespec_cli.importers.catch_lengths import COLUMNS as LENGTH_COLUMNS
 from sizespec_cli.importers.catch_lengths import read_lengths
+from sizespec_cli.importers.columns import readable
+from sizespec_cli.importers.diets import COLUMNS as DIET_COLUMNS
 from sizespec_cli.importers.diets import Diet, read_diets
 from sizespec_cli.importers.field import balance as rough
 from sizespec_cli.importers.field import priors, rows
 from sizespec_cli.importers.field.assumptions import assumptions, doubts
-from sizespec_cli.importers.field.choices import Choices
-from sizespec_cli.importers.field.columns import area_of, headers_among, sheets_of
+from sizespec_cli.importers.field.choices import Choices, Readable, headers_among
+from sizespec_cli.importers.field.columns import area_of, sheets_of
 from sizespec_cli.importers.field.fishery import AT_MATURITY, contradicted_catches, field_catches
 from sizespec_cli.importers.field.guilds import (
     guild_of,
@@ -76,7 +79,9 @@ def import_field_data(request: FieldRequest) -> Imported:
     paths |= {"diet": request.diet, "lengths": request.lengths}
     tables = read_tables(paths, request.encoding, request.sheets, log)
     source = tables["species"].path
-    whole = sheets_of(tables["species"], tables.get("gears"), request.choices, log)
+    whole = sheets_of(tables["species"], tables.get("gears"), observations_in(tables), request.choices, log)
+    # Further tables may name their species in another column, so the model's own are picked out by name.
+    further = request.choices.without_choice_of(tables["species"], whole[0].headers["species"])
     with corrections_told(log), np.errstate(all="ignore"):
         sheets = [rows.species_rows(whole[0], request.choices, assumed)]
         left_out = _left_out(whole[0], rows.names_in(sheets[0]))
@@ -88,7 +93,7 @@ def import_field_data(request: FieldRequest) -> Imported:
         )
         catches = field_catches(sheets[1] if "gears" in tables else None, fish, assumed)
         meetings = rows.interaction_without(tables.get("interaction"), _left_out(whole[0], fish))
-        diets = _diets(tables.get("diet"), fish, log)
+        diets = _diets(tables.get("diet"), fish, further, log)
         links = _links(meetings, fish, diets, log)
         seen = {
             name: _observed(one, catches) | _feeding(one, diets.get(name)) | reference_points(one)
@@ -113,7 +118,7 @@ def import_field_data(request: FieldRequest) -> Imported:
             origins |= cell_origins(one.row, ("species", name), _KEYS)
         if "lengths" in tables:
             without = validated(data, origins, source.stem, Log())[1]
-            for name, lengths in read_lengths(tables["lengths"], without, log).items():
+            for name, lengths in read_lengths(tables["lengths"], without, log, further).items():
                 data["species"][name]["observed"]["lengths"] = lengths
                 assumed.setdefault(_UNTIL_FITTED, []).append(name)
         data, scenario = validated(data, origins, source.stem, log)
@@ -130,6 +135,12 @@ def import_field_data(request: FieldRequest) -> Imported:
         | {("species", next(iter(fish)), key): text for key, text in _SPECIES_REMARKS.items()}
     )
     return Imported(data, scenario, fish, _unused(sheets, whole, request.choices), log, header, remarks)
+
+
+def observations_in(tables: dict[str, Table]) -> list[Readable]:
+    """Those of diets and of lengths."""
+    known = {"diet": DIET_COLUMNS, "lengths": LENGTH_COLUMNS}
+    return [readable(tables[role], columns) for role, columns in known.items() if role in tables]
 
 
 def _left_out(whole: Sheet, kept: Iterable[str]) -> set[str]:
@@ -184,11 +195,11 @@ def _observed(one: Parameters, catches: list[Catch]) -> dict[str, Any]:
     return seen
 
 
-def _diets(table: Table | None, fish: dict[str, Parameters], log: Log) -> dict[str, Diet]:
+def _diets(table: Table | None, fish: dict[str, Parameters], choices: Choices, log: Log) -> dict[str, Diet]:
     """A predator of no guild also gets the size of prey that suits its diet."""
     if table is None:
         return {}
-    diets = read_diets(table, list(fish), log)
+    diets = read_diets(table, list(fish), log, choices)
     for name, diet in diets.items():
         one = fish[name]
         diet.require_reached(table, name, LengthWeight(a=one["a"], b=one["b"]), one["w_inf"])

@@ -1,28 +1,27 @@
 """From a long table to one row for each species, or for each gear and species."""
 
 import math
-import re
 from collections.abc import Collection, Iterable
 from dataclasses import replace
 from functools import partial
 from statistics import median, median_high, median_low
 
 from sizespec_cli.errors import InputError
-from sizespec_cli.importers.field.choices import Choices, option
-from sizespec_cli.importers.field.columns import headers_among
+from sizespec_cli.importers.field.choices import Choices, headers_among, option
 from sizespec_cli.importers.field.fishery import GEAR
-from sizespec_cli.importers.field.headers import AREA
-from sizespec_cli.importers.field.vocabulary import STOCKS, TEXTS
+from sizespec_cli.importers.field.headers import unit_in
+from sizespec_cli.importers.field.vocabulary import SPECIES, STOCKS, TEXTS
 from sizespec_cli.importers.sheet import Row, Sheet
 from sizespec_cli.remarks import Remark
 from sizespec_cli.scenario import limits
 from sizespec_cli.tables.cells import cell_text, is_text
 from sizespec_cli.tables.names import fold
-from sizespec_cli.tables.selection import chosen, listed, telling_apart
+from sizespec_cli.tables.selection import listed, telling_apart
+from sizespec_cli.tables.sums import counted_once, is_time, refuse_totals
 from sizespec_cli.tables.table import Table
+from sizespec_cli.tables.units import AREA, TEMPERATURES, plain_unit, units_in_column
 
 MEDIANS = "each value is the median of the species' rows"
-_TOTAL = re.compile(r"(grand |sub-? ?)?totals?|sum|all( \w+)?", re.IGNORECASE)
 _YEAR = ("year", "yr")
 
 
@@ -33,7 +32,7 @@ def names_in(sheet: Sheet) -> list[str]:
 
 
 def species_rows(sheet: Sheet, choices: Choices, assumed: dict[str, list[str]]) -> Sheet:
-    sheet = _chosen(sheet, choices, apart=())
+    sheet = _chosen(sheet, choices)
     groups = _grouped((name or row) for row, name in enumerate(names_in(sheet)))
     if len(groups) > limits.SPECIES:
         header = sheet.headers["species"]
@@ -49,7 +48,7 @@ def species_rows(sheet: Sheet, choices: Choices, assumed: dict[str, list[str]]) 
 
 def gear_rows(sheet: Sheet, choices: Choices, left_out: Collection[str]) -> Sheet:
     """`left_out` holds the folded names of the species that are not in the model."""
-    sheet = _chosen(sheet, choices, apart=[sheet.headers["species"]])
+    sheet = _chosen(sheet, choices.without_choice_of(sheet.table, sheet.headers["species"]))
     kept = [row for row, name in enumerate(names_in(sheet)) if fold(name) not in left_out]
     sheet = sheet.over(sheet.table.take(kept))
     over = headers_among(sheet.table, choices.sum_over)
@@ -75,21 +74,37 @@ def interaction_without(table: Table | None, left_out: Collection[str]) -> Table
     return replace(table, headers=[table.headers[i] for i in kept], columns=[table.columns[i] for i in kept])
 
 
-def _chosen(sheet: Sheet, choices: Choices, apart: Collection[str]) -> Sheet:
+def _chosen(sheet: Sheet, choices: Choices) -> Sheet:
     whole = sheet.table
-    where = {
-        name: values
-        for name, values in choices.where.items()
-        if any(header not in apart for header in headers_among(whole, [name]))
-    }
-    if not where:
-        return sheet
-    kept = sheet.over(chosen(whole, where, partial(option, "where")))
-    sheet.log.notes.append(
-        f"{whole.path}: kept {len(kept.table):,} of its {len(whole):,} rows, and {len(set(names_in(kept))):,} of its"
-        f" {len(set(names_in(sheet))):,} species."
-    )
+    kept = sheet.over(choices.rows_of(whole))
+    if kept.table is not whole:
+        sheet.log.notes.append(
+            f"{whole.path}: kept {len(kept.table):,} of its {len(whole):,} rows, and {len(set(names_in(kept))):,} of"
+            f" its {len(set(names_in(sheet))):,} species."
+        )
+    _require_row_units(kept)
     return kept
+
+
+def _require_row_units(sheet: Sheet) -> None:
+    """A column `unit` is for the stocks and catches whose own headers have none."""
+    table = sheet.table
+    for name, header in sheet.headers.items():
+        if name in STOCKS and header not in table.units and not unit_in(header, name):
+            taken = sheet.units.get(name, "g")
+            for stated in units_in_column(
+                table.take([n for n, cell in enumerate(table.texts(header)) if cell])
+            ):
+                if plain_unit(AREA.sub("", stated)) not in (
+                    "",
+                    *TEMPERATURES,
+                    plain_unit(AREA.sub("", taken)),
+                ):
+                    raise InputError(
+                        f"{table.path}: '{header}' is taken in {taken}, but the column of units has {stated}. Give all"
+                        " its rows one unit, and name that, as in"
+                        f" {option('column', f'{SPECIES[name].label} (t)', header)}"
+                    )
 
 
 def _grouped(keys: Iterable[object]) -> list[list[int]]:
@@ -131,12 +146,10 @@ class _Merger:
         self.groups = [rows for rows in groups if len(rows) > 1]
         self.stocks = [name for name in STOCKS if name in sheet.headers]
         self.years = [one for one in self.table.headers if fold(one) in _YEAR and one not in self.over]
-        self.added = [name for name in self.stocks if self.over and not self._is_copied(name)]
-        if self.added:
-            self._check_sums()
+        self.sums = {name: self._sums(name) for name in self.stocks if self.over}
 
     def account(self) -> str:
-        added = " and ".join(f"'{self.sheet.headers[name]}'" for name in self.added)
+        added = " and ".join(f"'{self.sheet.headers[name]}'" for name in self.sums)
         sums = (
             f"Added up {added} over {' and '.join(self.over)}; an empty cell adds nothing. " if added else ""
         )
@@ -154,11 +167,8 @@ class _Merger:
         values = [value for row in rows if (value := numbers[row]) is not None]
         if not values:
             return ""
-        if name in self.added:
-            for row in rows:
-                Row(sheet, row).number(name, zero=True)
-            sums = [some for some in self._sums(rows) if any(numbers[row] is not None for row in some)]
-            values = [math.fsum(numbers[row] or 0 for row in some) for some in sums]
+        if name in self.sums:
+            values = self.sums[name].get(rows[0], values)
         differ = len(set(values)) > 1 or (name in self.stocks and not self.over and len(values) > 1)
         if differ and not self.median:
             raise self._repeated(rows, name)
@@ -172,56 +182,43 @@ class _Merger:
         places = _grouped(tuple(cells[row] for cells in columns) for row in rows)
         return [[rows[place] for place in some] for some in places]
 
-    def _sums(self, rows: list[int]) -> list[list[int]]:
-        """The rows of each sum: one for each year, if a median of them is wanted. No two rows of it are alike."""
-        years = self._years(rows)
+    def _sums(self, name: str) -> dict[int, list[float]]:
+        """By each species' first row. It has several if a median through time is wanted."""
+        sheet, header, is_stock = self.sheet, self.sheet.headers[name], name != "yield_observed"
+        times = [one for one in self.over if is_time(one) and is_stock and self.median]
+        groups = [(rows[0], some) for rows in self.groups for some in self._each_year(rows)]
+        refuse_totals(self.table, (rows for _, rows in groups), self.over, partial(option, "where"))
+        numbers, owners, sums = sheet.unconverted(header), [], []
+        for owner, rows in groups:
+            given = [row for row in rows if Row(sheet, row).number(name, zero=True) is not None]
+            for some in self._alike(given, times):
+                owners.append(owner)
+                sums.append([(row, numbers[row] or 0.0) for row in some])
+        if is_stock:
+            remedy = "To take its median through time, add --median."
+            sums, said = counted_once(self.table, header, sums, self.over, remedy)
+            sheet.log.warnings += said
+            if AREA.search(sheet.units.get(name, "")) and any(len(parts) > 1 for parts in sums):
+                self._warn(
+                    f"'{header}' is per area, so its sum holds only if the rows share one area.", header
+                )
+        for year in (one for one in self.over if fold(one) in _YEAR and not is_stock):
+            self._warn(
+                f"a sum over '{year}' is taken for one year's. For a typical year, use --median.", year
+            )
+        found: dict[int, list[float]] = {}
+        for owner, parts in zip(owners, sums, strict=True):
+            found.setdefault(owner, []).append(math.fsum(value for _, value in parts))
+        return found
+
+    def _each_year(self, rows: list[int]) -> list[list[int]]:
+        """Several years need a median. No two rows of one are alike."""
+        years = self._alike(rows, self.years)
         if len(years) > 1 and not self.median:
             raise self._repeated(rows)
         for twins in (some for year in years for some in self._alike(year, self.over) if len(some) > 1):
             raise self._repeated(twins)
         return years
-
-    def _is_copied(self, name: str) -> bool:
-        """Whether a stock's size only stands again in each of its rows, as beside the catches of several fleets."""
-        header = self.sheet.headers[name]
-        numbers = self.sheet.unconverted(header)
-        given = [
-            [numbers[row] for row in some if numbers[row]]
-            for rows in self.groups
-            for some in self._years(rows)
-        ]
-        several = [values for values in given if len(values) > 1]
-        if name == "yield_observed" or not several or any(len(set(values)) > 1 for values in several):
-            return False
-        self._warn(
-            f"'{header}' is the same in all the rows of a species, so it is counted once, not added up.",
-            header,
-        )
-        return True
-
-    def _years(self, rows: list[int]) -> list[list[int]]:
-        return self._alike(rows, self.years)
-
-    def _check_sums(self) -> None:
-        for header in self.over:
-            cells = self.sheet.texts(header)
-            for row in (row for rows in self.groups for row in rows if _TOTAL.fullmatch(cells[row] or "")):
-                raise InputError(
-                    f"{self.table.path}, line {self.table.lines[row]}: '{cells[row]}' under '{header}' looks like a"
-                    " total, which would be counted twice. Take it alone, with"
-                    f" {option('where', header, str(cells[row]))}, or choose the others with --where."
-                )
-            if fold(header) in _YEAR:
-                self._warn(
-                    f"a sum over '{header}' is taken for one year's. For a typical year, use --median.",
-                    header,
-                )
-        for name in self.added:
-            if name != "yield_observed" and AREA.search(self.sheet.units.get(name, "")):
-                header = self.sheet.headers[name]
-                self._warn(
-                    f"'{header}' is per area, so its sum holds only if the rows share one area.", header
-                )
 
     def _warn(self, sentence: str, header: str) -> None:
         self.sheet.log.warnings.append(Remark("doubtful-sum", f"{self.table.path}: {sentence}", header))

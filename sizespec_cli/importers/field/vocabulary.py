@@ -45,16 +45,18 @@ _FISHING = {
     "l_c": Column("Lc", "the length at first capture", "Lc50, length at capture, length at first capture"),
 }
 SPECIES = _FISHING | {
-    "F": Column("F", "the fishing mortality", "Fbar, fishing mortality"),
+    "F": Column("F", "the fishing mortality", "Fbar, fishing mortality, fishing mortality rate"),
     "l_inf": Column(
         "Linf",
         "the asymptotic length",
         f"Loo, L infinity, TLinfinity, asymptotic length, {_of_curve('Linf')}",
     ),
     "w_inf": Column("Winf", "the asymptotic mass", "Woo, W infinity, asymptotic weight, asymptotic mass"),
-    "l_max": Column("Lmax", "the greatest length", "max length, maximum length"),
+    "l_max": Column("Lmax", "the greatest length", "max length, maximum length, length max"),
     "w_max": Column(
-        "Wmax", "the greatest mass", "max weight, maximum weight, max wt, max mass, maximum mass"
+        "Wmax",
+        "the greatest mass",
+        "max weight, maximum weight, max wt, max mass, maximum mass, weight max, mass max",
     ),
     "k_vb": Column(
         "K",
@@ -66,17 +68,24 @@ SPECIES = _FISHING | {
         "Lmat",
         "the length at maturity",
         "Lm, L50, Lm50, Lmat50, L50 mat, length at maturity, length maturity, maturity length,"
-        " length at first maturity, size at maturity, size mature",
+        " length at first maturity, length at 50% maturity, size at maturity, size at 50% maturity, size mature",
     ),
-    "w_mat": Column("Wmat", "the mass at maturity", "Wm, W50, Wmat50, weight at maturity, mass at maturity"),
+    "w_mat": Column(
+        "Wmat",
+        "the mass at maturity",
+        "Wm, W50, Wmat50, weight at maturity, mass at maturity, weight at 50% maturity",
+    ),
     "age_mat": Column(
         "age at maturity",
         "the age at which half are mature",
-        "tm, tm50, tmat, A50, Amat, Am50, mat age, age at first maturity, maturity age, age maturity",
+        "tm, tm50, tmat, A50, Amat, Am50, mat age, age at first maturity, age at 50% maturity, maturity age, age"
+        " maturity",
     ),
     "a": Column("a", "the factor in mass = a × length^b", _of_length_weight("a")),
     "b": Column("b", "the exponent in mass = a × length^b", _of_length_weight("b")),
-    "M": Column("M", "the natural mortality", "natural mortality, natural mortality M, natM"),
+    "M": Column(
+        "M", "the natural mortality", "natural mortality, natural mortality M, natural mortality rate, natM"
+    ),
     "max_age": Column(
         "max age", "the greatest age", "tmax, maximum age, greatest age, longevity, lifespan, Amax, age max"
     ),

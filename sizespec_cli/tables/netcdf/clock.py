@@ -8,8 +8,14 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from sizespec_cli.errors import InputError
+from sizespec_cli.tables.dates import only_date
 
-_SINCE = re.compile(r"(\w+) +since +(-?\d+)(?:-(\d\d?)(?:-(\d\d?))?)?(.*)", re.IGNORECASE)
+_SINCE = re.compile(r"(\w+) +since +(.+)", re.IGNORECASE)
+_ZONE = r"(?: ?(?:Z|UTC|GMT))?(?: ?[-+]\d[\d:]*)?"
+_CF_DATE = re.compile(
+    rf"(-?\d{{1,5}})(?:-(\d\d?)(?:-(\d\d?))?)?((?:[ T]+\d\d?(?::[\d:.]+)?{_ZONE})?)(?: ?(?:Z|UTC|GMT))?"
+)
+_OTHER_DATE = re.compile(rf"(.+?)((?:[ T]+\d\d?:[\d:.]+{_ZONE})?)")
 _PER_YEAR = {"month": 12, "year": 1, "yr": 1, "common_year": 1}
 _LONGEST = 100_000  # years
 
@@ -24,9 +30,8 @@ def years_of(data: xr.Dataset, name: str) -> NDArray[np.float64]:
     axis = data[name]
     if name not in data.variables or axis.dtype.kind not in "iuf":
         raise InputError(f"'{name}' holds no numbers for its times. Give it a CF time axis.")
-    steps = axis.to_numpy().astype(float)
-    if (bounds := bounds_of(data, name)) is not None and len(set(bounds[:, 0])) == len(steps):
-        steps = bounds[:, 0]
+    if (steps := starts_of(data, name)) is None:
+        steps = axis.to_numpy().astype(float)
     if not (np.abs(steps) < 1e30).all():
         raise InputError(f"some of the times in '{name}' are missing. Remove those steps.")
     units = str(axis.attrs.get("units", "")).strip()
@@ -38,16 +43,31 @@ def years_of(data: xr.Dataset, name: str) -> NDArray[np.float64]:
             " as 'days since 1950-01-01', or 'years'."
         )
     calendar = str(axis.attrs.get("calendar", "standard")).strip().lower()
-    year, month, day = int(since[2]), int(since[3] or 1), int(since[4] or 1)
     try:
+        year, month, day, hour = _origin(since[2])
         if per_year := _PER_YEAR.get(since[1].lower().removesuffix("s")):
             days = cftime.datetime(2001, month, day, calendar=calendar).daysinmonth
             return year + (month - 1 + (day - 1) / days + steps * (12 // per_year)) / 12
-        return _by_calendar(steps, f"{since[1].lower()} since {year:04}-{month}-{day}{since[5]}", calendar)
+        return _by_calendar(steps, f"{since[1].lower()} since {year:04}-{month}-{day}{hour}", calendar)
     except (ValueError, OverflowError) as error:
         raise InputError(
             f"the times in '{name}' ({units!r}, calendar {calendar!r}) cannot be read: {error}. Mend the time axis."
         ) from None
+
+
+def _origin(text: str) -> tuple[int, int, int, str]:
+    """The year, the month, the day and any time of day."""
+    if found := _CF_DATE.fullmatch(text):
+        return int(found[1]), int(found[2] or 1), int(found[3] or 1), found[4]
+    if (found := _OTHER_DATE.fullmatch(text)) and (date := only_date(found[1])):
+        return date.year, date.month, date.day, found[2]
+    raise ValueError("the date must be written as in 1950-01-31")
+
+
+def starts_of(data: xr.Dataset, name: str) -> NDArray[np.float64] | None:
+    """The steps' lower bounds, if the file gives each its own."""
+    bounds = bounds_of(data, name)
+    return bounds[:, 0] if bounds is not None and len(set(bounds[:, 0])) == len(bounds) else None
 
 
 def bounds_of(data: xr.Dataset, name: str) -> NDArray[np.float64] | None:

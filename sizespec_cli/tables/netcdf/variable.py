@@ -2,12 +2,13 @@
 
 import json
 import math
-import warnings
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
+import h5netcdf  # type: ignore[import-untyped]  # noqa: F401
 import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
@@ -15,15 +16,19 @@ from numpy.typing import NDArray
 from sizespec_cli.errors import InputError, suggest
 from sizespec_cli.tables.cells import cell_text, readings
 from sizespec_cli.tables.names import fold, match_name
-from sizespec_cli.tables.netcdf.clock import is_time, years_of
+from sizespec_cli.tables.netcdf.clock import is_time, starts_of, years_of
 from sizespec_cli.tables.netcdf.weights import cell_weights
+from sizespec_cli.tables.quiet import quietly
 from sizespec_cli.tables.selection import listed, spellings_of
+from sizespec_cli.threads import fork_safe_lock
 
 MOST_READ = 2_000_000_000
 MOST_AT_ONE_TIME = 25_000_000
 MOST_KEPT = 1_000_000
 _BLOCK = 2_000_000  # values in memory at once
 _UNWRITTEN = 9.969209968386869e36  # what NetCDF fills floats with, unless a variable names its own fill value
+_UNWRITTEN_INTEGERS = {"i2": -32767, "u2": 65535, "i4": -2147483647, "u4": 4294967295}
+_READING = fork_safe_lock()  # made after h5netcdf is imported, so that a fork takes it before HDF5's own
 _SIZES = ("w", "mass", "weight", "size")
 
 
@@ -49,13 +54,16 @@ class Variable(NamedTuple):
     size_unit: str
     values: list[list[float]]  # by time and size
     patchy: bool  # whether some times have more cells missing than others
+    unweighted: list[str]  # the dimensions of a mean along which the cells' sizes are unknown
+    bounded: bool  # whether the file says when each step starts
 
 
 def read_variable(path: Path, engine: str, request: Request) -> Variable:
     try:
         # The libraries warn of oddities that they cope with, such as two fill values.
         with (
-            warnings.catch_warnings(action="ignore"),
+            _READING,
+            quietly(),
             xr.open_dataset(
                 path, engine=engine, decode_times=False, decode_timedelta=False, cache=False
             ) as data,
@@ -81,6 +89,7 @@ def _read(data: xr.Dataset, request: Request) -> Variable:
     _require_reduced(data, part, [*kept, *summed, *averaged])
     _require_small(part, kept)
     factors = cell_weights(data, variable, averaged) if averaged else []
+    weighted = {name for factor in factors for name in factor.dims}
     weights = math.prod(factor.variable.isel(picked, missing_dims="ignore") for factor in factors)
     values, counts = _reduced(part, kept, summed, averaged, weights, request.log10)
     times = years_of(data, axes[0])[picked.get(kept[0], slice(None))]
@@ -101,6 +110,8 @@ def _read(data: xr.Dataset, request: Request) -> Variable:
         str(data[axes[-1]].attrs.get("units", "")).strip(),
         values[np.argsort(times)][:, np.argsort(sizes)].tolist(),
         bool((counts != counts[0]).any()),
+        [name for name in averaged if name not in weighted and part.sizes[name] > 1],
+        starts_of(data, axes[0]) is not None,
     )
 
 
@@ -262,14 +273,30 @@ def _reduced(
 
 
 def _valid(block: xr.Variable) -> xr.Variable:
-    """With NaN where nothing was written, or outside the valid range. xarray has seen to stated fill values."""
+    """With NaN for fill values, or outside the valid range. xarray finds only those stated in the data's own type."""
     low, high = block.attrs.get("valid_range", (block.attrs.get("valid_min"), block.attrs.get("valid_max")))
     values, packing = block.values.astype(float), block.encoding
-    invalid = np.abs(values / _UNWRITTEN - 1) < 1e-6
+    kept_as = np.dtype(packing.get("dtype", float))
+    stored = (values - packing.get("add_offset", 0)) / packing.get("scale_factor", 1)
+    stored = np.rint(stored) if kept_as.kind in "iu" else stored
+    fills = [
+        _UNWRITTEN,
+        *(one for name in ("_FillValue", "missing_value") for one in _numbers(packing.get(name, ()))),
+    ]
+    if "_FillValue" not in packing:
+        fills.append(_UNWRITTEN_INTEGERS.get(kept_as.str[1:], _UNWRITTEN))
+    invalid = np.any(
+        [np.abs(stored - fill) <= 1e-6 * abs(fill) for fill in set(fills) if math.isfinite(fill)], axis=0
+    )
     for limit, beyond in ((low, np.less), (high, np.greater)):
-        if isinstance(limit, np.integer | int) and np.dtype(packing.get("dtype", float)).kind in "iu":
-            stored = np.rint((values - packing.get("add_offset", 0)) / packing.get("scale_factor", 1))
+        if isinstance(limit, np.integer | int) and kept_as.kind in "iu":
             invalid |= beyond(stored, limit)
         elif isinstance(limit, np.number | float | int):
             invalid |= beyond(values, limit)
     return xr.Variable(block.dims, np.where(invalid, np.nan, values))
+
+
+def _numbers(attribute: object) -> list[float]:
+    if isinstance(attribute, str | bytes):
+        return list(map(float, re.findall(r"[-+]?\d+\.?\d*(?:[eE][-+]?\d+)?", str(attribute))))
+    return np.array(attribute, dtype=float).ravel().tolist()

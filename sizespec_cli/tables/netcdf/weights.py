@@ -10,17 +10,17 @@ from numpy.typing import NDArray
 from sizespec_cli.errors import InputError
 from sizespec_cli.tables.netcdf.clock import bounds_of
 
-_LATITUDE = re.compile(r"(nav_|grid_)?lat(itude)?|degrees?_?n(orth)?", re.IGNORECASE)
-_LONGITUDE = re.compile(r"(nav_|grid_)?lon(gitude)?|degrees?_?e(ast)?", re.IGNORECASE)
+_LATITUDE = re.compile(r"(nav_|grid_)?lat(itude)?|degrees?[_ ]?n(orth)?|degrees? along y", re.IGNORECASE)
+_LONGITUDE = re.compile(r"(nav_|grid_)?lon(gitude)?|degrees?[_ ]?e(ast)?|degrees? along x", re.IGNORECASE)
 _DEPTH = re.compile(r"depth\w*|o?lev(el)?|z", re.IGNORECASE)
 
 
 def cell_weights(data: xr.Dataset, variable: xr.DataArray, over: Sequence[str]) -> list[xr.DataArray]:
-    """Factors whose product is a cell's area, or volume. Along any other dimension, all cells count alike."""
+    """Factors whose product is a cell's area, or volume. A dimension whose cells' sizes are unknown has none."""
     measure = re.search(r"area: *(\S+)", str(variable.attrs.get("cell_measures", "")))
     area = data.get(measure[1]) if measure else None
     if area is not None and set(area.dims) <= set(variable.dims) and set(area.dims) & set(over):
-        return [area, *(_widths(data, name) for name in over if name not in area.dims)]
+        return [area, *(one for name in over if name not in area.dims for one in _widths(data, name))]
     latitudes = [one for name, one in data.variables.items() if _is(_LATITUDE, data[name])]
     on_its_own_axis = any(_is(_LATITUDE, data[name]) for name in variable.dims)
     for latitude in () if on_its_own_axis else latitudes:
@@ -30,15 +30,16 @@ def cell_weights(data: xr.Dataset, variable: xr.DataArray, over: Sequence[str]) 
                 " and the file does not hold their areas. Add those as the variable's cell_measures, choose one"
                 " cell with `where`, or take the mean beforehand."
             )
-    return [_widths(data, name) for name in over]
+    return [one for name in over for one in _widths(data, name)]
 
 
 def _is(kind: re.Pattern[str], axis: xr.DataArray) -> bool:
-    names = (axis.name, axis.attrs.get("standard_name"), axis.attrs.get("units"))
-    return any(kind.fullmatch(str(name)) for name in names)
+    names = [axis.name, *map(axis.attrs.get, ("standard_name", "long_name", "units"))]
+    names.append(f"{axis.attrs.get('units')} along {axis.attrs.get('axis')}")
+    return any(kind.fullmatch(str(name).strip()) for name in names)
 
 
-def _widths(data: xr.Dataset, name: str) -> xr.DataArray:
+def _widths(data: xr.Dataset, name: str) -> list[xr.DataArray]:
     axis, bounds = data[name], bounds_of(data, name)
     latitude, longitude = _is(_LATITUDE, axis), _is(_LONGITUDE, axis)
     vertical = _is(_DEPTH, axis) or "positive" in axis.attrs or axis.attrs.get("axis") == "Z"
@@ -47,14 +48,14 @@ def _widths(data: xr.Dataset, name: str) -> xr.DataArray:
             f"'{name}' holds no latitudes, so the cells' areas are unknown. Add them, in degrees."
         )
     if axis.size == 1 or axis.dtype.kind not in "iuf" or not (latitude or longitude or vertical):
-        return xr.DataArray(np.ones(axis.size), dims=name)
+        return []
     if bounds is None:
         middles = axis.to_numpy().astype(float)
         bounds = _halfway(np.unwrap(middles, period=360) if longitude else middles)
     if latitude:
         bounds = np.sin(np.radians(bounds.clip(-90, 90)))
     widths = bounds[:, 1] - bounds[:, 0]
-    return xr.DataArray(np.minimum(widths, 360 - widths) if longitude else widths, dims=name)
+    return [xr.DataArray(np.minimum(widths, 360 - widths) if longitude else widths, dims=name)]
 
 
 def _halfway(middles: NDArray[np.float64]) -> NDArray[np.float64]:
