@@ -81,7 +81,6 @@ class Rows:
         used: Collection[str],
         repeated: Callable[[K], str],
         series: Callable[[K], Hashable] = lambda key: None,
-        are_catches: bool = False,
     ) -> dict[K, float]:
         """One value for each key, from cells of a row, a key and a value.
 
@@ -104,7 +103,7 @@ class Rows:
                     raise InputError(self._repeats(clash[0], repeated(key), rows, used))
                 if more and value and self.can_sum and self.keys:
                     equal.append((repeated(key), rows))
-        self._doubt_equal(equal, used, are_catches)
+        self._doubt_equal(equal, used)
         if not self.parts:
             return {key: parts[()][0][1] for key, parts in groups.items()}
         most: dict[Hashable, int] = defaultdict(int)
@@ -136,22 +135,15 @@ class Rows:
             said = f"the column {names} is" if len(unused) == 1 else f"the columns {names} are"
             tell(Remark("unused-column", f"{self.table.path}: {said} not used.", ", ".join(unused)))
 
-    def _doubt_equal(
-        self, equal: list[tuple[str, list[int]]], used: Collection[str], are_catches: bool
-    ) -> None:
-        """Rows with one key and one value are parts of a whole, or copies. The first that differ at all decide."""
+    def _doubt_equal(self, equal: list[tuple[str, list[int]]], used: Collection[str]) -> None:
+        """Rows with one key and one value are mostly copies, but may be parts of a whole."""
         for repeated, rows in equal:
-            if apart := telling_apart(self.table, rows, used):
-                said, labels = self._repeats(rows[1], repeated, rows, used), self._labels(rows, used)
-                # Where more than labels differ, the rows may be there for that, and only copy this value.
-                if are_catches and len(labels) == len(apart):
-                    raise InputError(said)
-                if labels:
-                    tell(
-                        Remark(
-                            "doubtful-sum", f"{said} As it is, equal values count once.", str(self.table.path)
-                        )
+            if telling_apart(self.table, rows, used):
+                if self._labels(rows, used):
+                    said = (
+                        f"{self._repeats(rows[1], repeated, rows, used)} As it is, equal values count once."
                     )
+                    tell(Remark("doubtful-sum", said, str(self.table.path)))
                 return
 
     def _tell_short(self, rows: list[int]) -> None:

@@ -8,7 +8,7 @@ from sizespec_cli.errors import InputError, suggest
 from sizespec_cli.remarks import Remark, tell
 from sizespec_cli.scenario.base import Key
 from sizespec_cli.scenario.file_rows import Rows
-from sizespec_cli.scenario.file_units import check_unit, check_yearly, is_quota, name_and_unit, stated_units
+from sizespec_cli.scenario.file_units import check_unit, check_yearly, name_and_unit, stated_units
 from sizespec_cli.tables.names import match_name
 from sizespec_cli.tables.times import Times
 from sizespec_cli.tables.units import factor_of, split_header
@@ -26,7 +26,7 @@ def through_time(rows: Rows, place: Key, units: object) -> dict[str, Any]:
     owned = place[-1] in ("effort", "temperature", "series", "quota") and len(place) > 1
     times = rows.times()
     column = _column(rows, times.headers, str(place[-2 if owned else -1]), place, units)
-    series = series_in(rows, times, column, is_quota(place))
+    series = series_in(rows, times, column)
     check_yearly(
         rows.table.path, series["times"], units, place, [*rows.parts, *(times.headers[1:] or times.headers)]
     )
@@ -34,7 +34,7 @@ def through_time(rows: Rows, place: Key, units: object) -> dict[str, Any]:
     return series
 
 
-def series_in(rows: Rows, times: Times, column: str, are_catches: bool = False) -> dict[str, list[float]]:
+def series_in(rows: Rows, times: Times, column: str) -> dict[str, list[float]]:
     cells = []
     for row, (time, value) in enumerate(zip(times.years, rows.values(column), strict=True)):
         if time is None or value is None:
@@ -48,7 +48,6 @@ def series_in(rows: Rows, times: Times, column: str, are_catches: bool = False) 
         cells,
         (*times.headers, column),
         lambda time: f"the time {time:g} already has a row",
-        are_catches=are_catches,
     )
     return {"times": sorted(found), "values": [found[time] for time in sorted(found)]}
 

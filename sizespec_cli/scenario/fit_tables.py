@@ -73,7 +73,6 @@ def yearly_series(
         [header for header in used if header != dates],
         lambda key: f"'{key[0]}' already has another value for {key[1]:g}",
         lambda key: key[0],
-        are_catches=quantity == "catch",
     )
     cvs = _cvs(rows, observed, columns)
     for other, named in beside:

@@ -127,3 +127,9 @@ def test_a_shark_starts_at_its_length_at_birth(read):
     assert fish["herring"].w_egg == 0.001
     assert fish["spurdog"].w_egg == pytest.approx(0.0034 * 24**3.04)
     assert 112 * (1 - math.exp(0.09 * fish["spurdog"].von_bertalanffy.t0)) == pytest.approx(24, rel=1e-3)
+
+
+def test_a_limit_without_a_unit_has_that_of_the_stock(read):
+    model = read("species,Linf,K,SSB (t),Blim,Btrigger (kt)\ncod,120,0.2,80000,70000,100\n")
+    seen = model.species["cod"].observed
+    assert (seen.ssb_limit, seen.ssb_trigger) == (7e10, 1e11)

@@ -273,11 +273,9 @@ def test_summer_is_no_total(catches):
     assert catches("year,season,catch\n2000,Sum,1\n2000,Win,2\n", sum_over="season")[0] == [3]
 
 
-def test_equal_catches_are_parts_unless_their_rows_hold_something_else(catches):
-    with pytest.raises(InputError, match=re.escape('sum_over = ["fleet"]')):
-        catches("year,fleet,catch\n2000,1,15\n2000,2,15\n2001,1,15\n2001,2,15\n", column="catch")
-    values, said = catches("year,fleet,boats,catch\n2000,a,3,15\n2000,b,4,15\n", column="catch")
-    assert values == [15] and "doubtful-sum" in said
+def test_equal_catches_count_once_with_a_warning_if_a_label_tells_them_apart(catches):
+    values, said = catches("year,fleet,catch\n2000,1,15\n2000,2,15\n2001,1,15\n2001,2,15\n", column="catch")
+    assert values == [15, 15] and 'sum_over = ["fleet"]' in said["doubtful-sum"]
     assert catches("year,catch\n2000,15\n2000,15\n") == ([15], {})
 
 

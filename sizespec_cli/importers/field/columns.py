@@ -231,4 +231,18 @@ def area_of(sheets: list[Sheet]) -> str:
                 f"{path}: no unit is given for {quoted}, so grams are taken. For tonnes, add: {in_tonnes}",
             )
         )
+    _give_limits_units(sheets[0])
     return next(iter(areas.values()), "")
+
+
+def _give_limits_units(sheet: Sheet) -> None:
+    """A Blim or a Btrigger without a unit is in that of the stock."""
+    unit = sheet.units.get("ssb") or sheet.units.get("biomass_observed")
+    for name in ("ssb_limit", "ssb_trigger"):
+        if name in sheet.units:
+            sheet.units[name] = AREA.sub("", sheet.units[name])
+        elif unit and name in sheet.headers:
+            sheet.units[name] = unit
+            sheet.log.notes.append(
+                f"'{sheet.headers[name]}' has no unit, so it is taken in {unit}, as the stock is."
+            )
