@@ -5,6 +5,7 @@ PYTHON ?= python3
 RUN ?=
 # Other people's data, which are not part of the project.
 DATA ?= ../shared/data
+PIP_OPTIONS ?=
 
 BIN := .venv/bin
 SIZESPEC := $(BIN)/sizespec
@@ -43,7 +44,7 @@ run: $(READY) ## Run anchovy-plankton, fit its stock and recruits, and draw its 
 	$(SIZESPEC) plot outputs/anchovy-plankton.h5 -o outputs/anchovy-plankton-figures
 
 test: $(READY_TO_DEVELOP) ## Run the tests
-	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadfile -m "not slow"
+	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder -m "not slow"
 
 slow-tests: $(READY_TO_DEVELOP) ## Run the tests that take longest: Dask, the wheel, long fits and the like
 	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadfile -m slow
@@ -128,12 +129,16 @@ $(foreach set,paper paper-wide paper-tail,outputs/fcsr-community/$(set)-figures/
 	$(if $(findstring /paper-figures,$@),,$(BIN)/python -m tests.validation.fcsr_community $(filter %.h5,$^))
 	@touch $@
 
-$(READY): pyproject.toml
+define install
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --editable .
+	$(BIN)/python -m pip install --quiet $(PIP_OPTIONS) --editable $(1)
 	$(BIN)/python -m compileall -q sizespec_cli
+endef
+
+$(READY): pyproject.toml
+	$(call install,.)
 	@touch $@
 
-$(READY_TO_DEVELOP): $(READY)
-	$(BIN)/python -m pip install --quiet --editable '.[dev]'
-	@touch $@
+$(READY_TO_DEVELOP): pyproject.toml
+	$(call install,'.[dev]')
+	@touch $(READY) $@

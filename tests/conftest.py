@@ -1,5 +1,6 @@
 """Fixtures for the whole suite."""
 
+import gc
 import os
 from pathlib import Path
 
@@ -16,6 +17,13 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 os.environ.pop("COLUMNS", None)  # Parallel runs inherit one, and it would wrap what the commands print.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Idle threads would spin on the other runners' cores.
+gc.set_threshold(50_000)  # Thousands of collected tests are a lot to search for garbage.
+
+
+def pytest_collection_modifyitems(items):
+    """The tutorials take longest, and would otherwise keep one runner busy alone at the end."""
+    items.sort(key=lambda item: item.path.name != "test_tutorial.py")
 
 
 @pytest.fixture(scope="session")
