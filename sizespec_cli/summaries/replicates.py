@@ -264,7 +264,7 @@ def chance(share: float, draws: int) -> str:
     if not 0.005 < share < 0.995:
         least = math.ceil(100 / draws)
         return f"< {least} %" if share < 0.5 else f"> {100 - least} %"
-    return f"{100 * share:.0f} %" if abs(share - SAFE) > 0.005 else percent(share)
+    return f"{round(100 * share, 1 if abs(share - SAFE) < 0.005 else 0):g} %"
 
 
 def trend_notes(cases: list[Replicates], species: list[str]) -> Iterator[Remark]:

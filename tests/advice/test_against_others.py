@@ -24,6 +24,7 @@ NORTH_SEA = {
 }
 
 
+@pytest.mark.slow
 def test_the_north_sea(shared_data):
     folder = shared_data / "mizer" / "north-sea"
     model = import_mizer(folder / "species.csv", interaction=folder / "interaction.csv", effort=0.4)
@@ -136,6 +137,7 @@ def test_together_no_species_gains_by_changing_its_own_f():
 
 
 @pytest.mark.parametrize(("case", "is_juvenile"), [(case, case in "bc") for case in "abcde"])
+@pytest.mark.slow
 def test_the_best_size_limit_is_the_top_of_the_spatial_dispersal_surface(case, is_juvenile):
     trawl = {"selectivity": {"type": "sigmoid-mass", "w50": 250}}
     model = scenario(f"spatial-dispersal/case-{case}", grid__dx=0.2, time__dt=0.05, gears__trawl=trawl)

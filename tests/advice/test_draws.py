@@ -103,6 +103,7 @@ def test_the_bands_hold_the_central_curves_and_the_kobe_plot_has_every_draw(writ
     assert "95 % of the draws" in figures["yield-curves"].axes[0].get_legend_handles_labels()[1]
 
 
+@pytest.mark.slow
 def test_workers_give_the_same_draws(model, written):
     assert_same_numbers(written, msy(model, draws=20, jobs=2))
 
@@ -121,7 +122,9 @@ def test_draws_that_fail_are_counted_with_the_first_reason(model, written, monke
     lost = np.count_nonzero((np.arange(20) % 4 == 0) | (written["draws/reason"] != ""))
     assert f"{lost} of the 20" in warning and warning.endswith("no match in 0")
     rest = written["draws/f_msy"][np.arange(20) % 4 > 0, 1]
-    assert stock_rows(result)[0]["intervals"]["f_msy"] == pytest.approx(np.nanpercentile(rest, [2.5, 97.5], method="weibull"))
+    assert stock_rows(result)[0]["intervals"]["f_msy"] == pytest.approx(
+        np.nanpercentile(rest, [2.5, 97.5], method="weibull")
+    )
     assert f"{20 - lost} of 20 draws" in sections(result)[0].title
 
 

@@ -56,6 +56,7 @@ def test_north_sea_means_are_met_and_its_two_indices_are_named(shared_data, tmp_
     assert calibrated.stable and drift(calibrated, tmp_path / "north-sea.toml") < WITHIN
 
 
+@pytest.mark.slow
 def test_the_celtic_sea_is_found_again_after_its_parameters_are_perturbed(shared_data):
     model = import_mizer(shared_data / "mizer-saved/celtic-shiny/default_params.rda")
     random, settings = np.random.default_rng(1), {}

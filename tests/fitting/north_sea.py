@@ -19,7 +19,7 @@ def north_sea(shared_data, folder):
     path.write_text(
         f"""extends = "model.toml"
         time.dt = 0.25
-        grid = {{ scheme = "second-order", quadrature = "centred" }}
+        grid.scheme = "second-order"
         [fit]
         spin_up = 50
         [fit.parameters.levels]

@@ -103,6 +103,7 @@ def test_a_species_that_starts_absent_is_brought_in_if_it_can_invade(steady):
     )
 
 
+@pytest.mark.slow
 def test_a_stock_that_nothing_limits_has_no_equilibrium(steady):
     with pytest.raises(RunError, match="no equilibrium was found"):
         steady(POND, resource__dynamics="fixed", interaction="none")

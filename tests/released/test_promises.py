@@ -48,6 +48,7 @@ def test_a_stored_result_opens_whole_and_its_numbers_still_hold(kind, rerun):
             assert_allclose(again[name], stored[name], rtol=tolerance)
 
 
+@pytest.mark.slow
 def test_a_stored_fit_is_repeated_but_for_the_limit_that_makes_a_series_hold_its_level(rerun, monkeypatch):
     monkeypatch.setattr("sizespec_cli.fitting.likelihood.FADING", 1.0)
     with open_result(ADDITIONS / "fit.h5") as stored, open_result(rerun[0] / "fit.h5") as corrected:

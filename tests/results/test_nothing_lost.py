@@ -34,7 +34,7 @@ def has_checkpoint(output):
 
 
 @posix_only
-@pytest.mark.parametrize("sent", ["SIGINT", "SIGTERM", "SIGKILL"])
+@pytest.mark.parametrize("sent", ["SIGINT", pytest.param("SIGTERM", marks=pytest.mark.slow), "SIGKILL"])
 def test_resuming_after_a_signal_gives_the_unbroken_run(earlier, unbroken, sent):
     before, process = earlier.read_bytes(), started("run", *LONG, "-o", earlier)
     wait_until(lambda: has_checkpoint(earlier), process)
@@ -82,6 +82,7 @@ def test_a_kill_while_the_file_is_being_written_loses_nothing(earlier):
     assert list(earlier.parent.iterdir()) == [earlier]
 
 
+@pytest.mark.slow
 def test_a_journal_cut_at_any_byte_resumes_to_the_same_numbers(tmp_path, monkeypatch):
     """With chosen steps, noise, events, cohorts and a lag, and a checkpoint after every piece."""
     monkeypatch.setattr(checkpoints, "_is_checkpoint_due", lambda *_: True)

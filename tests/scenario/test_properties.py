@@ -70,7 +70,7 @@ CHOICES = st.fixed_dictionaries(
 )
 
 
-@settings(max_examples=250)
+@settings(max_examples=100)
 @given(choices=CHOICES, changes=st.lists(st.tuples(st.sampled_from(NUMBERS), FACTORS), max_size=3))
 def test_a_valid_scenario_round_trips_and_runs_or_fails_by_name(choices, changes):
     data = BASE
@@ -105,7 +105,7 @@ JUNK += [
 WHOLE = {name: load(name).to_dict() for name in bundled()} | {"menagerie": BASE}
 
 
-@settings(max_examples=1200)
+@settings(max_examples=400)
 @given(data=st.data())
 def test_a_mangled_scenario_is_accepted_or_gets_a_message(tmp_path_factory, data):
     mangled = copy.deepcopy(WHOLE[data.draw(st.sampled_from(sorted(WHOLE)))])

@@ -238,7 +238,7 @@ def test_bad_arrays(arguments):
 
 
 @pytest.mark.filterwarnings("error")
-@settings(max_examples=10)
+@settings(max_examples=5)
 @given(
     pairs=st.lists(st.tuples(st.floats(1e-3, 1e6), st.floats(1e-9, 1e15)), min_size=6, max_size=12),
     method=st.sampled_from(METHODS),

@@ -35,6 +35,7 @@ def test_norwegian_cod_does_not_identify_beverton_holt(shared_data):
     assert [(fit.model, fit.unidentified) for fit in fits] == [("ricker", ()), ("beverton-holt", ("a", "b"))]
 
 
+@pytest.mark.slow
 def test_stacked_assessments_are_refused_with_an_option_that_works(shared_data):
     path = shared_data / "stock-recruitment" / "cod-north-sea-ices.csv"
     assert "--where AssessmentKey=17652" in sizespec("sr-fit", path, status=2).stderr

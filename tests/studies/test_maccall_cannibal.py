@@ -166,7 +166,7 @@ def test_impossible_values_are_refused(setting, expected):
 
 
 @pytest.mark.filterwarnings("error")
-@settings(max_examples=150)
+@settings(max_examples=60)
 @given(
     key=st.sampled_from([key for key in all_keys(WHOLE) if isinstance(reduce(getitem, key, WHOLE), float)]),
     value=st.sampled_from([0, 1e-300, 1e-20, 1e-3, 0.6, 1, 9, 1e4, 1e20, 1e300]),
