@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import sys
+from functools import partial
 from importlib import import_module
 
 import numpy as np
@@ -11,7 +12,19 @@ import pytest
 import xarray
 from numpy.testing import assert_equal
 
-from sizespec_cli import InputError, RunError, __version__, fit, load, open_result, run
+from sizespec_cli import (
+    InputError,
+    RunError,
+    __version__,
+    calibrate,
+    fit,
+    load,
+    msy,
+    new,
+    open_result,
+    project,
+    run,
+)
 from sizespec_cli.jobs.running import run_scenario
 from sizespec_cli.jobs.sweep import run_member
 from sizespec_cli.jobs.workers import Workers
@@ -19,6 +32,7 @@ from sizespec_cli.results.journal import Entry
 from sizespec_cli.results.layout import VARIABLES
 from sizespec_cli.results.members import write_members
 from sizespec_cli.results.memory import MemoryStore
+from tests.advice.test_draws import COARSE, TABLE
 from tests.fitting.small import small
 from tests.helpers import assert_same_numbers, journal_of, posix_only, started, wait_until, workers_of
 from tests.models import POND, scenario, simulate
@@ -217,6 +231,13 @@ def test_dask_gives_the_same_numbers_through_a_stale_worker_a_dead_one_and_a_los
     assert process.returncode == 1 and "Traceback" not in errors and not output.exists(), errors
     assert f"lost the connection to the Dask scheduler at {address}" in errors and "--resume" in errors
     assert_same_numbers(run(slow.scenario, output, jobs=1, resume=True), slow)
+
+
+@pytest.mark.slow
+def test_dask_gives_the_same_advice_from_draws_of_the_priors(cluster):
+    model = calibrate(new(TABLE), COARSE).scenario
+    for advise in (msy, partial(project, years=3)):
+        assert_same_numbers(advise(model, draws=20, scheduler=cluster[0]), advise(model, draws=20, jobs=1))
 
 
 def test_members_that_the_machine_lost_are_run_again_on_resuming(serial, tmp_path, monkeypatch):
