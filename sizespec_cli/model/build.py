@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -59,9 +60,11 @@ class Built:
         """K [resource, class], with all its forcing but the noise."""
         return _capacity_at(self.resources, self.forcing, self.forcing_table, time)
 
-    def highest_f(self, effort: Floats) -> Floats:
+    def highest_f(self, effort: Floats, species: Any = slice(None)) -> Floats:
         """F [year, species], at the size where it is highest, from mean efforts [year, gear, species]."""
-        return (effort.transpose(2, 0, 1) @ self.causes.gears.swapaxes(0, 1)).max(axis=2).T
+        fished = self.causes.gears[:, species, self.grid.fish_first : self.grid.used.stop]
+        # A matrix product would round by the number of years, and so a resumed run would differ.
+        return np.einsum("ygi,gik->yik", effort, fished).max(axis=2)
 
     @property
     def causes_at_work(self) -> list[int]:

@@ -73,7 +73,7 @@ class Forcing(Table):
                 raise BrokenRule((*place, "targets", number), f"is wrongly written: {error}") from None
             matches = [
                 rate
-                for rate in known
+                for rate in (known if "*" in wanted else filter(wanted.__eq__, known))
                 if len(rate) == len(wanted)
                 and all(one in ("*", other) for one, other in zip(wanted, rate, strict=True))
                 and (wanted[0], *wanted[2:], *rate[2:]) not in _UNASKED

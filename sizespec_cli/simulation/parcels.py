@@ -108,7 +108,7 @@ class ParcelRun:
 
     def _budget(self, years: engine.Year, factors: Floats) -> Variables:
         """ln(recruits / spawners) = ln f − other mortality − cannibalism."""
-        uneaten = years.spawners @ np.exp(self._parcels.log_a) * factors
+        uneaten = np.einsum("yp,p->y", years.spawners, np.exp(self._parcels.log_a)) * factors
         log_fecundity = math.log(self._fecundity)
         return {
             "parcels/spawners": years.spawners,

@@ -227,3 +227,10 @@ def test_an_advised_f_that_is_not_delivered_is_said():
     capped = seasonal("closed first", {"rule": {"target": 0.5}, "max_effort": 0.4})
     assert_allclose(capped["management/fishing_mortality"][4:, 1], 0.2, rtol=0.03)
     assert [one.subject for one in capped.warnings if one.code == "missed-f"] == ["roach"]
+
+
+def test_a_years_f_is_the_same_to_the_last_bit_wherever_the_run_was_interrupted():
+    gears = {f"net{n}": {"selectivity": {"type": "sigmoid-mass", "w50": 10 * n}} for n in range(1, 4)}
+    built = build(scenario(LAKE, gears=gears))
+    effort = np.random.default_rng(0).random((50, 5, 2))
+    assert_equal(np.vstack([built.highest_f(year[None]) for year in effort]), built.highest_f(effort))

@@ -59,9 +59,8 @@ class FisheryRecorder:
         wanted, assessed, landed, advised = np.moveaxis(decisions, -1, 0)
         is_quota, is_rule = plans["has_quota"] > 0, plans["sets_catch"] >= plans["has_quota"]
         quota = np.where(is_quota, wanted, np.nan)
-        causes, managed = self._built.causes, self._built.management.gears
-        own = effort[:, :, plans["species"]] * managed.T
-        delivered = np.einsum("ygp,gpk->ypk", own, causes.gears[:, plans["species"]]).max(axis=2)
+        own = effort[:, :, plans["species"]] * self._built.management.gears.T
+        delivered = self._built.highest_f(own, plans["species"])
         missed = np.abs(np.where(is_quota, landed, delivered) - wanted) > QUOTA_MET * wanted
         missed |= is_rule & (advised > 0) & (delivered == 0)
         if len(years):
@@ -72,16 +71,15 @@ class FisheryRecorder:
             "management/effort": effort,
             "management/fishing_mortality": self._built.highest_f(effort),
         }
+        owns = plans["species"][:, None] == np.arange(effort.shape[2])  # A species may have several quotas.
         for name, values in (
             ("quota", quota),
             ("advised_f", np.where(is_rule, advised, np.nan)),
             ("assessed_ssb", np.where(is_rule, assessed, np.nan)),
         ):
-            record[f"management/{name}"] = by_species = np.full((len(years), effort.shape[2]), np.nan)
-            for i, own in zip(plans["species"], values.T, strict=True):  # A species may have several quotas.
-                by_species[:, i] = np.where(
-                    np.isnan(own), by_species[:, i], np.nan_to_num(by_species[:, i]) + own
-                )
+            given = ~np.isnan(values)
+            sums = np.einsum("yp,pi->yi", np.where(given, values, 0), owns)
+            record[f"management/{name}"] = np.where(given @ owns, sums, np.nan)
         return record
 
     def missed_targets(self) -> Iterator[Remark]:
