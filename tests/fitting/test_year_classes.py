@@ -112,7 +112,8 @@ def test_the_draws_take_the_catches_and_fill_the_bands(truth, result):
     )
     assert_allclose(catches / perch(truth, "yield/catch").sum(axis=1)[:18], 1, rtol=0.15)
     ends = np.array([perch(result, f"stocks/ssb_{end}")[:18] for end in ("low", "high")])
-    assert_allclose(np.quantile(ssb, [0.025, 0.975], axis=0, method="weibull"), ends, rtol=1e-6)
+    logs = np.quantile(np.log(ssb), [0.025, 0.975], axis=0, method="weibull")
+    assert_allclose(np.exp(logs), ends, rtol=1e-6)
 
 
 def test_removals_are_neither_held_out_nor_scored(result):
