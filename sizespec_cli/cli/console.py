@@ -19,14 +19,14 @@ _UNLIMITED = 400
 _PROGRESS = ("compiling",)  # codes of remarks that only explain a delay
 
 
-def _width(stream: TextIO) -> int:
-    """The terminal's. A file or a pipe has no limit, unless COLUMNS sets one."""
+def _width(stream: TextIO, piped: int | None = None) -> int:
+    """The terminal's. A file or a pipe has no limit, unless COLUMNS or `piped` sets one."""
     if os.environ.get("COLUMNS", "").isdecimal():
         return int(os.environ["COLUMNS"]) or _UNLIMITED
     try:
         return os.get_terminal_size(stream.fileno()).columns or 80
     except (OSError, ValueError):
-        return _UNLIMITED
+        return piped or _UNLIMITED
 
 
 def _print(text: str, stream: TextIO) -> None:
@@ -71,7 +71,11 @@ TOLD = _Told()
 
 
 def table(
-    headers: Sequence[str], rows: Iterable[Sequence[object]], title: str | None = None, keys: int = 1
+    headers: Sequence[str],
+    rows: Iterable[Sequence[object]],
+    title: str | None = None,
+    keys: int = 1,
+    piped: int | None = None,
 ) -> None:
     """Print a table. Floats are rounded and set to the right, and no number or name is split.
 
@@ -88,7 +92,7 @@ def table(
     if title:
         say(title)
     if columns:
-        print("\n".join(table_lines(columns, _width(sys.stdout), keys)))
+        print("\n".join(table_lines(columns, _width(sys.stdout, piped), keys)))
 
 
 def _one_line(text: str) -> str:

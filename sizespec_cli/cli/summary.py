@@ -10,9 +10,11 @@ if TYPE_CHECKING:
     from sizespec_cli.summaries.section import Section
 
 _ONE_PARAGRAPH = 3  # sentences; more get a line each
+_ON_A_PAGE = 80  # columns; advice that is saved in a file is for people to read
 
 
 def print_summary(result: "Result", as_json: bool, **more: Any) -> None:
+    from sizespec_cli.results.kinds import kind_of
     from sizespec_cli.summaries.summary import digest, facts, sections
 
     if as_json:
@@ -25,13 +27,13 @@ def print_summary(result: "Result", as_json: bool, **more: Any) -> None:
         if result.attributes.get("outcome") == "settled":
             say(f"Settled, and stopped early at time {result.read('time', -1):g}.")
         for section in found:
-            print_section(section)
+            print_section(section, _ON_A_PAGE if kind_of(result).advises else None)
     warn(*result.warnings)
 
 
-def print_section(section: "Section") -> None:
+def print_section(section: "Section", piped: int | None = None) -> None:
     say()
-    table(*section.shown(), title=section.title, keys=section.keys)
+    table(*section.shown(), title=section.title, keys=section.keys, piped=piped)
     for line in section.notes:
         say(line)
 

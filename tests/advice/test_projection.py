@@ -152,6 +152,9 @@ def test_the_command_prints_options_within_80_columns(tmp_path, monkeypatch):
         tmp_path / "p.h5",
     )
     assert max(map(len, done.stdout.splitlines())) <= 80
+    monkeypatch.delenv("COLUMNS")
+    piped = sizespec("info", tmp_path / "p.h5").stdout.partition("A complete projection")[0]
+    assert 60 < max(len(line) for line in piped.splitlines() if line.startswith("---")) <= 80
     options = json.loads(sizespec("info", tmp_path / "p.h5", "--json").stdout)["options"]
     assert options[-1].keys() == {"species", "basis", "f", "catch", "ssb_next", "risk"}
     assert (options[-1]["basis"], options[-1]["catch"]) == ("plan", pytest.approx(1e7, rel=1e-3))
