@@ -1,5 +1,6 @@
 """The summary of a projection: the stocks now, next year's options, and the plan's risks."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -11,6 +12,7 @@ from sizespec_cli.summaries.replicates import (
     SAFE,
     Replicates,
     chance,
+    draws_that_ran,
     has_too_many_cases,
     percent,
     replicate_rows,
@@ -56,7 +58,8 @@ def overview(result: Result) -> list[str]:
         *(_on_risk(cases[0], result.species, under) if len(cases) == 1 else ()),
         *_on_status(result),
         *_on_choke(result),
-        f"This rests on {len(cases[0])} draws, each run for {years} {_STARTS[about['basis']]}.",
+        f"This rests on {len(cases[0])} draws, each run for {years} {_STARTS[about['basis']]}."
+        + (f" Another {failed} failed, which may bias the answer." if (failed := cases[0].left_out) else ""),
     ]
 
 
@@ -94,7 +97,8 @@ def _on_risk(case: Replicates, species: list[str], under: str) -> Iterator[str]:
     if unsafe := [f"{row['species']} ({risk_text(row)})" for row in rows if row["lasting"] >= SAFE]:
         yield f"Under {under}, the risk of being below the limit ends above 5 % for {listed(unsafe)}."
     elif rows:
-        yield f"Under {under}, the risk of being below the limit ends under 5 % for every stock that has one."
+        least = math.ceil(100 * max(SAFE, 1 / len(case)))
+        yield f"Under {under}, the risk of being below the limit ends under {least} % for every stock that has one."
     yield from too_short(case) if rows else ()
     if early := [
         row["species"] for row in rows if row["lasting"] < SAFE <= np.fmax(row["short"], row["medium"])
@@ -158,7 +162,7 @@ def _status(result: Result) -> Section:
     masses = {("ssb", "ssb_low", "ssb_high", "limit"): result.attributes_of("status/ssb")["units"]}
     title, cells = (
         f"The stocks at the start of {_first_year(result)}",
-        [_rounded(row, result.shape("replicate")[0]) for row in rows],
+        [_rounded(row, draws_that_ran(result)) for row in rows],
     )
     return Section("status", title, {"species": "species"} | columns, rows, masses, notes, cells=cells)
 
@@ -180,7 +184,7 @@ def _options(result: Result) -> Section:
     ]
     masses, cells = (
         {("catch", "ssb_next"): result.attributes_of("status/ssb")["units"]},
-        [_rounded(row, result.shape("replicate")[0]) for row in rows],
+        [_rounded(row, draws_that_ran(result)) for row in rows],
     )
     return Section(
         "options", f"Catch options for {_first_year(result)}", columns, rows, masses, notes, 2, cells

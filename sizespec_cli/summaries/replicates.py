@@ -107,6 +107,12 @@ def has_too_many_cases(result: Result) -> bool:
     return bool(np.prod(result.shape("members/status")[:-1]) > _MOST_CASES)
 
 
+def draws_that_ran(result: Result) -> int:
+    """The replicates of a sweep that did not fail in every case."""
+    status = result["members/status"]
+    return int(np.isin(status, _RAN).reshape(-1, status.shape[-1]).any(axis=0).sum())
+
+
 def replicates_of(result: Result) -> list[Replicates]:
     """One for a run, and for a sweep one for each point of its other axes at which any member ran."""
     axes = sweep_axes(result)
@@ -291,6 +297,6 @@ def _notes(cases: list[Replicates], rows: list[dict[str, Any]]) -> Iterator[str]
         yield "The yearly change in catch is the mean rise or fall over the mean catch, in the median replicate."
     several = [one for one in cases if len(one) > 1]
     if any(len(one) < _ENOUGH and np.ptp(one.ssb, axis=0).any() for one in several):
-        yield f"With fewer than {_ENOUGH} replicates, bands and risks are rough. Raise sweep.replicates."
+        yield f"With fewer than {_ENOUGH} replicates, bands and risks are rough. Raise sweep.replicates, or --draws."
     if left_out := sum(one.left_out for one in cases):
-        yield f"{left_out} members that failed or were solved as an equilibrium are left out, which may bias the rest."
+        yield f"Members that failed or were solved as equilibria are left out ({left_out}), which may bias the rest."

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from sizespec_cli import InputError, load, msy, plot, project, simulate
+from sizespec_cli import InputError, RunError, load, msy, plot, project, simulate
+from sizespec_cli.calibration.draws import PriorDraws
 from sizespec_cli.inputs.draws import fitted_scenarios
 from sizespec_cli.summaries.summary import overview, sections
 from tests.calibration.test_priors import POND, pond
@@ -127,6 +128,22 @@ def test_each_draw_of_a_fit_goes_on_from_its_own_last_state():
     for number, draw in enumerate(fitted_scenarios(result, 3).draws):
         whole = simulate(draw, {"recruitment_noise": "none", "time.years": year + 2 - draw.time.start})
         assert_allclose(ahead["series/ssb"][number, 0], whole["series/ssb"][-3], rtol=1e-9)
+
+
+def test_few_draws_that_ran_claim_no_smaller_risk_than_they_can_show(model, monkeypatch):
+    calibrated = PriorDraws.__getitem__
+
+    def failing(self, number):
+        if number >= 4:
+            raise RunError("no match")
+        return calibrated(self, number)
+
+    monkeypatch.setattr(PriorDraws, "__getitem__", failing)
+    result = project(model, {"diagnostics.ssb_limit": {"pike": "1 t"}}, **FEW | {"years": 1})
+    said = " ".join(overview(result))
+    assert "ends under 25 %" in said and "4 draws" in said and "Another 16 failed" in said
+    for section in sections(result)[:2]:
+        assert {row["risk"] for row in section.cells} == {"< 25 %"}
 
 
 def test_plans_are_compared_on_one_page_with_each_warning_once(as_now, planned, tmp_path):
