@@ -46,7 +46,7 @@ class Calibrated:
         return self.stability.growth_rate < 0 if len(self.stability.eigenvalues) else None
 
     @property
-    def met(self) -> list[bool]:
+    def targets_met(self) -> list[bool]:
         """For each stock, catch and age, and then each known F at MSY or steepness."""
         seen = {name: one.observed for name, one in self.scenario.species.items()}
         return [row["met"] for row in self.rows("targets")] + [
@@ -93,6 +93,6 @@ class Calibrated:
         return write_scenario(self._keys, user_path(path), "\n".join(lines), self._remarks)
 
     def __repr__(self) -> str:
-        met = self.met
+        met = self.targets_met
         verdict = {True: "stable", False: "unstable", None: "stability unknown"}[self.stable]
         return f"<sizespec calibration of {self.scenario.name!r}: {sum(met)} of {len(met)} targets met; {verdict}>"

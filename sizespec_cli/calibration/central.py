@@ -23,6 +23,7 @@ from sizespec_cli.simulation.steady.system import System
 _CASES = 128
 _FEWEST_ROUNDS, _MOST_ROUNDS = 2, 6
 _NEAR = 0.03  # to a known value, at which the rounds end
+_WITHOUT_A_PEAK = 2.0  # by which the next round aims lower
 _AIM = 0.02  # in ln F at MSY: a miss of this size weighs as much as one standard deviation of a prior
 
 
@@ -49,12 +50,24 @@ class Centring:
     steepness: float = math.nan  # found only if it is a target
     correction: float = 1.0  # the whole model's F at MSY over that of the species alone
     shift: float = 0.0  # the log-odds of its steepness alone, less those in the whole model
+    has_no_peak: bool = False
 
     @property
     def is_near(self) -> bool:
         seen = self.doubts.seen
         pairs = ((self.f_msy, seen.f_msy), (self.steepness, seen.steepness))
-        return not any(known and abs(found / known - 1) > _NEAR for found, known in pairs)
+        return not (
+            self.has_no_peak or any(known and abs(found / known - 1) > _NEAR for found, known in pairs)
+        )
+
+    def note(self, f_msy: float) -> None:
+        """What the whole model made of the choice."""
+        self.has_no_peak = math.isinf(f_msy)
+        self.f_msy = math.nan if self.has_no_peak else f_msy
+        if self.choice and self.has_no_peak:
+            self.correction *= _WITHOUT_A_PEAK
+        elif self.choice and math.isfinite(f_msy):
+            self.correction = f_msy / self.choice.f_msy
 
 
 class Central(NamedTuple):
@@ -187,9 +200,7 @@ def _compare_with_whole(stocks: list[Centring], system: System) -> None:
             continue
         stock.response = response = Response(system, names.index(name), stock.response)
         if math.isfinite(stock.aim):
-            stock.f_msy = response.f_msy(stock.correction * choice.f_msy if choice else stock.aim)
-            if choice and math.isfinite(stock.f_msy):
-                stock.correction = stock.f_msy / choice.f_msy
+            stock.note(response.f_msy(stock.correction * choice.f_msy if choice else stock.aim))
         if stock.doubts.seen.steepness:
             stock.steepness = response.steepness()
             if choice and math.isfinite(stock.steepness):

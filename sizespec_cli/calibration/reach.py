@@ -16,6 +16,7 @@ RELIEVED_LEVEL = 0.5  # of a resource that cannot feed the observed fish as it i
 _MOST_CATCH_PER_STOCK = 30
 _TINY_STOCK, _HUGE_STOCK = 1e-4, 100  # of the median stock, and of all other stocks together
 _LIGHT_F = 0.1
+_LIGHT_GRAZING, _STAGES = 0.9, 10
 _MOST_FASTER = 2.0
 _AT_BOUND = 1e-6
 
@@ -26,12 +27,27 @@ def match(matching: Matching) -> list[Remark]:
     for one in pursued(matching.targets, CATCH):
         one.worth_retrying = True
     matching.restart()
-    while True:
-        settled = matching.solve()
-        if not _concede(matching, settled, warnings):
-            return warnings
+    settled = matching.solve() or _by_stages(matching)
+    while _concede(matching, settled, warnings):
         if not settled:
             matching.restart()
+        settled = matching.solve()
+    return warnings
+
+
+def _by_stages(matching: Matching) -> bool:
+    """Hard grazing is easier to reach from light grazing. If that fails too, all is left as it was."""
+    wanted = matching.wanted_levels
+    if not (wanted < _LIGHT_GRAZING).any():
+        return False
+    matching.restart()
+    for levels in np.linspace(np.maximum(wanted, _LIGHT_GRAZING), wanted, _STAGES):
+        matching.wanted_levels = levels
+        if not matching.solve():
+            matching.wanted_levels = wanted
+            matching.restart()
+            return matching.solve()
+    return True
 
 
 def _give_up(targets: list[Target], cause: str) -> bool:

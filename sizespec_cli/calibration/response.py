@@ -37,7 +37,7 @@ class Response:
         self._starts = {at: one for at, one in earlier._found.items() if at != earlier._f} if earlier else {}
 
     def f_msy(self, guess: float) -> float:
-        """The peak of the yield that is nearest to the guess."""
+        """The peak of the yield that is nearest to the guess; inf if it still rises far above that."""
         yields: dict[int, float] = {}
         best = 0
         for _ in range(_MOST_STEPS):
@@ -46,13 +46,13 @@ class Response:
                     yields[step] = self._reading("yield", guess * math.exp(step * _STEP))
             low, middle, high = (yields[best + side] for side in (-1, 0, 1))
             if math.isnan(low + middle + high):
-                break
+                return math.nan
             if middle > 0 and middle >= max(low, high):
                 return guess * math.exp(
                     _STEP * (best + (high - low) / (2 * (2 * middle - low - high) + 1e-300))
                 )
             best += 1 if high > low else -1
-        return math.nan
+        return math.inf if best > 0 else math.nan
 
     def steepness(self) -> float:
         """As `msy` gives it: the recruits at a fifth of the unfished SSB, over the unfished recruits."""

@@ -61,7 +61,7 @@ def calibrate(
         told = {"notes": log.notes, "warnings": calibrated.warnings}
         print_json({"files": list(map(str, files)), **stability, **tables, **told})
     else:
-        met = calibrated.met
+        met = calibrated.targets_met
         eaten = [row["met"] for row in calibrated.rows("diet") if row["observed"]]
         diets = f" In the diets, {sum(eaten)} of {len(eaten)} shares are met." if eaten else ""
         say(f"{loaded.title or loaded.name}: {sum(met)} of {len(met)} targets are met.{diets}")

@@ -41,7 +41,7 @@ class Match(Protocol):
     def stable(self) -> bool | None: ...
 
     @property
-    def met(self) -> list[bool]: ...
+    def targets_met(self) -> list[bool]: ...
 
     def rows(self, name: str) -> list[dict[str, Any]]: ...
 
@@ -80,7 +80,7 @@ def calibration_figure(calibrated: Match) -> Figure:
         for ax, row in zip(for_lengths, samples_shown, strict=True):
             _lengths(ax, row, *calibrated.length_shares(row["species"], row["gear"]))
         stability = {True: "is stable", False: "is UNSTABLE", None: "was not tested for stability"}
-        met = calibrated.met
+        met = calibrated.targets_met
         c.note(
             figure,
             f"{sum(met)} of {len(met)} targets are met. The equilibrium {stability[calibrated.stable]}.",

@@ -116,3 +116,30 @@ def test_a_sweep_starts_each_draw_at_the_data_and_then_applies_what_was_changed(
 def test_nothing_is_drawn_from_a_model_that_is_not_calibrated():
     with pytest.raises(InputError, match="not calibrated"):
         simulate(load(new(POND), {"sweep.draws.priors": True}), jobs=1)
+
+
+def test_a_known_f_at_msy_is_met_although_the_first_choice_has_no_highest_yield():
+    """Fishing cannibals spares their young, so the whole model bears far more F than the species alone."""
+    table = pd.DataFrame(
+        {"species": ["cannibal"], "Linf (cm)": 120, "K": 0.14, "Lmat (cm)": 62, "M": 0.22, "Fmsy": 0.27}
+    ).assign(**{"SSB (t)": 2e5, "catch (t)": 6e3, "guild": "piscivore"})
+    assert_allclose(points(pond(table).scenario, "f_msy"), 0.27, rtol=0.06)
+
+
+def test_hard_grazing_is_reached_by_stages():
+    table = pd.DataFrame(
+        {"species": ["hunter", "grubber"], "Linf (cm)": [105, 68], "K": [0.12, 0.24], "Lmat (cm)": [54, 35]}
+    ).assign(
+        **{"M": [0.21, 0.36], "SSB (t)": [2e4, 3e5], "catch (t)": [1300, 0], "guild": ["piscivore", "mixed"]}
+    )
+    model = new(table)
+    hungry = {
+        "search.feeding_level": 0.52,
+        "max_intake.value": 1.54 * model.species["hunter"].max_intake.value,
+    }
+    hard = {"grid.dx": 0.3, "priors": "none", "calibration.resource_level": 0.47}
+    found = calibrate(
+        model, hard | {f"species.hunter.{key}": value for key, value in hungry.items()}, stability=False
+    )
+    assert all(found.targets_met)
+    assert_allclose(found.table("resources")["level"], 0.47, rtol=1e-3)
