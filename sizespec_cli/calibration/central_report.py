@@ -95,8 +95,10 @@ def centre_warnings(stocks: list[Centring]) -> Iterator[Remark]:
             ("steepness", doubts.seen.steepness, stock.steepness),
         ):
             if known and not is_met(found, known):
-                why = "Nothing within the priors gives it beside this stock, catch and M."
-                if doubts.steepness is None:
+                why = "The search within the priors did not find it for this stock, catch and M."
+                if stock.response is None:
+                    why = "It is not fished in the model. Give its catch or its F."
+                elif doubts.steepness is None:
                     why = f"Its calibration.reproduction_level holds. To free it, remove '{name}' there."
                 has = f"the model has {found:.2g}" if math.isfinite(found) else "the model has none"
                 yield Remark(

@@ -143,3 +143,9 @@ def test_hard_grazing_is_reached_by_stages():
     )
     assert all(found.targets_met)
     assert_allclose(found.table("resources")["level"], 0.47, rtol=1e-3)
+
+
+def test_a_known_f_at_msy_of_an_unfished_species_asks_for_its_catch():
+    found = pond(POND.assign(**{"catch (t)": [600, None], "Fmsy": [None, 0.2]}))
+    [missed] = (one for one in found.warnings if one.code == "missed-target")
+    assert missed.subject == "pike" and "not fished" in missed
