@@ -18,7 +18,7 @@ _BY_WEIGHT = (
     "missed-quota missed-f later-now seen-stock",
     "coarse-grid coarse-step outflow not-settled spin-up-unsettled no-spin-up several-fits rival-fit on-bound",
     "outside-interval failed-draws draws-dropped poor-guide rough-draws risk-understated no-draws size-alone no-msy",
-    "far-from-prior",
+    "far-from-link far-from-prior",
     "*",
     # It rests on an assumption.
     "assumed-f assumed-catch assumed-noise from-link assumed-level assumed-steepness open-parameters other-doubts",

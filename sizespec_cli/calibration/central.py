@@ -23,7 +23,7 @@ from sizespec_cli.simulation.steady.system import System
 _CASES = 128
 _FEWEST_ROUNDS, _MOST_ROUNDS = 2, 6
 _NEAR = 0.03  # to a known value, at which the rounds end
-_WITHOUT_A_PEAK = 2.0  # by which the next round aims lower
+_ASTRAY = 2.0  # a factor in F at MSY
 _AIM = 0.02  # in ln F at MSY: a miss of this size weighs as much as one standard deviation of a prior
 
 
@@ -50,22 +50,20 @@ class Centring:
     steepness: float = math.nan  # found only if it is a target
     correction: float = 1.0  # the whole model's F at MSY over that of the species alone
     shift: float = 0.0  # the log-odds of its steepness alone, less those in the whole model
-    has_no_peak: bool = False
+    is_astray: bool = False  # whether the whole model is far from the aim, or has no highest yield
 
     @property
     def is_near(self) -> bool:
         seen = self.doubts.seen
         pairs = ((self.f_msy, seen.f_msy), (self.steepness, seen.steepness))
-        return not (
-            self.has_no_peak or any(known and abs(found / known - 1) > _NEAR for found, known in pairs)
-        )
+        return not (self.is_astray or any(known and abs(found / known - 1) > _NEAR for found, known in pairs))
 
     def note(self, f_msy: float) -> None:
         """What the whole model made of the choice."""
-        self.has_no_peak = math.isinf(f_msy)
-        self.f_msy = math.nan if self.has_no_peak else f_msy
-        if self.choice and self.has_no_peak:
-            self.correction *= _WITHOUT_A_PEAK
+        self.is_astray = abs(math.log(f_msy / self.aim)) > math.log(_ASTRAY)
+        self.f_msy = math.nan if math.isinf(f_msy) else f_msy
+        if self.choice and math.isinf(f_msy):
+            self.correction *= _ASTRAY
         elif self.choice and math.isfinite(f_msy):
             self.correction = f_msy / self.choice.f_msy
 

@@ -73,6 +73,19 @@ def _far_from_priors(stock: Centring) -> Iterator[str]:
         yield f"a steepness of {choice.steepness:.2g}"
 
 
+def _far_from_link(stock: Centring) -> Iterator[Remark]:
+    doubts = stock.doubts
+    if doubts.link and doubts.mortality and not doubts.seen.f_msy:
+        usual, sd = doubts.link.median * doubts.mortality.now, math.hypot(doubts.link.sd, doubts.mortality.sd)
+        if abs(math.log(stock.f_msy / usual)) > _FAR * sd:
+            yield Remark(
+                "far-from-link",
+                f"The F at MSY of '{doubts.name}' is {stock.f_msy:.2g}, where its M suggests {usual:.2g}. Its catch or"
+                " the food web keeps it from that, so check its stock, catch, M and diet before you use it.",
+                doubts.name,
+            )
+
+
 def centre_warnings(stocks: list[Centring]) -> Iterator[Remark]:
     for stock in stocks:
         doubts, name = stock.doubts, stock.doubts.name
@@ -90,6 +103,7 @@ def centre_warnings(stocks: list[Centring]) -> Iterator[Remark]:
                 " Check its M, stock and catch, and give its length at capture as `Lc`.",
                 name,
             )
+        yield from _far_from_link(stock)
         for label, known, found in (
             ("F at MSY", doubts.seen.f_msy, stock.f_msy),
             ("steepness", doubts.seen.steepness, stock.steepness),

@@ -149,3 +149,10 @@ def test_a_known_f_at_msy_of_an_unfished_species_asks_for_its_catch():
     found = pond(POND.assign(**{"catch (t)": [600, None], "Fmsy": [None, 0.2]}))
     [missed] = (one for one in found.warnings if one.code == "missed-target")
     assert missed.subject == "pike" and "not fished" in missed
+
+
+def test_an_f_at_msy_far_from_its_link_to_m_is_named(central):
+    table = pd.DataFrame({"species": ["cannibal"], "Linf (cm)": 140, "K": 0.11, "Lmat (cm)": 52, "M": 0.29})
+    found = pond(table.assign(**{"SSB (t)": 5e4, "catch (t)": 2.6e4, "guild": "piscivore"}))
+    assert found.table("priors")["f_msy"][0] > 3 * 0.87 * 0.29
+    assert [sum(one.code == "far-from-link" for one in each.warnings) for each in (found, central)] == [1, 0]
