@@ -17,8 +17,8 @@ from sizespec_cli.scenario.management import Management
 from sizespec_cli.scenario.spectrum import SpectrumScenario
 from sizespec_cli.simulation.history import Years, years_of
 from sizespec_cli.simulation.trajectory import State
+from sizespec_cli.summaries.replicates import MOST_CASES
 
-_MOST_CASES = 12  # of a plan's sweep, for each to be an option
 _HELD_BACK = 0.97  # of the F that a species would have on its own
 
 
@@ -39,7 +39,7 @@ def options_of(central: Start, plan: Plan, f_msy: Floats) -> list[Option]:
         year = _next_year(scenario, central.state)
         return Option(basis, year.f[0], year.catch[0], case)
 
-    cases = plan.cases if (plan.source or calm.management) and len(plan.cases) <= _MOST_CASES else {}
+    cases = plan.cases if (plan.source or calm.management) and len(plan.cases) <= MOST_CASES else {}
     return [
         Option("no fishing", np.zeros(len(names)), np.zeros(len(names))),
         option("present F", _managed(calm, {})),

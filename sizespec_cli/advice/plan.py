@@ -9,6 +9,7 @@ from pydantic import ValidationError
 
 from sizespec_cli.errors import InputError, suggest
 from sizespec_cli.inputs.effects import with_effects_tried
+from sizespec_cli.measures.sweeps import point_label
 from sizespec_cli.paths import user_path
 from sizespec_cli.remarks import Remark, collected
 from sizespec_cli.scenario.base import Table
@@ -43,7 +44,8 @@ class Plan(NamedTuple):
             for point in product(*(range(len(one)) for one in axes.values()))
         ]
         return {
-            ", ".join(f"{name} = {_shown(axes[name][n])}" for name, n in one.items()): one for one in points
+            ", ".join(f"{name} = {point_label(axes[name][n])}" for name, n in one.items()): one
+            for one in points
         }
 
     @property
@@ -105,7 +107,3 @@ def plan_of(given: str | os.PathLike[str] | Mapping[str, Any] | None) -> Plan:
         return Plan(keys, _Swept.model_validate({"sweep": sweep}).sweep, source, tuple(said))
     except ValidationError as error:
         raise InputError(explain(error, {"sweep": sweep}, {(): source})) from None
-
-
-def _shown(value: float | str) -> str:
-    return value if isinstance(value, str) else f"{value:.4g}"

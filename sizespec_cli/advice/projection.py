@@ -185,12 +185,13 @@ def _noise(outset: Outset, planned: SpectrumScenario) -> tuple[dict[str, Any], l
         outset.noise and noise == outset.central.recruitment_noise
     ):
         calm = [name for name in planned.species if isinstance(noise.sd, dict) and name not in noise.sd]
+        if not calm:
+            return {}, []
         sentence = (
-            "recruitment_noise.sd leaves out {}, which then has no good or bad years. That understates risk."
+            f"recruitment_noise.sd leaves out {listed(calm)}, which then has no good or bad years. That understates"
+            " risk."
         )
-        return {}, [
-            Remark("risk-understated", sentence.format(listed(calm)), ", ".join(calm))
-        ] if calm else []
+        return {}, [Remark("risk-understated", sentence, ", ".join(calm))]
     if outset.noise:
         return {"recruitment_noise": outset.noise}, []
     sentence = (

@@ -115,13 +115,14 @@ def regulation(subject: Subject) -> Figure:
     w, few = result["w"], len(subject.living) <= _FEW
     figure, [panels] = c.grid(1, len(parts), 2.7)
     for ax, (label, curves, reference, cause) in zip(panels, parts, strict=True):
+        worst = bottleneck(result, cause, subject.largest)[1]
         for i in subject.living:
             size = subject.size(i, w)
             colour = ax.plot(size, subject.where_fish(i, curves[i]), **key(i))[0].get_color()
             if reference and few:
                 without = subject.where_fish(i, result.read(f"regulation/{reference}", i))
                 ax.plot(size, without, ":", color=colour, linewidth=1.1)
-            if (at := bottleneck(result, cause, subject.largest)[1][i]) <= subject.largest[i]:
+            if (at := worst[i]) <= subject.largest[i]:
                 dot = subject.size(i, at), np.interp(at, w, curves[i])
                 ax.plot(*dot, "o", color=colour, markersize=6 if few else 3)
         ax.set(xlabel=subject.size_label(), ylabel=label)

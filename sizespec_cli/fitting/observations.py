@@ -86,9 +86,8 @@ def observations_of(scenario: SpectrumScenario) -> Observations:
                 )
         except InputError as error:
             raise InputError(f"{scenario.source}: {place}: {error}") from None
-        idle = (
-            harvest_ratios(scenario) if data.removals else {}
-        )  # Such a catch would only repeat its SSB's error.
+        # A catch that is taken as a ratio would only repeat its SSB's error.
+        idle = harvest_ratios(scenario) if data.removals else {}
         found |= {
             Series(name, species, data.quantity, data.units): rows
             for species, rows in usable.items()

@@ -74,9 +74,9 @@ def problem_of(scenario: Scenario) -> Problem:
     if not isinstance(scenario, SpectrumScenario):
         raise InputError(f"{scenario.source}: only size-spectrum models can be fitted. Choose one of those.")
     options = scenario.fit or Fit()
-    parameters = parameters_of(options, fitted_model(scenario), scenario.source)
-    model, random = fitted_model(scenario), [dotted(key) for key in noise_keys(scenario)]
-    for key in noise_keys(scenario):
+    model, noisy = fitted_model(scenario), noise_keys(scenario)
+    parameters, random = parameters_of(options, model, scenario.source), list(map(dotted, noisy))
+    for key in noisy:
         model = with_key(model, key, None)
     for key in (key for key in parameters.keys if value_at(model, key) is None):
         raise InputError(

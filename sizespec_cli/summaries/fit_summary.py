@@ -7,12 +7,11 @@ import numpy as np
 
 from sizespec_cli.results.read import Result
 from sizespec_cli.summaries.replicates import percent
-from sizespec_cli.summaries.section import Section, rows_of
+from sizespec_cli.summaries.section import MOST_NAMED, Section, rows_of
 from sizespec_cli.text import listed
 from sizespec_cli.units import mass_text
 
 MIXED = 1.05  # R-hat
-_MOST_NAMED = 4
 MEAN_PATH = (
     "The bands are those of the mean path, with no good or bad years, so the real stock often lies outside them."
     ' To allow for that, set fit.recruitment = "estimated".'
@@ -64,7 +63,7 @@ def overview(result: Result) -> list[str]:
 def _on_stocks(result: Result) -> Iterator[str]:
     """Those with data of their own, if they are few."""
     stocks = {name: row for name, row in last_years(result).items() if name in _measured(result)}
-    for name, row in stocks.items() if len(stocks) <= _MOST_NAMED else ():
+    for name, row in stocks.items() if len(stocks) <= MOST_NAMED else ():
         units = result.attributes_of("stocks/ssb")["units"]
         ssb, low, high = (mass_text(one, units, 2) for one in (row["ssb"], *row["ssb_interval"]))
         yield f"In {row['year']:g}, the SSB of {name} was {ssb} ({low} to {high}), and F was {row['f']:.2g}."

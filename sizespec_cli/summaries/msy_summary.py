@@ -11,14 +11,13 @@ from sizespec_cli.results.read import Result
 from sizespec_cli.summaries import msy_doubt
 from sizespec_cli.summaries.msy_draws import DRAWN, StockDraws
 from sizespec_cli.summaries.msy_flags import FLAGS, SIZE_LIMIT_FLAGS, TOGETHER_FLAGS, WITHHOLDING
-from sizespec_cli.summaries.section import Section, rows_of
+from sizespec_cli.summaries.section import MOST_NAMED, Section, rows_of
 from sizespec_cli.text import listed
 from sizespec_cli.units import mass_text, number_text
 
 Row = dict[str, Any]
 
 _AT_MSY = 0.02  # of F at MSY: a present F this near is neither above nor below
-_MOST_NAMED = 4
 _DEPLETED = 0.1  # of the unfished SSB
 _RECRUITMENT = ("constant recruitment", "imposed recruitment")
 _ASSUMED = ("assumed-steepness", "assumed-level")  # warnings that say what those flags would
@@ -91,7 +90,7 @@ def overview(result: Result) -> list[str]:
 
 def _on_points(result: Result, rows: list[Row]) -> str:
     digits = msy_doubt.DIGITS if _is_doubted(result) else 3
-    if len(rows) > _MOST_NAMED:
+    if len(rows) > MOST_NAMED:
         low, high = (number_text(end(row["f_msy"] for row in rows), digits) for end in (min, max))
         return f"F at MSY ranges from {low} to {high} a year over {len(rows)} stocks."
     each = [f"{number_text(row['f_msy'], digits)} for {row['species']}" for row in rows]

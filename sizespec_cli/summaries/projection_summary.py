@@ -20,11 +20,10 @@ from sizespec_cli.summaries.replicates import (
     replicates_of,
 )
 from sizespec_cli.summaries.risk import risk_rows, risk_section, risk_text, target_section, too_short
-from sizespec_cli.summaries.section import Section, species_rows
+from sizespec_cli.summaries.section import MOST_NAMED, Section, species_rows
 from sizespec_cli.text import listed
 from sizespec_cli.units import mass_text
 
-_MOST_NAMED = 4
 _FIRST_CALENDAR_YEAR = 1000
 _NOTICEABLE = 0.03
 _STARTS = {
@@ -85,7 +84,7 @@ def _on_catch(result: Result) -> Iterator[str]:
     )
     if rows := [row for row in _options(result).rows if row["basis"] == basis]:
         catches = listed([f"{mass_text(row['catch'], units, 2)} of {row['species']}" for row in rows])
-        if len(rows) > _MOST_NAMED:
+        if len(rows) > MOST_NAMED:
             catches = f"{mass_text(sum(row['catch'] for row in rows), units, 2)} from {len(rows)} stocks"
         yield f"{'Under the plan' if basis == 'plan' else 'At F at MSY'}, next year's catch is {catches}."
     if missed := [one.subject for one in result.warnings if one.code == "missed-quota"]:
@@ -118,19 +117,23 @@ def _on_choke(result: Result) -> Iterator[str]:
         losses = [
             f"{percent(-change)} of the catch of {name}" for change, name in changes if change < -_NOTICEABLE
         ]
-        cost = f", and sharing gears costs {listed(losses, _MOST_NAMED)}" if losses else ""
+        cost = f", and sharing gears costs {listed(losses, MOST_NAMED)}" if losses else ""
         choke = result.species[shares.argmax()]
         yield f"{when} the choke species is {choke} in {percent(shares.max())} of the draws{cost}."
     if gains := [f"{name} by {percent(change)}" for change, name in changes[::-1] if change > _NOTICEABLE]:
         yield (
-            f"{when} the plan also raises the catch of {listed(gains, _MOST_NAMED)}, by the same gears. To fish a"
+            f"{when} the plan also raises the catch of {listed(gains, MOST_NAMED)}, by the same gears. To fish a"
             " managed species on its own, set alone = true."
         )
 
 
-def _rounded(row: dict[str, Any], draws: int = 0) -> dict[str, Any]:
-    cells = {key: float(f"{value:.2g}") if isinstance(value, float) else value for key, value in row.items()}
-    return cells | ({"risk": chance(row["risk"], draws)} if draws else {})
+def _rounded(row: dict[str, Any]) -> dict[str, Any]:
+    return {key: float(f"{value:.2g}") if isinstance(value, float) else value for key, value in row.items()}
+
+
+def _with_risks(result: Result, rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    draws = draws_that_ran(result)
+    return [_rounded(row) | {"risk": chance(row["risk"], draws)} for row in rows]
 
 
 def _status(result: Result) -> Section:
@@ -160,10 +163,7 @@ def _status(result: Result) -> Section:
         if np.allclose(result["status/ssb_low"], result["status/ssb_high"], rtol=1e-3):
             del columns["ssb_low"], columns["ssb_high"]
     masses = {("ssb", "ssb_low", "ssb_high", "limit"): result.attributes_of("status/ssb")["units"]}
-    title, cells = (
-        f"The stocks at the start of {_first_year(result)}",
-        [_rounded(row, draws_that_ran(result)) for row in rows],
-    )
+    title, cells = f"The stocks at the start of {_first_year(result)}", _with_risks(result, rows)
     return Section("status", title, {"species": "species"} | columns, rows, masses, notes, cells=cells)
 
 
@@ -184,7 +184,7 @@ def _options(result: Result) -> Section:
     ]
     masses, cells = (
         {("catch", "ssb_next"): result.attributes_of("status/ssb")["units"]},
-        [_rounded(row, draws_that_ran(result)) for row in rows],
+        _with_risks(result, rows),
     )
     return Section(
         "options", f"Catch options for {_first_year(result)}", columns, rows, masses, notes, 2, cells

@@ -20,7 +20,7 @@ from sizespec_cli.text import listed
 SAFE = 0.05  # a risk
 _LEVELS = (0.5, 0.05, 0.95)
 _ENOUGH = 20  # replicates, of which one lies beyond each end of the band
-_MOST_CASES = 12
+MOST_CASES = 12  # of a sweep, for each to be shown
 _RAN = ("finished", "settled")
 _TREND = 0.02  # the least change in ln SSB over the last years that is worth a word
 _CHANCE = 0.002  # that a t-test finds a trend in a stock that has none
@@ -104,7 +104,7 @@ def has_replicates(result: Result) -> bool:
 
 
 def has_too_many_cases(result: Result) -> bool:
-    return bool(np.prod(result.shape("members/status")[:-1]) > _MOST_CASES)
+    return bool(np.prod(result.shape("members/status")[:-1]) > MOST_CASES)
 
 
 def draws_that_ran(result: Result) -> int:

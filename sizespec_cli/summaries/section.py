@@ -10,6 +10,7 @@ import numpy as np
 from sizespec_cli.results.read import Result
 from sizespec_cli.units import unit_for
 
+MOST_NAMED = 4  # stocks, in one sentence of an answer
 _NOTHING = 1e-9  # of a column's largest mass: less is shown as 0, unless the row says that the stock lives
 
 
